@@ -1,0 +1,3 @@
+//! Benchmarks of the three-machine proportionate solvers.
+
+fn main() {}

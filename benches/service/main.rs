@@ -1,0 +1,3 @@
+//! Benchmarks and soaks of the daemon.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The solver flags that `solve` and `submit` share.

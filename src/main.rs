@@ -1,0 +1,5 @@
+//! The `mixshop` command.
+
+fn main() -> std::process::ExitCode {
+    mixshop::cli::main()
+}

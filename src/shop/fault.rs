@@ -1,0 +1,132 @@
+//! What is wrong with an instance, and where.
+
+use std::fmt;
+
+use super::limits::MAX_LISTED_FAULTS;
+
+/// A place in an [`InstanceSpec`](super::InstanceSpec). It displays as a field path such as
+/// `jobs[7].operations[2].duration`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The job's position, if the field belongs to a job or to one of its operations.
+    pub job: Option<usize>,
+    /// The operation's position in that job, if the field belongs to an operation.
+    pub operation: Option<usize>,
+    /// The field.
+    pub field: Field,
+}
+
+/// A field of an instance, job or operation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Field {
+    /// The name of the instance or job.
+    Name,
+    /// The instance's unit.
+    Unit,
+    /// The list of machines as a whole.
+    Machines,
+    /// One entry in the list of machines.
+    MachineAt(usize),
+    /// The list of jobs as a whole.
+    Jobs,
+    /// A job's list of operations as a whole.
+    Operations,
+    /// An operation's machine.
+    Machine,
+    /// The duration of a job or operation.
+    Duration,
+    /// An operation's stage.
+    Stage,
+}
+
+impl Place {
+    pub(super) fn instance(field: Field) -> Self {
+        Self { job: None, operation: None, field }
+    }
+
+    pub(super) fn job(job: usize, field: Field) -> Self {
+        Self { job: Some(job), operation: None, field }
+    }
+
+    pub(super) fn operation(job: usize, operation: usize, field: Field) -> Self {
+        Self { job: Some(job), operation: Some(operation), field }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(job) = self.job {
+            write!(f, "jobs[{job}].")?;
+        }
+        if let Some(operation) = self.operation {
+            write!(f, "operations[{operation}].")?;
+        }
+        f.write_str(match self.field {
+            Field::MachineAt(index) => return write!(f, "machines[{index}]"),
+            Field::Name => "name",
+            Field::Unit => "unit",
+            Field::Machines => "machines",
+            Field::Jobs => "jobs",
+            Field::Operations => "operations",
+            Field::Machine => "machine",
+            Field::Duration => "duration",
+            Field::Stage => "stage",
+        })
+    }
+}
+
+/// One thing wrong with an instance.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{place}: {cause}")]
+#[non_exhaustive]
+pub struct Fault {
+    /// Where.
+    pub place: Place,
+    /// What, and what would do. Names in it are quoted and escaped.
+    pub cause: String,
+}
+
+/// Why an instance was refused.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InvalidInstance {
+    /// The first faults found, at least one.
+    pub faults: Vec<Fault>,
+    /// How many more there were.
+    pub unlisted: usize,
+}
+
+impl InvalidInstance {
+    pub(super) fn add(&mut self, place: Place, cause: fmt::Arguments<'_>) {
+        if self.faults.len() < MAX_LISTED_FAULTS {
+            self.faults.push(Fault { place, cause: cause.to_string() });
+        } else {
+            self.unlisted += 1;
+        }
+    }
+}
+
+impl fmt::Display for InvalidInstance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_lines(f, &self.faults, self.unlisted)
+    }
+}
+
+impl std::error::Error for InvalidInstance {}
+
+/// Writes a capped list, one item a line.
+pub(super) fn write_lines(
+    f: &mut fmt::Formatter<'_>,
+    items: &[impl fmt::Display],
+    unlisted: usize,
+) -> fmt::Result {
+    for (index, item) in items.iter().enumerate() {
+        write!(f, "{}{item}", if index == 0 { "" } else { "\n" })?;
+    }
+    if unlisted > 0 {
+        write!(f, "\nand {unlisted} more")?;
+    }
+    Ok(())
+}

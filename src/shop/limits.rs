@@ -1,0 +1,19 @@
+//! The largest instance that validation accepts.
+
+use super::Time;
+
+/// Operations in an instance.
+pub const MAX_OPERATIONS: usize = 3_000_000;
+
+/// Machines in an instance.
+pub const MAX_MACHINES: usize = 10_000;
+
+/// Bytes in a name, label or unit.
+pub const MAX_NAME_BYTES: usize = 256;
+
+/// All of an instance's durations together. Below 2^53, every time is exact even for a client
+/// that reads numbers as doubles.
+pub const MAX_TOTAL_TIME: Time = (1 << 53) - 1;
+
+/// Faults or conflicts listed in one error; the rest are only counted.
+pub const MAX_LISTED_FAULTS: usize = 20;

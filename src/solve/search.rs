@@ -1,0 +1,249 @@
+//! The state that every part of one solve shares: the incumbent, the bound, and when to stop.
+
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::solution::gap;
+use super::{Control, Options, Progress, Solution, SolveError, StopReason};
+use crate::shop::{Instance, Schedule, Time};
+
+/// Enough points to draw how a search closed, few enough to store with every run.
+const MAX_HISTORY: usize = 128;
+
+/// How often a sleeping thread looks at the control and the clock.
+const SLEEP: Duration = Duration::from_millis(10);
+
+pub(super) type Observer<'a> = dyn Fn(Progress, &Schedule) + Send + Sync + 'a;
+
+pub(super) struct Search<'a> {
+    pub instance: &'a Instance,
+    pub options: &'a Options,
+    control: &'a Control,
+    observer: Option<&'a Observer<'a>>,
+    began: Instant,
+    /// These two change only under `record`'s lock, and are read without it.
+    makespan: AtomicI64,
+    lower_bound: AtomicI64,
+    /// Set once the gap is closed or a thread has left: nothing more is worth doing.
+    over: AtomicBool,
+    wake: Condvar,
+    record: Mutex<Record>,
+}
+
+#[derive(Default)]
+struct Record {
+    best: Option<Schedule>,
+    history: Vec<Progress>,
+}
+
+/// What a solver says of itself when it returns.
+pub(super) struct Verdict {
+    pub algorithm: &'static str,
+    pub guarantee: Option<f64>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        options: &'a Options,
+        control: &'a Control,
+        observer: Option<&'a Observer<'a>>,
+    ) -> Self {
+        Self {
+            instance,
+            options,
+            control,
+            observer,
+            began: Instant::now(),
+            makespan: AtomicI64::new(Time::MAX),
+            lower_bound: AtomicI64::new(0),
+            over: AtomicBool::new(false),
+            wake: Condvar::new(),
+            record: Mutex::default(),
+        }
+    }
+
+    /// The incumbent's makespan, or `Time::MAX` before there is one.
+    pub fn makespan(&self) -> Time {
+        self.makespan.load(Relaxed)
+    }
+
+    pub fn lower_bound(&self) -> Time {
+        self.lower_bound.load(Relaxed)
+    }
+
+    /// The incumbent and its makespan.
+    pub fn best(&self) -> Option<(Schedule, Time)> {
+        let record = self.lock();
+        Some((record.best.clone()?, self.makespan()))
+    }
+
+    /// Makes these start times the incumbent if they are shorter, and says whether they were.
+    pub fn offer(&self, starts: Vec<Time>) -> bool {
+        self.offer_schedule(Schedule::new(starts))
+    }
+
+    pub fn offer_schedule(&self, schedule: Schedule) -> bool {
+        let ends = schedule.starts().iter().zip(self.instance.operations());
+        let makespan = ends.map(|(start, op)| start + op.duration).max().unwrap_or(0);
+        let mut record = self.lock();
+        let better = makespan < self.makespan();
+        if better {
+            self.makespan.store(makespan, Relaxed);
+            record.best = Some(schedule);
+            self.publish(&mut record);
+        }
+        better
+    }
+
+    /// Records a proof that no schedule is shorter than `bound`.
+    pub fn raise_bound(&self, bound: Time) {
+        let mut record = self.lock();
+        if bound > self.lower_bound() {
+            self.lower_bound.store(bound, Relaxed);
+            self.publish(&mut record);
+        }
+    }
+
+    /// Whether to return now. It reads the clock, so hot loops ask every few microseconds at most.
+    pub fn should_stop(&self) -> bool {
+        self.over.load(Relaxed) || self.is_interrupted()
+    }
+
+    /// Whether the time is up or the solve is cancelled.
+    pub fn is_interrupted(&self) -> bool {
+        self.control.is_stopped() || self.remaining().is_zero()
+    }
+
+    pub fn remaining(&self) -> Duration {
+        self.options.time_limit.saturating_sub(self.began.elapsed())
+    }
+
+    /// How many threads [`Search::in_parallel`] runs.
+    pub fn threads(&self) -> usize {
+        // Asking the system costs more than a small solve.
+        static CORES: OnceLock<usize> = OnceLock::new();
+        match self.options.threads {
+            0 => *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from)),
+            threads => threads,
+        }
+    }
+
+    /// Runs `work(0)` here and `work(1)`, `work(2)`, … on further threads. The search is over
+    /// when `work(0)` returns, or when any of them panics.
+    ///
+    /// Only thread 0 is sure to run: the others may be put to sleep in [`Search::proceed`], or
+    /// never start. So it must not wait for them, nor leave a duty to them alone.
+    pub fn in_parallel(&self, work: impl Fn(usize) + Sync) {
+        struct EndOnExit<'s, 'a>(&'s Search<'a>, usize);
+        impl Drop for EndOnExit<'_, '_> {
+            fn drop(&mut self) {
+                if self.1 == 0 || thread::panicking() {
+                    self.0.end();
+                }
+            }
+        }
+        let run = |thread| {
+            let _guard = EndOnExit(self, thread);
+            if self.proceed(thread) {
+                work(thread);
+            }
+        };
+        thread::scope(|scope| {
+            for thread in 1..self.threads() {
+                // A thread that the system refuses is one that sleeps for good.
+                let _ = thread::Builder::new().spawn_scoped(scope, move || run(thread));
+            }
+            run(0);
+        });
+    }
+
+    /// Whether this thread may work now.
+    pub fn is_awake(&self, thread: usize) -> bool {
+        thread < self.threads() && self.control.allows_thread(thread)
+    }
+
+    /// Sleeps while the control has taken this thread's core away. False when it is time to stop.
+    pub fn proceed(&self, thread: usize) -> bool {
+        while !self.should_stop() {
+            if self.control.allows_thread(thread) {
+                return true;
+            }
+            drop(self.wake.wait_timeout(self.lock(), SLEEP));
+        }
+        false
+    }
+
+    /// Checks the incumbent and the bound, and makes them a solution.
+    pub fn finish(self, verdict: Verdict) -> Result<Solution, SolveError> {
+        let (claimed, lower_bound) = (self.makespan(), self.lower_bound());
+        let stop_reason = self.stop_reason();
+        let record = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let internal = |cause| SolveError::Internal(format!("{}: {cause}", verdict.algorithm));
+        let schedule = record.best.ok_or_else(|| internal("no schedule".to_owned()))?;
+        let makespan =
+            schedule.check(self.instance).map_err(|error| internal(error.to_string()))?;
+        if makespan != claimed || lower_bound > makespan {
+            return Err(internal(format!("claimed {lower_bound} to {claimed}, got {makespan}")));
+        }
+        Ok(Solution {
+            schedule,
+            makespan,
+            lower_bound,
+            algorithm: verdict.algorithm.to_owned(),
+            guarantee: verdict.guarantee,
+            stop_reason,
+            elapsed: self.began.elapsed(),
+            history: record.history,
+        })
+    }
+
+    fn stop_reason(&self) -> StopReason {
+        if self.makespan() == self.lower_bound() {
+            StopReason::Proved
+        } else if self.is_within_gap() {
+            StopReason::GapReached
+        } else if self.control.is_stopped() {
+            StopReason::Cancelled
+        } else if self.remaining().is_zero() {
+            StopReason::TimeLimit
+        } else {
+            StopReason::Finished
+        }
+    }
+
+    fn is_within_gap(&self) -> bool {
+        gap(self.makespan(), self.lower_bound()) <= self.options.gap
+    }
+
+    fn publish(&self, record: &mut Record) {
+        let Some(best) = &record.best else { return };
+        if self.is_within_gap() {
+            self.end();
+        }
+        let progress = Progress {
+            elapsed: self.began.elapsed(),
+            makespan: self.makespan(),
+            lower_bound: self.lower_bound(),
+        };
+        if record.history.len() == MAX_HISTORY {
+            record.history = record.history.iter().copied().step_by(2).collect();
+        }
+        record.history.push(progress);
+        if let Some(observer) = self.observer {
+            observer(progress, best);
+        }
+    }
+
+    fn end(&self) {
+        self.over.store(true, Relaxed);
+        self.wake.notify_all();
+    }
+
+    /// A panic elsewhere ends the solve anyway, and the record is never half written.
+    fn lock(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

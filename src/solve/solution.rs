@@ -1,0 +1,156 @@
+//! What a solve reports, on the way and at the end.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::shop::{Schedule, Time};
+
+/// Whether a schedule is proved to be the shortest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The lower bound meets the makespan.
+    Optimal,
+    /// A shorter schedule may exist, though none under the lower bound.
+    Feasible,
+}
+
+impl Status {
+    /// The status of a schedule with this makespan, given this bound.
+    pub(crate) fn of(makespan: Time, lower_bound: Time) -> Status {
+        if makespan == lower_bound { Status::Optimal } else { Status::Feasible }
+    }
+
+    /// The status's word in results.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Status::Optimal => "optimal",
+            Status::Feasible => "feasible",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// Why the search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The bound met the makespan.
+    Proved,
+    /// The bound came within [`Options::gap`](super::Options::gap) of the makespan.
+    GapReached,
+    /// The time limit passed.
+    TimeLimit,
+    /// [`Control::stop`](super::Control::stop) was called.
+    Cancelled,
+    /// The algorithm had no more to do: an approximation ran to its end, or an exact method
+    /// reached its memory cap.
+    Finished,
+}
+
+impl StopReason {
+    /// The reason's word in results.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            StopReason::Proved => "proved",
+            StopReason::GapReached => "gap_reached",
+            StopReason::TimeLimit => "time_limit",
+            StopReason::Cancelled => "cancelled",
+            StopReason::Finished => "finished",
+        }
+    }
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// The state of a search just after its makespan or its bound improved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time since the solve began.
+    pub elapsed: Duration,
+    /// The makespan of the best schedule so far.
+    pub makespan: Time,
+    /// No schedule is shorter than this.
+    pub lower_bound: Time,
+}
+
+/// A schedule that has passed the check, with a proven lower bound.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    pub(crate) schedule: Schedule,
+    pub(crate) makespan: Time,
+    pub(crate) lower_bound: Time,
+    pub(crate) algorithm: String,
+    pub(crate) guarantee: Option<f64>,
+    pub(crate) stop_reason: StopReason,
+    pub(crate) elapsed: Duration,
+    pub(crate) history: Vec<Progress>,
+}
+
+impl Solution {
+    /// The start times.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// The last end in the schedule.
+    pub fn makespan(&self) -> Time {
+        self.makespan
+    }
+
+    /// No schedule is shorter than this.
+    pub fn lower_bound(&self) -> Time {
+        self.lower_bound
+    }
+
+    /// Optimal exactly when the bound meets the makespan.
+    pub fn status(&self) -> Status {
+        Status::of(self.makespan, self.lower_bound)
+    }
+
+    /// (makespan − lower bound) / makespan: the most that a better schedule could save.
+    pub fn gap(&self) -> f64 {
+        gap(self.makespan, self.lower_bound)
+    }
+
+    /// The solver that ran, such as `subset-sum`. For people to read; names may be added.
+    pub fn algorithm(&self) -> &str {
+        &self.algorithm
+    }
+
+    /// The algorithm's worst-case ratio of makespan to optimum, if it has one and ran far enough
+    /// to earn it.
+    pub fn guarantee(&self) -> Option<f64> {
+        self.guarantee
+    }
+
+    /// Why the search ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.stop_reason
+    }
+
+    /// The time from validated instance to checked schedule.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// How makespan and bound closed, oldest first. A long history is thinned; the first and the
+    /// last state are always there.
+    pub fn history(&self) -> &[Progress] {
+        &self.history
+    }
+}
+
+pub(crate) fn gap(makespan: Time, lower_bound: Time) -> f64 {
+    if makespan == 0 { 0.0 } else { (makespan - lower_bound) as f64 / makespan as f64 }
+}

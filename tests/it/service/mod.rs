@@ -1,0 +1,1 @@
+//! The daemon: the real binary, over real gRPC, on a real database.

@@ -1,0 +1,1 @@
+//! The model and the solvers, through the public library.
