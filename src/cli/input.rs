@@ -1,1 +1,73 @@
 //! The flags that say what to read.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueHint;
+use encoding_rs::Encoding;
+
+use super::failure::Failure;
+use crate::formats::read::{self, DecimalMark, ReadOptions, Source};
+use crate::shop::Instance;
+
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// Instances in JSON, JSON Lines, CSV, TSV, xlsx or a benchmark layout; - is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+impl InputArgs {
+    /// Every instance of every file, validated and in order. There is at least one.
+    pub fn read(&self) -> Result<Vec<Instance>, Failure> {
+        require_one_stdin(self.files.iter().map(PathBuf::as_path))?;
+        let options = self.reading.options();
+        let (mut instances, mut errors) = (Vec::new(), Vec::new());
+        for path in &self.files {
+            match Source::open(path).and_then(|source| read::instances(source, &options)) {
+                Ok(read) => instances.extend(read),
+                Err(error) => errors.push(error.to_string()),
+            }
+        }
+        if errors.is_empty() { Ok(instances) } else { Err(Failure::Input(errors.join("\n"))) }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ReadingArgs {
+    /// The machines of instances that list none, such as Blood,X-ray,Doctor [default: M1,M2,M3]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = "Reading")]
+    machines: Vec<String>,
+
+    /// The decimal mark, where a number such as 1,250 leaves it in doubt
+    #[arg(long, value_name = "MARK", help_heading = "Reading")]
+    decimal: Option<DecimalMark>,
+
+    /// The encoding of text that is not Unicode or Windows-1252, such as windows-1250 or shift_jis
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Reading")]
+    encoding: Option<&'static Encoding>,
+}
+
+impl ReadingArgs {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            machines: self.machines.iter().map(|name| name.trim().to_owned()).collect(),
+            decimal_mark: self.decimal,
+            encoding: self.encoding,
+        }
+    }
+}
+
+pub fn require_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
+    match paths.into_iter().filter(|&path| path == "-").count() {
+        0 | 1 => Ok(()),
+        _ => Err(Failure::input("standard input can be read only once; give - for one file")),
+    }
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("not an encoding; use a name such as utf-8, windows-1250, macintosh or shift_jis")
+}

@@ -1,1 +1,69 @@
 //! The solver flags that `solve` and `submit` share.
+
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::failure::Failure;
+use crate::solve::{Algorithm, Options};
+
+const HEADING: &str = "Solver options";
+
+#[derive(clap::Args)]
+pub struct SolverArgs {
+    /// How long to search on each instance: 10s, 500ms, 2m or bare seconds
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = time_limit)]
+    #[arg(allow_hyphen_values = true, help_heading = HEADING)]
+    time_limit: Duration,
+
+    /// Stop once the makespan is proved within this share of the optimum, such as 0.05
+    #[arg(long, default_value_t = Options::default().gap)]
+    #[arg(allow_negative_numbers = true, help_heading = HEADING)]
+    gap: f64,
+
+    /// The most threads for one instance [default: one a core]
+    #[arg(long, value_name = "N", help_heading = HEADING)]
+    threads: Option<usize>,
+
+    /// Seeds the randomised searches
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed, help_heading = HEADING)]
+    seed: u64,
+
+    /// Which solver runs
+    #[arg(long, default_value = "auto", value_parser = algorithm(), help_heading = HEADING)]
+    algorithm: Algorithm,
+
+    /// fptas comes within 1 + EPSILON of the optimum
+    #[arg(long, default_value_t = Options::default().epsilon)]
+    #[arg(allow_negative_numbers = true, help_heading = HEADING)]
+    epsilon: f64,
+}
+
+impl SolverArgs {
+    /// The options, each within its range.
+    pub fn options(&self) -> Result<Options, Failure> {
+        let Self { time_limit, gap, threads, seed, algorithm, epsilon } = *self;
+        let threads = threads.unwrap_or(0);
+        let options = Options { time_limit, gap, threads, seed, algorithm, epsilon };
+        options.validate().map_err(|invalid| Failure::Input(format!("--{invalid}")))?;
+        Ok(options)
+    }
+}
+
+fn time_limit(text: &str) -> Result<Duration, &'static str> {
+    let limit = match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    limit.ok_or("write a time such as 10s, 500ms or 2m, or a number of seconds")
+}
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    let choices = [
+        (Algorithm::Auto, "The best solver for the instance, whatever its shape"),
+        (Algorithm::Fptas, "The approximation schemes of Liu et al. for the proportionate shop"),
+        (Algorithm::FourThirds, "Their 4/3 algorithm, for when the largest job is an open job"),
+    ];
+    let values = choices.map(|(algorithm, help)| PossibleValue::new(algorithm.as_str()).help(help));
+    PossibleValuesParser::new(values).try_map(|word| word.parse::<Algorithm>())
+}

@@ -1,0 +1,68 @@
+//! The progress bar.
+
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use indicatif::ProgressStyle;
+
+use crate::formats::printable;
+use crate::shop::{Scale, Time};
+
+/// Often enough for the spinner and the clock to look alive.
+const TICK: Duration = Duration::from_millis(100);
+
+/// Results so far and the state of the current search. Clones draw the same bar.
+#[derive(Clone)]
+pub struct ProgressBar {
+    /// Absent unless standard error is a terminal.
+    bar: Option<indicatif::ProgressBar>,
+    shares_terminal: bool,
+}
+
+impl ProgressBar {
+    pub(super) fn new(expected: usize) -> Self {
+        let template = match expected {
+            1 => "{spinner} {elapsed} {wide_msg}",
+            _ => "{spinner} {elapsed} [{bar:20}] {pos}/{len} {wide_msg}",
+        };
+        let style = ProgressStyle::with_template(template).ok();
+        let bar = style.filter(|_| io::stderr().is_terminal()).map(|style| {
+            let bar = indicatif::ProgressBar::new(expected as u64);
+            bar.set_style(style.progress_chars("=> "));
+            bar.enable_steady_tick(TICK);
+            bar
+        });
+        Self { bar, shares_terminal: io::stdout().is_terminal() }
+    }
+
+    /// Shows how far the search on an instance has come.
+    pub fn update(&self, name: &str, scale: Scale, makespan: Time, lower_bound: Time) {
+        if let Some(bar) = &self.bar {
+            let (makespan, bound) = (scale.display(makespan), scale.display(lower_bound));
+            bar.set_message(format!("{}: makespan {makespan}, bound {bound}", printable(name)));
+        }
+    }
+
+    /// Writes a line to standard error, terminal or not, without tearing the bar.
+    pub fn note(&self, line: &str) {
+        // A note that cannot be written is no reason to stop.
+        let write = || drop(writeln!(io::stderr(), "{}", printable(line)));
+        match &self.bar {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        }
+    }
+
+    /// Counts a result, keeping out of the way while `print` writes it to standard output.
+    pub(super) fn count_result<T>(&self, print: impl FnOnce() -> T) -> T {
+        let Some(bar) = &self.bar else { return print() };
+        bar.inc(1);
+        if self.shares_terminal { bar.suspend(print) } else { print() }
+    }
+
+    pub(super) fn clear(&self) {
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! What is wrong with a file, and where.
+
+use std::fmt::{self, Display};
+
+use crate::formats::printable;
+use crate::shop::limits::MAX_LISTED_FAULTS;
+
+/// Enough of a value to find it by.
+const MAX_QUOTED_CHARS: usize = 60;
+
+/// Why a file was refused: one fault a line, each with its place. Safe for a terminal.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", lines.join("\n"))]
+pub struct ReadError {
+    lines: Vec<String>,
+}
+
+impl ReadError {
+    pub(super) fn new(file: &str, cause: impl Display) -> Self {
+        Self { lines: vec![line(file, "", cause)] }
+    }
+}
+
+/// Gathers a file's faults. Readers go on after one, and stop once this is full.
+pub(super) struct Faults {
+    file: String,
+    lines: Vec<String>,
+    count: usize,
+}
+
+impl Faults {
+    pub fn new(file: &str) -> Self {
+        Self { file: file.to_owned(), lines: Vec::new(), count: 0 }
+    }
+
+    /// Records a fault. `place` is empty for a fault of the whole file.
+    pub fn add(&mut self, place: impl Display, cause: impl Display) {
+        if self.count < MAX_LISTED_FAULTS {
+            self.lines.push(line(&self.file, place, cause));
+        }
+        self.count += 1;
+    }
+
+    /// Records that there are faults beyond those added.
+    pub fn add_unlisted(&mut self, count: usize) {
+        self.count += count;
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.count > MAX_LISTED_FAULTS
+    }
+
+    /// The faults if there are any, or else `value`.
+    pub fn or<T>(mut self, value: T) -> Result<T, ReadError> {
+        if self.count > self.lines.len() {
+            self.lines.push(line(&self.file, "", "there are more faults than these"));
+        }
+        if self.is_empty() { Ok(value) } else { Err(ReadError { lines: self.lines }) }
+    }
+}
+
+fn line(file: &str, place: impl Display, cause: impl Display) -> String {
+    let place = place.to_string();
+    let comma = if place.is_empty() { "" } else { ", " };
+    printable(&format!("{file}{comma}{place}: {cause}")).into_owned()
+}
+
+/// A user's value in quotes, cut short if it is long.
+pub(super) fn quoted(value: &str) -> impl Display {
+    fmt::from_fn(move |f| match value.char_indices().nth(MAX_QUOTED_CHARS) {
+        Some((cut, _)) => write!(f, "\"{}…\"", &value[..cut]),
+        None => write!(f, "\"{value}\""),
+    })
+}
