@@ -1,29 +1,60 @@
 //! Any mixed shop.
+//!
+//! [`construct`] and [`bound`] answer at once. While a gap is left, the [`portfolio`] shares the
+//! threads between [`improve`] and [`prove`], around one [`incumbent`].
+
+mod bound;
+mod construct;
+mod flow_shop;
+mod improve;
+mod incumbent;
+mod portfolio;
+mod problem;
+mod prove;
+#[cfg(test)]
+mod samples;
+#[cfg(test)]
+mod tests;
+
+use flow_shop::FlowShop;
+use incumbent::Incumbent;
+use problem::Problem;
 
 use super::search::{Search, Verdict};
 
-/// A list schedule, job by job, with the load and job-length bounds.
+/// Effort, counted in steps and weighted to be about a nanosecond each. Duties take turns by work
+/// and not by the clock, so that a run on one thread is repeatable.
+type Work = u64;
+
+/// The work that a duty does before its thread looks at the stop signal and the other duties.
+const SLICE: Work = 500_000;
+
 pub(super) fn solve(search: &Search<'_>) -> Verdict {
-    let instance = search.instance;
-    let operations = instance.operations();
-    let mut loads = vec![0; instance.machines().len()];
-    let mut free = loads.clone();
-    let mut starts = vec![0; operations.len()];
-    let mut bound = 0;
-    for job in instance.jobs() {
-        let mut order: Vec<usize> = job.operation_range().collect();
-        order.sort_by_key(|&op| operations[op].stage);
-        let mut ready = 0;
-        for op in order {
-            let machine = operations[op].machine.index();
-            starts[op] = free[machine].max(ready);
-            ready = starts[op] + operations[op].duration;
-            free[machine] = ready;
-            loads[machine] += operations[op].duration;
-        }
-        bound = bound.max(job.operations().iter().map(|op| op.duration).sum());
+    let problem = Problem::new(search.instance);
+    let incumbent = begin(search, &problem);
+    if !search.should_stop() {
+        portfolio::run(&incumbent);
     }
-    search.raise_bound(loads.into_iter().fold(bound, Ord::max));
-    search.offer(starts);
-    Verdict { algorithm: "list", guarantee: None }
+    Verdict { algorithm: "general", guarantee: None }
+}
+
+/// Constructions and bounds, cheapest first. The first of each runs even when the time is up.
+fn begin<'a>(search: &'a Search<'a>, problem: &'a Problem) -> Incumbent<'a> {
+    let stop = || search.should_stop();
+    let resumed = search.best();
+    search.raise_bound(bound::load(problem) * problem.unit);
+    let incumbent = Incumbent::new(search, problem, construct::dispatch(problem, stop));
+    if let Some((schedule, _)) = resumed.filter(|_| !stop()) {
+        incumbent.offer(&problem.import(&schedule));
+    }
+    if !stop()
+        && let Some(shop) = FlowShop::recognise(problem)
+    {
+        incumbent.offer(&construct::johnson(problem, &shop));
+        incumbent.raise_bound(bound::two_machines(&shop, stop));
+    }
+    if !stop() {
+        incumbent.raise_bound(bound::preemptive(problem, stop));
+    }
+    incumbent
 }

@@ -1,0 +1,148 @@
+//! The moves worth trying, and what each is likely to give.
+//!
+//! A block is a run of a longest path on one machine, or within one stage of a job. Only a change
+//! of a block's first or last operation can shorten the path. So an inner operation moves to either
+//! end, or an end moves inside: the neighbourhood N7 of Zhang, Li, Guan and Rao (2007).
+
+use fastrand::Rng;
+
+use super::graph::{Graph, Move};
+use crate::shop::Time;
+use crate::solve::general::problem::{JOB, MACHINE, Side};
+
+/// The longest paths through consecutive operations of one resource, given their neighbours on
+/// their other resources. Two spans join in constant time, so a block's moves cost linear time
+/// together. The estimate is that of Balas and Vazacopoulos (1998).
+#[derive(Clone, Copy)]
+struct Span {
+    /// From the span's start to its end.
+    across: Time,
+    /// In from another resource, to the span's end.
+    entering: Time,
+    /// From the span's start, out to another resource.
+    leaving: Time,
+    /// In from another resource and out to one.
+    within: Time,
+}
+
+impl Span {
+    fn then(self, later: Span) -> Span {
+        Span {
+            across: self.across + later.across,
+            entering: (self.entering + later.across).max(later.entering),
+            leaving: self.leaving.max(self.across + later.leaving),
+            within: self.within.max(later.within).max(self.entering + later.leaving),
+        }
+    }
+
+    /// The longest path when the resource is free at `before` and has `after` to follow.
+    fn longest(self, before: Time, after: Time) -> Time {
+        let end = self.entering.max(before + self.across);
+        self.within.max(before + self.leaving).max(end + after)
+    }
+}
+
+/// An operation of a block, with the end before it and the tail after it on the block's resource.
+#[derive(Clone, Copy)]
+struct Member {
+    op: u32,
+    span: Span,
+    before: Time,
+    after: Time,
+}
+
+#[derive(Default)]
+pub struct Neighbourhood {
+    block: Vec<Member>,
+    /// The moves, each with an estimate of the makespan after it. Some may close a cycle.
+    pub moves: Vec<(Time, Move)>,
+}
+
+impl Neighbourhood {
+    /// Lists the moves on one longest path, chosen at random.
+    pub fn survey(&mut self, graph: &Graph, rng: &mut Rng) {
+        self.moves.clear();
+        let exits = &graph.exits;
+        let (early, late) = exits.split_at(rng.usize(..exits.len()));
+        let critical = late.iter().chain(early).find(|&&e| graph.length_to(e) == graph.makespan);
+        let Some(&(anchor, exit_side)) = critical else { return };
+        let mut op = graph.nodes[anchor as usize].previous[exit_side];
+        // The path is walked backwards. `last` ends the block on `side` that it has reached.
+        let (mut last, mut side) = (op, exit_side);
+        let mut coins = rng.u64(..);
+        loop {
+            let previous = graph.nodes[op as usize].previous;
+            let [on_machine, in_job] = previous.map(|node| graph.ends[node as usize]);
+            coins = coins.rotate_left(1);
+            let via = if in_job + (coins & 1) as Time > on_machine { JOB } else { MACHINE };
+            let earlier = previous[via];
+            let done = graph.is_anchor(earlier);
+            let fixed =
+                done || (via == JOB && graph.stages[earlier as usize] != graph.stages[op as usize]);
+            if fixed || via != side {
+                if op != last {
+                    // Where the path begins or ends with a block, that end of it gains nothing.
+                    let opens_path = done && graph.ends[previous[side] as usize] == graph.head(op);
+                    let closes_path = graph.nodes[last as usize].next[side] == anchor;
+                    self.add_block(graph, side, (op, last), (!opens_path, !closes_path));
+                }
+                (last, side) = (if fixed { earlier } else { op }, via);
+            }
+            if done {
+                return;
+            }
+            op = earlier;
+        }
+    }
+
+    fn add_block(
+        &mut self,
+        graph: &Graph,
+        side: Side,
+        (first, last): (u32, u32),
+        (change_first, change_last): (bool, bool),
+    ) {
+        self.block.clear();
+        let mut op = first;
+        loop {
+            let node = &graph.nodes[op as usize];
+            let end = |side: Side| graph.ends[node.previous[side] as usize];
+            let tail = |side: Side| graph.tails[node.next[side] as usize];
+            let (across, head, rest) = (node.duration, end(1 - side), tail(1 - side));
+            let (entering, leaving) = (head + across, across + rest);
+            let span = Span { across, entering, leaving, within: entering + rest };
+            self.block.push(Member { op, span, before: end(side), after: tail(side) });
+            if op == last {
+                break;
+            }
+            op = node.next[side];
+        }
+        let Self { block, moves } = self;
+        let mut add = |first: &Member, last: &Member, forward, span: Span| {
+            let step = Move { side, first: first.op, last: last.op, forward };
+            moves.push((span.longest(first.before, last.after), step));
+        };
+        let size = block.len();
+        let (front, back) = (&block[0], &block[size - 1]);
+        if change_first {
+            let mut inner = block[1].span;
+            add(front, &block[1], true, inner.then(front.span));
+            for member in &block[2..] {
+                add(front, member, false, member.span.then(front.span).then(inner));
+                inner = inner.then(member.span);
+                add(front, member, true, inner.then(front.span));
+            }
+        }
+        // Moves from one end to the other change both, and are listed once.
+        let rest = &block[usize::from(change_first)..size - 1];
+        if change_last && let Some((neighbour, rest)) = rest.split_last() {
+            let mut inner = neighbour.span;
+            add(neighbour, back, true, back.span.then(inner));
+            for member in rest.iter().rev() {
+                add(member, back, true, inner.then(back.span).then(member.span));
+                inner = member.span.then(inner);
+                add(member, back, false, back.span.then(inner));
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Proofs by clause learning, with the `aries-solver` crate.
+//!
+//! The prover alternates between two questions. A probe asks for a schedule a little above the
+//! bound, and its refutation raises the bound. The main search asks for any schedule shorter than
+//! the incumbent, and its refutation ends the solve. What one learns serves the other.
+
+mod model;
+
+use model::{Encoding, Outcome};
+
+use super::incumbent::Incumbent;
+use super::problem::Problem;
+use super::{SLICE, Work};
+use crate::shop::Time;
+
+/// Conflicts allowed to the first probe. Each probe that fails makes the next one longer.
+const FIRST_PATIENCE: u64 = 20;
+
+/// The main search has this many conflicts for each that a failed probe had.
+const MAIN_SEARCH_FACTOR: u64 = 8;
+
+/// The number of Booleans in the model, or a little more.
+pub fn pairs(problem: &Problem) -> usize {
+    let machines = problem.by_machine().into_iter().map(|ops| ops.len());
+    let sizes = machines.chain(problem.stages().map(|stage| stage.len()));
+    sizes.map(|size| size.saturating_mul(size - 1) / 2).fold(0, usize::saturating_add)
+}
+
+pub struct Prover<'a> {
+    encoding: Encoding<'a>,
+    /// Only schedules shorter than this are sought.
+    ceiling: Time,
+    /// The makespan that the running probe asks for; none in the main search.
+    probe: Option<Time>,
+    /// The count of conflicts at which the running question is dropped.
+    until: u64,
+    patience: u64,
+    /// The next probe goes this share of the way from the bound to the incumbent.
+    stride: f64,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(incumbent: &Incumbent<'a>, edge_finding: bool) -> Self {
+        Self {
+            encoding: Encoding::new(incumbent.problem, incumbent.makespan(), edge_finding),
+            ceiling: Time::MAX,
+            probe: None,
+            until: 0,
+            patience: FIRST_PATIENCE,
+            stride: 0.25,
+        }
+    }
+
+    /// Does a slice of work.
+    pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Work {
+        let before = self.encoding.work();
+        while self.encoding.work() - before < SLICE && !incumbent.search.should_stop() {
+            if !self.encoding.is_complete() {
+                self.encoding.extend();
+            } else if incumbent.makespan() < self.ceiling {
+                let best = incumbent.best();
+                self.encoding.beat(&best);
+                self.ceiling = best.makespan;
+                self.ask(incumbent, self.probe);
+            } else if self.encoding.conflicts() >= self.until {
+                self.give_up(incumbent);
+            } else {
+                match self.encoding.search() {
+                    Outcome::Found(plan) => incumbent.offer(&plan),
+                    Outcome::Refuted => self.refuted(incumbent),
+                    Outcome::Open => {}
+                }
+            }
+        }
+        self.encoding.work() - before
+    }
+
+    fn ask(&mut self, incumbent: &Incumbent<'_>, probe: Option<Time>) {
+        self.probe = probe.filter(|&limit| limit < self.ceiling - 1);
+        if !self.encoding.assume(self.probe) {
+            self.refuted(incumbent);
+        }
+    }
+
+    fn refuted(&mut self, incumbent: &Incumbent<'_>) {
+        incumbent.raise_bound(self.probe.map_or(self.ceiling, |limit| limit + 1));
+        (self.probe, self.until) = (None, 0);
+        self.stride = (self.stride * 1.5).min(0.5);
+    }
+
+    /// Turns from a failed probe to the main search, or else to a new probe.
+    fn give_up(&mut self, incumbent: &Incumbent<'_>) {
+        if self.probe.is_some() {
+            self.until = self.encoding.conflicts() + MAIN_SEARCH_FACTOR * self.patience;
+            self.patience += self.patience / 2;
+            self.stride /= 3.0;
+            self.ask(incumbent, None);
+        } else {
+            let bound = incumbent.lower_bound();
+            let rise = ((self.ceiling - bound) as f64 * self.stride) as Time;
+            self.until = self.encoding.conflicts() + self.patience;
+            self.ask(incumbent, Some(bound + rise));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::general::samples::{awkward, patient, serial_plan};
+    use crate::solve::search::Search;
+    use crate::solve::{Control, exhaustive};
+
+    #[test]
+    fn the_prover_alone_closes_on_the_exhaustive_optimum() {
+        for seed in 0..600 {
+            let instance = awkward(seed, 4);
+            let (problem, options, control) = (Problem::new(&instance), patient(1), Control::new());
+            let search = Search::new(&instance, &options, &control, None);
+            let incumbent = Incumbent::new(&search, &problem, serial_plan(&problem));
+            let mut prover = Prover::new(&incumbent, seed % 2 == 0);
+            while !search.should_stop() {
+                prover.step(&incumbent);
+            }
+            let optimum = exhaustive::optimum(&instance);
+            assert_eq!((search.lower_bound(), search.makespan()), (optimum, optimum), "{seed}");
+        }
+    }
+}
