@@ -1,7 +1,8 @@
 //! Schedules mixed shops: some jobs visit their machines in a fixed order, others in any order.
 //!
 //! Describe an instance with [`shop`], and hand it to [`solve::solve`]. Every answer is a checked
-//! schedule with a proven lower bound.
+//! schedule with a proven lower bound. To queue instances and keep their results, start a
+//! [`daemon`] and talk to it through [`api`].
 //!
 //! ```
 //! use mixshop::shop::{Instance, InstanceSpec, JobKind, JobSpec};
@@ -17,7 +18,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod api;
 pub mod cli;
+pub mod daemon;
 mod formats;
+mod metrics;
 pub mod shop;
 pub mod solve;
+mod store;
+mod worker;

@@ -35,6 +35,11 @@ impl Failure {
     }
 }
 
+/// Writes a line to standard error. One that cannot be written is no reason to stop.
+pub fn note(line: &str) {
+    let _ = writeln!(io::stderr(), "{}", crate::formats::printable(line));
+}
+
 /// For errors in writing to standard output. An error about a file should name the file.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {

@@ -1,0 +1,101 @@
+//! Batches, runs, their states and their times.
+
+use prost_types::Timestamp;
+
+use super::duration_message;
+use crate::api::v1;
+use crate::solve::Status;
+use crate::store::{Batch, BatchState, Run, RunState};
+
+const BATCH_STATES: [(BatchState, v1::BatchState); 3] = [
+    (BatchState::Queued, v1::BatchState::Queued),
+    (BatchState::Running, v1::BatchState::Running),
+    (BatchState::Done, v1::BatchState::Done),
+];
+
+const RUN_STATES: [(RunState, v1::RunState); 5] = [
+    (RunState::Queued, v1::RunState::Queued),
+    (RunState::Running, v1::RunState::Running),
+    (RunState::Succeeded, v1::RunState::Succeeded),
+    (RunState::Cancelled, v1::RunState::Cancelled),
+    (RunState::Failed, v1::RunState::Failed),
+];
+
+const STATUSES: [(Status, v1::Status); 2] =
+    [(Status::Optimal, v1::Status::Optimal), (Status::Feasible, v1::Status::Feasible)];
+
+impl From<Batch> for v1::Batch {
+    fn from(batch: Batch) -> Self {
+        Self {
+            id: batch.id.to_string(),
+            state: number(&BATCH_STATES, batch.state()),
+            owner: batch.owner,
+            request_id: batch.request_id.unwrap_or_default(),
+            labels: batch.labels,
+            priority: batch.priority,
+            run_count: batch.run_count,
+            queued_count: batch.queued,
+            running_count: batch.running,
+            succeeded_count: batch.succeeded,
+            cancelled_count: batch.cancelled,
+            failed_count: batch.failed,
+            create_time: Some(timestamp(batch.id.created_at())),
+            finish_time: batch.finished_at.map(timestamp),
+        }
+    }
+}
+
+impl From<Run> for v1::Run {
+    fn from(run: Run) -> Self {
+        Self {
+            id: run.id.to_string(),
+            batch_id: run.id.batch.to_string(),
+            position: run.id.position,
+            state: number(&RUN_STATES, run.state),
+            status: run.status().map_or(0, |status| number(&STATUSES, status)),
+            name: run.name,
+            makespan: run.makespan,
+            lower_bound: run.lower_bound,
+            scale: run.scale,
+            job_count: run.job_count,
+            operation_count: run.operation_count,
+            attempt: run.attempt,
+            create_time: Some(timestamp(run.id.batch.created_at())),
+            start_time: run.started_at.map(timestamp),
+            finish_time: run.finished_at.map(timestamp),
+            solve_time: Some(duration_message(run.solve_time)),
+            error: run.error.unwrap_or_default(),
+        }
+    }
+}
+
+pub fn batch_state_from(number: i32) -> Option<BatchState> {
+    variant(&BATCH_STATES, number)
+}
+
+pub fn run_state_from(number: i32) -> Option<RunState> {
+    variant(&RUN_STATES, number)
+}
+
+pub fn status_from(number: i32) -> Option<Status> {
+    variant(&STATUSES, number)
+}
+
+fn number<T: PartialEq, M: Copy + Into<i32>>(pairs: &[(T, M)], ours: T) -> i32 {
+    pairs.iter().find(|pair| pair.0 == ours).map_or(0, |pair| pair.1.into())
+}
+
+fn variant<T: Copy, M: Copy + Into<i32>>(pairs: &[(T, M)], number: i32) -> Option<T> {
+    pairs.iter().find(|pair| pair.1.into() == number).map(|pair| pair.0)
+}
+
+fn timestamp(micros: i64) -> Timestamp {
+    let nanos = micros.rem_euclid(1_000_000) as i32 * 1000;
+    Timestamp { seconds: micros.div_euclid(1_000_000), nanos }
+}
+
+/// The first whole microsecond that is not before this time.
+pub fn timestamp_micros(time: Timestamp) -> i64 {
+    let fraction = (i64::from(time.nanos) + 999).div_euclid(1000);
+    time.seconds.saturating_mul(1_000_000).saturating_add(fraction)
+}

@@ -1,0 +1,102 @@
+//! Bearer tokens, and whom they name.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use http::HeaderMap;
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+use tonic::Status;
+
+use crate::api::error::Reason;
+use crate::shop::limits::MAX_NAME_BYTES;
+
+/// Nothing slows down guessing, so a token must be too long to guess.
+const MIN_TOKEN_BYTES: usize = 16;
+
+/// Who is calling.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Owner(pub Arc<str>);
+
+impl Owner {
+    /// The owner of everything on a daemon without tokens.
+    pub fn local() -> Self {
+        Self("local".into())
+    }
+}
+
+/// Only the tokens' hashes are kept. Being of one length, they compare in constant time.
+pub struct Tokens(Vec<([u8; 32], Owner)>);
+
+impl FromStr for Tokens {
+    /// Names a line, and never quotes it.
+    type Err = String;
+
+    /// Reads lines of `OWNER TOKEN`. Blank lines and those that start with `#` are skipped.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut tokens = Vec::new();
+        for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
+            let fault = |cause: &str| Err(format!("line {number}: {cause}"));
+            let (owner, token) = match line.split_whitespace().collect::<Vec<_>>()[..] {
+                [] => continue,
+                [first, ..] if first.starts_with('#') => continue,
+                [owner, token] => (owner, token),
+                _ => return fault("write an owner's name, a space and their token"),
+            };
+            if owner.len() > MAX_NAME_BYTES || owner.contains(char::is_control) {
+                return fault(&format!("an owner's name is up to {MAX_NAME_BYTES} bytes of text"));
+            }
+            if token.len() < MIN_TOKEN_BYTES || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+                return fault(&format!(
+                    "a token is {MIN_TOKEN_BYTES} or more ASCII characters; \
+                     make one with `openssl rand -hex 32`"
+                ));
+            }
+            let hash: [u8; 32] = Sha256::digest(token).into();
+            if tokens.iter().any(|(earlier, _)| *earlier == hash) {
+                return fault("an earlier line has the same token; give each its own");
+            }
+            tokens.push((hash, Owner(owner.into())));
+        }
+        if tokens.is_empty() {
+            return Err("there are no tokens; write a line of OWNER TOKEN for each".to_owned());
+        }
+        Ok(Self(tokens))
+    }
+}
+
+impl Tokens {
+    pub fn authenticate(&self, headers: &HeaderMap) -> Result<Owner, Status> {
+        let header = headers.get("authorization").and_then(|value| value.to_str().ok());
+        let bearer = header.and_then(|value| value.split_once(' '));
+        let Some((_, token)) = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+        else {
+            let message =
+                "this daemon needs a token, in the header \"authorization: Bearer TOKEN\"";
+            return Err(Reason::Unauthenticated.status(message));
+        };
+        let given: [u8; 32] = Sha256::digest(token.trim()).into();
+        // Every entry is compared, whichever matches.
+        let matching = self.0.iter().filter(|(hash, _)| hash.ct_eq(&given).into());
+        let owner = matching.fold(None, |_, (_, owner)| Some(owner.clone()));
+        owner.ok_or_else(|| Reason::Unauthenticated.status("this daemon does not know that token"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_faulty_line_is_named_but_never_quoted() {
+        for (text, line) in [
+            ("# staff\n\nann s3cret", "line 3"),
+            ("s3cret-s3cret-s3cret", "line 1"),
+            ("ann s3cret-s3cret-s3cret\nbob s3cret-s3cret-s3cret", "line 2"),
+            ("# s3cret", "no tokens"),
+        ] {
+            let error = text.parse::<Tokens>().err().unwrap();
+            assert!(error.contains(line) && !error.contains("s3cret"), "{error}");
+        }
+    }
+}

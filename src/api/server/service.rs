@@ -1,0 +1,255 @@
+//! The calls of `SchedulerService`.
+
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+use tonic::{Request, Response, Status};
+
+use super::auth::Owner;
+use super::chunks::{Budget, Chunks, instance_chunks, schedule_chunks};
+use super::gate::Upload;
+use super::generated::scheduler_service_server::SchedulerService;
+use super::results::{MAX_INLINE_BYTES, run_result};
+use super::watch::Watcher;
+use super::{Settings, paging, submission};
+use crate::api::error::{Faults, Reason};
+use crate::api::v1::{self, RunResult};
+use crate::api::wire::Undecoded;
+use crate::store::encoding::{decode_instance, decode_options, decode_schedule};
+use crate::store::{Batch, BatchId, FullRun, RunId, Store, StoreError};
+
+/// Submissions being validated or written at once. Small ones have a lane of their own, wide enough
+/// to fill a group commit, so that they never wait to be validated behind large ones.
+const SMALL_SUBMISSIONS: usize = 64;
+const LARGE_SUBMISSIONS: usize = 2;
+const SMALL_SUBMISSION_BYTES: usize = 16 << 10;
+
+/// How long a cancel waits for solvers to stop, so that its answer can show the final state.
+const CANCEL_WAIT: Duration = Duration::from_secs(2);
+
+type Reply<T> = Result<Response<T>, Status>;
+
+pub struct Scheduler {
+    store: Store,
+    max_time_limit: Duration,
+    max_queued_runs: u64,
+    small_lane: Arc<Semaphore>,
+    large_lane: Arc<Semaphore>,
+    streams: Budget,
+    stop: CancellationToken,
+}
+
+impl Scheduler {
+    pub fn new(store: Store, settings: &Settings, stop: CancellationToken) -> Self {
+        Self {
+            store,
+            max_time_limit: settings.max_time_limit,
+            max_queued_runs: settings.max_queued_runs,
+            small_lane: Arc::new(Semaphore::new(SMALL_SUBMISSIONS)),
+            large_lane: Arc::new(Semaphore::new(LARGE_SUBMISSIONS)),
+            streams: Budget::default(),
+            stop,
+        }
+    }
+
+    /// The batch, if it is this owner's. Anyone else's does not exist.
+    async fn batch(&self, owner: &Owner, id: &str) -> Result<Batch, Status> {
+        let found = self.store.batch(&owner.0, parse("batch", id)?).await;
+        found.map_err(|error| missing("batch", id, error))
+    }
+
+    async fn run(&self, owner: &Owner, id: &str, max_bytes: usize) -> Result<FullRun, Status> {
+        let found = self.store.run(&owner.0, parse("run", id)?, max_bytes).await;
+        found.map_err(|error| missing("run", id, error))
+    }
+
+    /// Reads something again at each change to its batch, until it has ended or time is up.
+    async fn settle<T, F: Future<Output = Result<T, Status>>>(
+        &self,
+        batch: BatchId,
+        read: impl Fn() -> F,
+        has_ended: impl Fn(&T) -> bool,
+    ) -> Result<T, Status> {
+        let (mut changes, began) = (self.store.signals().subscribe(batch), Instant::now());
+        loop {
+            let found = read().await?;
+            let left = CANCEL_WAIT.saturating_sub(began.elapsed());
+            if has_ended(&found) || left.is_zero() {
+                return Ok(found);
+            }
+            let _ = tokio::time::timeout(left, changes.changed()).await;
+        }
+    }
+}
+
+#[tonic::async_trait]
+impl SchedulerService for Scheduler {
+    async fn submit_batch(&self, request: Request<Undecoded>) -> Reply<v1::SubmitBatchResponse> {
+        let upload = request.extensions().get::<Upload>().cloned();
+        let (owner, Undecoded(bytes)) = open(request)?;
+        let is_small = bytes.len() <= SMALL_SUBMISSION_BYTES;
+        let lane = if is_small { &self.small_lane } else { &self.large_lane };
+        let permits = (lane.clone().acquire_owned().await, upload);
+        let (store, max_time, max_queued) =
+            (self.store.clone(), self.max_time_limit, self.max_queued_runs);
+        // In a task of its own, which keeps its permits even if the client hangs up.
+        let submitting = tokio::spawn(async move {
+            let _permits = permits;
+            let validate = move || submission::validate(&bytes, &owner.0, max_time);
+            let batch = tokio::task::spawn_blocking(validate).await.map_err(internal)??;
+            let batch = store.submit(batch, max_queued).await?;
+            tracing::info!(batch = %batch.id, owner = batch.owner, runs = batch.run_count, "submitted");
+            Ok::<_, Status>(batch)
+        });
+        let batch = submitting.await.map_err(internal)??;
+        Ok(Response::new(v1::SubmitBatchResponse { batch: Some(batch.into()) }))
+    }
+
+    type WatchBatchStream = Chunks<v1::WatchBatchResponse>;
+
+    async fn watch_batch(
+        &self,
+        request: Request<v1::WatchBatchRequest>,
+    ) -> Reply<Self::WatchBatchStream> {
+        let (owner, request) = open(request)?;
+        let id = self.batch(&owner, &request.batch_id).await?.id;
+        Ok(Response::new(Watcher::new(&self.store, owner, id, &request)?.stream(self.stop.clone())))
+    }
+
+    async fn get_batch(
+        &self,
+        request: Request<v1::GetBatchRequest>,
+    ) -> Reply<v1::GetBatchResponse> {
+        let (owner, request) = open(request)?;
+        let batch = self.batch(&owner, &request.batch_id).await?;
+        Ok(Response::new(v1::GetBatchResponse { batch: Some(batch.into()) }))
+    }
+
+    async fn get_run(&self, request: Request<v1::GetRunRequest>) -> Reply<v1::GetRunResponse> {
+        let (owner, request) = open(request)?;
+        let full = self.run(&owner, &request.run_id, MAX_INLINE_BYTES).await?;
+        let options = Some((&decode_options(&self.store.options(full.run.id).await?)?).into());
+        let RunResult { run, solution, instance } = run_result(full)?;
+        Ok(Response::new(v1::GetRunResponse { run, solution, instance, options }))
+    }
+
+    type ReadInstanceStream = Chunks<v1::ReadInstanceResponse>;
+
+    async fn read_instance(
+        &self,
+        request: Request<v1::ReadInstanceRequest>,
+    ) -> Reply<Self::ReadInstanceStream> {
+        let (owner, request) = open(request)?;
+        let run = self.run(&owner, &request.run_id, 0).await?.run;
+        let split = |bytes: Vec<u8>| decode_instance(run.name, &bytes).map(instance_chunks);
+        let load = self.store.instance(run.id);
+        self.streams.stream(run.operation_count, load, split).await.map(Response::new)
+    }
+
+    type ReadScheduleStream = Chunks<v1::ReadScheduleResponse>;
+
+    async fn read_schedule(
+        &self,
+        request: Request<v1::ReadScheduleRequest>,
+    ) -> Reply<Self::ReadScheduleStream> {
+        let (owner, request) = open(request)?;
+        let run = self.run(&owner, &request.run_id, 0).await?.run;
+        if run.status().is_none() {
+            let (id, state) = (run.id, run.state.as_str());
+            return Err(Reason::NoSchedule.status(format!("run {id} is {state}, with no schedule")));
+        }
+        let split = |bytes: Vec<u8>| decode_schedule(&bytes).map(schedule_chunks);
+        let load = self.store.schedule(run.id);
+        self.streams.stream(run.operation_count, load, split).await.map(Response::new)
+    }
+
+    async fn list_batches(
+        &self,
+        request: Request<v1::ListBatchesRequest>,
+    ) -> Reply<v1::ListBatchesResponse> {
+        let (owner, request) = open(request)?;
+        paging::list_batches(&self.store, &owner.0, request).await.map(Response::new)
+    }
+
+    async fn list_runs(
+        &self,
+        request: Request<v1::ListRunsRequest>,
+    ) -> Reply<v1::ListRunsResponse> {
+        let (owner, request) = open(request)?;
+        let batch = match request.batch_id.as_str() {
+            "" => None,
+            id => Some(self.batch(&owner, id).await?.id),
+        };
+        paging::list_runs(&self.store, &owner.0, batch, request).await.map(Response::new)
+    }
+
+    async fn cancel_batch(
+        &self,
+        request: Request<v1::CancelBatchRequest>,
+    ) -> Reply<v1::CancelBatchResponse> {
+        let (owner, v1::CancelBatchRequest { batch_id }) = open(request)?;
+        let id = parse("batch", &batch_id)?;
+        let cancelled = self.store.cancel_batch(&owner.0, id).await;
+        cancelled.map_err(|error| missing("batch", &batch_id, error))?;
+        tracing::info!(batch = %id, "cancelled");
+        let read = || self.batch(&owner, &batch_id);
+        let batch = self.settle(id, read, |batch| batch.finished_at.is_some()).await?;
+        Ok(Response::new(v1::CancelBatchResponse { batch: Some(batch.into()) }))
+    }
+
+    async fn cancel_run(
+        &self,
+        request: Request<v1::CancelRunRequest>,
+    ) -> Reply<v1::CancelRunResponse> {
+        let (owner, v1::CancelRunRequest { run_id }) = open(request)?;
+        let id: RunId = parse("run", &run_id)?;
+        self.store
+            .cancel_run(&owner.0, id)
+            .await
+            .map_err(|error| missing("run", &run_id, error))?;
+        tracing::info!(batch = %id.batch, run = %id, "cancelled");
+        let read = || self.run(&owner, &run_id, 0);
+        let full = self.settle(id.batch, read, |full| full.run.state.is_final()).await?;
+        Ok(Response::new(v1::CancelRunResponse { run: Some(full.run.into()) }))
+    }
+
+    async fn delete_batch(
+        &self,
+        request: Request<v1::DeleteBatchRequest>,
+    ) -> Reply<v1::DeleteBatchResponse> {
+        let (owner, v1::DeleteBatchRequest { batch_id }) = open(request)?;
+        let id = parse("batch", &batch_id)?;
+        let deleted = self.store.delete_batch(&owner.0, id).await;
+        deleted.map_err(|error| missing("batch", &batch_id, error))?;
+        tracing::info!(batch = %id, "deleted");
+        Ok(Response::new(v1::DeleteBatchResponse {}))
+    }
+}
+
+/// The caller, whom the gate has named, and their message.
+fn open<T>(request: Request<T>) -> Result<(Owner, T), Status> {
+    let (_, mut extensions, message) = request.into_parts();
+    Ok((extensions.remove().ok_or_else(|| internal("the call has no owner"))?, message))
+}
+
+/// Ids are opaque, so one that cannot be read is simply not there.
+fn parse<T: FromStr>(noun: &str, id: &str) -> Result<T, Status> {
+    if id.is_empty() {
+        return Err(Faults::one(&format!("{noun}_id"), format_args!("give the {noun}'s id")));
+    }
+    id.parse().map_err(|_| missing(noun, id, StoreError::NotFound))
+}
+
+fn missing(noun: &str, id: &str, error: StoreError) -> Status {
+    match error {
+        StoreError::NotFound => Reason::NotFound.status(format!("there is no {noun} {id:?}")),
+        error => error.into(),
+    }
+}
+
+fn internal(error: impl std::fmt::Display) -> Status {
+    Reason::Internal.status(error)
+}

@@ -1,0 +1,149 @@
+//! Follows a batch. A watcher reads from the database when its client is ready for more, and holds
+//! only its place, so a slow one costs no memory and holds up no worker.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use futures_util::stream::{self, BoxStream, StreamExt};
+use prost::Message;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use super::auth::Owner;
+use super::results::{MAX_INLINE_BYTES, run_result};
+use crate::api::error::{Faults, Reason};
+use crate::api::v1;
+use crate::store::encoding::decode_details;
+use crate::store::{Batch, BatchId, Store, Subscription};
+
+/// A response is sent once it holds this much. One more result cannot take it past 4 MiB.
+const RESPONSE_BYTES: usize = 256 << 10;
+
+/// While results pour in, running runs are looked at no more often than this.
+const UPDATE_INTERVAL: Duration = Duration::from_millis(50);
+
+pub struct Watcher {
+    store: Store,
+    owner: Owner,
+    id: BatchId,
+    with_instances: bool,
+    changes: Subscription,
+    /// The place in the batch's order of results up to which they have been sent.
+    sequence: i64,
+    /// What the client was last told of the batch.
+    told: Option<Batch>,
+    /// For each running run, its attempt and the time of the last improvement sent.
+    running: HashMap<u32, (u32, Option<Duration>)>,
+    last_updates: Option<Instant>,
+    is_done: bool,
+}
+
+impl Watcher {
+    pub fn new(
+        store: &Store,
+        owner: Owner,
+        id: BatchId,
+        request: &v1::WatchBatchRequest,
+    ) -> Result<Self, Status> {
+        let sequence = match request.resume_token.split_once('.') {
+            None if request.resume_token.is_empty() => Some(0),
+            Some((batch, sequence)) if batch.parse() == Ok(id) => sequence.parse().ok(),
+            _ => None,
+        };
+        let foreign = || Faults::one("resume_token", "it is not from a watch of this batch");
+        Ok(Self {
+            store: store.clone(),
+            owner,
+            id,
+            with_instances: request.include_instances,
+            changes: store.signals().subscribe(id),
+            sequence: sequence.ok_or_else(foreign)?,
+            told: None,
+            running: HashMap::new(),
+            last_updates: None,
+            is_done: false,
+        })
+    }
+
+    pub fn stream(
+        self,
+        stop: CancellationToken,
+    ) -> BoxStream<'static, Result<v1::WatchBatchResponse, Status>> {
+        let responses = stream::try_unfold((self, stop), |(mut watcher, stop)| async {
+            if watcher.is_done {
+                return Ok(None);
+            }
+            let stopping = || Reason::ShuttingDown.status("the daemon is shutting down");
+            let response =
+                stop.run_until_cancelled(watcher.next()).await.ok_or_else(stopping)??;
+            Ok(Some((response, (watcher, stop))))
+        });
+        responses.boxed()
+    }
+
+    /// Waits until there is something to say.
+    async fn next(&mut self) -> Result<v1::WatchBatchResponse, Status> {
+        loop {
+            // The batch is read first: if it is done now, the results read after it are all.
+            let batch = self.store.batch(&self.owner.0, self.id).await?;
+            let (results, has_more) = self.results(&batch).await?;
+            self.is_done = batch.finished_at.is_some() && !has_more;
+            let is_flooded = !results.is_empty()
+                && self.last_updates.is_some_and(|last| last.elapsed() < UPDATE_INTERVAL);
+            let updates = if is_flooded { Vec::new() } else { self.updates(&batch).await? };
+
+            let is_news = self.told.as_ref() != Some(&batch);
+            if is_news || self.is_done || !results.is_empty() || !updates.is_empty() {
+                let resume_token = format!("{}.{}", self.id, self.sequence);
+                self.told = Some(batch.clone());
+                let batch = Some(batch.into());
+                return Ok(v1::WatchBatchResponse { batch, updates, results, resume_token });
+            }
+            self.changes.changed().await;
+        }
+    }
+
+    /// The next results, and whether more are ready.
+    async fn results(&mut self, batch: &Batch) -> Result<(Vec<v1::RunResult>, bool), Status> {
+        let (page, has_more) =
+            self.store.results(batch, self.sequence, self.with_instances).await?;
+        let (mut results, mut bytes) = (Vec::new(), 0);
+        for mut full in page {
+            if bytes >= RESPONSE_BYTES {
+                return Ok((results, true));
+            }
+            let lacks_schedule = full.run.status().is_some() && full.schedule.is_none();
+            if lacks_schedule || self.with_instances && full.instance.is_none() {
+                full = self.store.run(&batch.owner, full.run.id, MAX_INLINE_BYTES).await?;
+                full.instance.take_if(|_| !self.with_instances);
+            }
+            self.sequence = full.sequence.unwrap_or(self.sequence);
+            let result = run_result(full)?;
+            bytes += result.encoded_len();
+            results.push(result);
+        }
+        Ok((results, has_more))
+    }
+
+    async fn updates(&mut self, batch: &Batch) -> Result<Vec<v1::RunUpdate>, Status> {
+        self.last_updates = Some(Instant::now());
+        let running =
+            if batch.running == 0 { Vec::new() } else { self.store.running(batch).await? };
+        let (before, mut updates) = (std::mem::take(&mut self.running), Vec::new());
+        for full in running {
+            let (position, attempt) = (full.run.id.position, full.run.attempt);
+            let details = full.details.as_deref().map(decode_details).transpose()?;
+            let mut history = details.map(|details| details.history).unwrap_or_default();
+            let now = (attempt, history.last().map(|last| last.elapsed));
+            self.running.insert(position, now);
+            match before.get(&position) {
+                Some(&told) if told == now => continue,
+                Some(&(_, sent)) => history.retain(|progress| Some(progress.elapsed) > sent),
+                None => {}
+            }
+            let progress = history.into_iter().map(Into::into).collect();
+            updates.push(v1::RunUpdate { run: Some(full.run.into()), progress });
+        }
+        Ok(updates)
+    }
+}

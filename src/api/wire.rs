@@ -1,0 +1,74 @@
+//! Looks through a protobuf message field by field, so that it can be counted before it is decoded.
+
+use bytes::{Buf, BufMut, Bytes};
+use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
+use prost::{DecodeError, Message};
+
+/// A message kept as its bytes.
+#[derive(Debug, Default)]
+pub struct Undecoded(pub Bytes);
+
+impl Message for Undecoded {
+    fn merge(&mut self, mut buf: impl Buf) -> Result<(), DecodeError> {
+        self.0 = buf.copy_to_bytes(buf.remaining());
+        Ok(())
+    }
+
+    /// Never called, because `merge` takes all the fields at once.
+    fn merge_field(
+        &mut self,
+        number: u32,
+        wire_type: WireType,
+        buf: &mut impl Buf,
+        context: DecodeContext,
+    ) -> Result<(), DecodeError> {
+        skip_field(wire_type, number, buf, context)
+    }
+
+    fn encode_raw(&self, buf: &mut impl BufMut) {
+        buf.put_slice(&self.0);
+    }
+
+    fn encoded_len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+pub struct Field<'a> {
+    pub number: u32,
+    /// The whole field, which is a message of its parent's type by itself.
+    pub encoded: &'a [u8],
+    /// The contents, if it is a string or a message.
+    pub contents: Option<&'a [u8]>,
+}
+
+/// The fields of a message, in order. It ends after an error.
+pub fn fields(mut message: &[u8]) -> impl Iterator<Item = Result<Field<'_>, DecodeError>> {
+    std::iter::from_fn(move || {
+        let field = (!message.is_empty()).then(|| first_field(message))?;
+        message = field.as_ref().map_or(&[], |field| &message[field.encoded.len()..]);
+        Some(field)
+    })
+}
+
+fn first_field(message: &[u8]) -> Result<Field<'_>, DecodeError> {
+    let mut rest = message;
+    let (number, wire_type) = decode_key(&mut rest)?;
+    let mut value = rest;
+    skip_field(wire_type, number, &mut rest, DecodeContext::default())?;
+    let mut contents = None;
+    if wire_type == WireType::LengthDelimited {
+        decode_varint(&mut value)?;
+        contents = Some(&value[..value.len() - rest.len()]);
+    }
+    Ok(Field { number, encoded: &message[..message.len() - rest.len()], contents })
+}
+
+/// How often a field occurs.
+pub fn count(message: &[u8], number: u32) -> Result<usize, DecodeError> {
+    fields(message).try_fold(0, |count, field| Ok(count + usize::from(field?.number == number)))
+}

@@ -1,0 +1,70 @@
+//! `mixshop submit`.
+
+use std::io::{self, Write};
+
+use super::failure::Failure;
+use super::input::InputArgs;
+use super::output::{OutputArgs, Printer};
+use super::results::follow;
+use super::server::{ServerArgs, label};
+use super::solver_options::SolverArgs;
+use crate::api::v1;
+use crate::shop::Instance;
+
+/// Send instances to the daemon as one batch, and print the results as they come
+///
+/// The batch goes on if this command is interrupted; `mixshop watch` picks it up again.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mixshop submit examples/clinic.jsonl
+  mixshop submit week12.csv --time-limit 2m --label site=north --detach")]
+pub struct Args {
+    /// Print only the batch's id, once the batch is on disk
+    #[arg(long)]
+    detach: bool,
+
+    /// Makes the command safe to repeat: the same id and content give the first batch again
+    #[arg(long, value_name = "ID")]
+    request_id: Option<String>,
+
+    /// A label to find the batch by; give it once for each
+    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = label)]
+    labels: Vec<(String, String)>,
+
+    /// Batches of higher priority are served first
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    priority: i32,
+
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
+    server: ServerArgs,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let options = args.solver.options()?;
+    let instances = args.input.read()?;
+    let request = v1::SubmitBatchRequest {
+        instances: instances.iter().map(Into::into).collect(),
+        options: Some((&options).into()),
+        labels: args.labels.into_iter().collect(),
+        priority: args.priority,
+        request_id: args.request_id.unwrap_or_default(),
+    };
+    args.server.run(async |client| {
+        if args.detach {
+            let batch = client.submit_batch(request).await?;
+            return Ok(writeln!(io::stdout(), "{}", batch.id)?);
+        }
+        let mut printer = Printer::new(&args.output, instances.len())?;
+        printer.fit_names(instances.iter().map(Instance::name));
+        let batch = client.submit_batch(request).await?;
+        printer.progress_bar().note(&format!("submitted batch {}", batch.id));
+        follow(client, &batch.id, &instances, printer).await
+    })
+}

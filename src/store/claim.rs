@@ -1,0 +1,219 @@
+//! Takes runs from the queue: by priority, then the batch with the fewest running, then the one
+//! served longest ago.
+//!
+//! Each idle worker gets a hand: one run, or as many as its batch's record says will take a few
+//! milliseconds together. Small runs so share a commit, and long ones are never claimed ahead.
+
+use std::cmp::Reverse;
+use std::time::Duration;
+
+use super::finish::{Shift, shift_counts};
+use super::lease::{Release, lease_end, release};
+use super::records::nanos;
+use super::sql::{Row, Value, args};
+use super::transaction::Transaction;
+use super::{BatchId, Lease, Result, RunState};
+
+/// The work in a hand. It is several commits long, and too short for a waiting batch to notice.
+const HAND_TIME: Duration = Duration::from_millis(10);
+
+/// The most runs in one claim, which keeps its transaction about as short as a hand.
+const MAX_CLAIM: usize = 1024;
+
+/// A batch's hands grow with its record: to this many runs for each one that has ended.
+const GROWTH: i64 = 8;
+
+/// How many small batches may share a hand.
+const SPARE_BATCHES: usize = 16;
+
+/// After this many crashes a run is solved with nothing beside it, so that the next one is its own.
+const CRASHES_TO_SUSPECT: u32 = 2;
+
+const BATCHES_IN_TURN: &str = "
+    SELECT id, owner, priority, running, queued, succeeded + failed, solve_nanos FROM batches
+    WHERE queued > 0 ORDER BY priority DESC, running, served_at LIMIT ?";
+
+/// A large instance stays behind until its run starts, so that a hand is always small.
+const NEXT_RUNS: &str = "
+    WITH next AS (
+        SELECT position, attempt, crashes, cancel_requested, solve_nanos, name, options, instance
+        FROM runs WHERE owner = ? AND state = 'queued' AND status = '' AND batch = ?
+        ORDER BY position LIMIT ? {skip_locked})
+    SELECT position, attempt, crashes, cancel_requested, solve_nanos, name, options,
+        (SELECT data FROM instances WHERE hash = next.instance AND length(data) <= 8192)
+    FROM next ORDER BY position";
+
+const START_RUNS: &str = "
+    WITH chosen (batch, position) AS ({rows})
+    UPDATE runs SET state = 'running', attempt = attempt + 1, started_at = ?, lease_ends_at = ?
+    FROM chosen WHERE runs.batch = chosen.batch AND runs.position = chosen.position";
+
+/// What a daemon can take on.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Demand {
+    /// Its idle workers.
+    pub hands: usize,
+    /// Whether all of its workers are idle, so that it can take a suspect.
+    pub is_idle: bool,
+    /// What a run has taken there of late: the guess for a batch with no record.
+    pub pace: Option<Duration>,
+}
+
+/// A run, leased to this daemon.
+#[derive(Debug)]
+pub struct Claim {
+    pub lease: Lease,
+    /// It may be what has been crashing daemons. Nothing else may be solved beside it.
+    pub is_suspect: bool,
+    /// The time that earlier attempts spent on it. Unless zero, there may be a checkpoint.
+    pub spent: Duration,
+    pub name: String,
+    pub options: Vec<u8>,
+    /// `None` if it is large, and must be fetched.
+    pub instance: Option<Vec<u8>>,
+    is_cancelled: bool,
+}
+
+impl Claim {
+    fn read(batch: BatchId, row: &mut Row) -> Result<Self> {
+        Ok(Self {
+            lease: Lease { run: batch.run(row.take_u32()?), attempt: row.take_u32()? + 1 },
+            is_suspect: row.take_u32()? >= CRASHES_TO_SUSPECT,
+            is_cancelled: row.take_u32()? != 0,
+            spent: row.take_duration()?,
+            name: row.take()?,
+            options: row.take()?,
+            instance: row.take()?,
+        })
+    }
+}
+
+/// A batch with queued runs.
+struct Candidate {
+    id: BatchId,
+    owner: String,
+    priority: i64,
+    running: usize,
+    queued: usize,
+    ended: i64,
+    solve_nanos: i64,
+    claimed: usize,
+}
+
+impl Candidate {
+    fn read(row: &mut Row) -> Result<Self> {
+        Ok(Self {
+            id: BatchId(row.take()?),
+            owner: row.take()?,
+            priority: row.take()?,
+            running: row.take_u32()? as usize,
+            queued: row.take_u32()? as usize,
+            ended: row.take()?,
+            solve_nanos: row.take()?,
+            claimed: 0,
+        })
+    }
+
+    /// The nanoseconds that its next run is expected to take.
+    fn pace(&self, demand: &Demand) -> i64 {
+        let recorded = self.solve_nanos.checked_div(self.ended);
+        recorded.unwrap_or(nanos(demand.pace.unwrap_or(HAND_TIME))).max(1)
+    }
+}
+
+/// Claims up to `demand.hands` hands, none of them empty.
+pub(super) async fn claim(
+    tx: &mut Transaction,
+    demand: &Demand,
+    lease: Duration,
+) -> Result<Vec<Vec<Claim>>> {
+    let mut rows = tx.fetch(BATCHES_IN_TURN, args![demand.hands + SPARE_BATCHES]).await?;
+    let batches = rows.iter_mut().map(Candidate::read).collect::<Result<_>>()?;
+    let mut dealer = Dealer { demand, lease, batches, hands: Vec::new(), met_suspect: false };
+    while dealer.hands.len() < demand.hands && !dealer.met_suspect {
+        let hand = dealer.fill_hand(tx).await?;
+        if hand.is_empty() {
+            break;
+        }
+        dealer.hands.push(hand);
+    }
+    dealer.settle(tx).await
+}
+
+struct Dealer<'a> {
+    demand: &'a Demand,
+    lease: Duration,
+    batches: Vec<Candidate>,
+    hands: Vec<Vec<Claim>>,
+    /// Nothing is claimed past a suspect, so the daemon falls idle and can take it.
+    met_suspect: bool,
+}
+
+impl Dealer<'_> {
+    async fn fill_hand(&mut self, tx: &mut Transaction) -> Result<Vec<Claim>> {
+        let mut hand = Vec::new();
+        let (mut time, mut room) = (nanos(HAND_TIME), (MAX_CLAIM / self.demand.hands).max(1));
+        while !self.met_suspect {
+            let waiting = self.batches.iter_mut().filter(|batch| batch.queued > 0);
+            let next = waiting.min_by_key(|batch| (Reverse(batch.priority), batch.running));
+            let Some(batch) = next else { break };
+            let pace = batch.pace(self.demand);
+            let fitting = room.min((time / pace).clamp(0, 1 + GROWTH * batch.ended) as usize);
+            if fitting == 0 && !hand.is_empty() {
+                break;
+            }
+            let share = batch.queued.div_ceil(self.demand.hands - self.hands.len());
+            let wanted = fitting.clamp(1, share);
+
+            let mut rows = tx.fetch(NEXT_RUNS, args![&batch.owner, batch.id, wanted]).await?;
+            let claims = rows.iter_mut().map(|row| Claim::read(batch.id, row));
+            let mut claims = claims.collect::<Result<Vec<_>>>()?;
+            if let Some(suspect) = claims.iter().position(|claim| claim.is_suspect) {
+                let is_alone = self.demand.is_idle && self.hands.is_empty() && hand.is_empty();
+                claims.truncate(if is_alone { suspect.max(1) } else { suspect });
+                self.met_suspect = true;
+            }
+            start(tx, &claims, self.lease).await?;
+
+            let count = claims.len();
+            // Fewer than wanted means that other daemons have taken the rest.
+            batch.queued = if count < wanted { 0 } else { batch.queued - count };
+            batch.running += count;
+            batch.claimed += count;
+            time -= pace * count as i64;
+            room -= count;
+            hand.append(&mut claims);
+            if batch.queued > 0 || self.hands.len() + 1 < self.demand.hands && !hand.is_empty() {
+                break;
+            }
+        }
+        Ok(hand)
+    }
+
+    /// Brings the batches' counts up to date, and ends the runs that were cancelled meanwhile.
+    async fn settle(mut self, tx: &mut Transaction) -> Result<Vec<Vec<Claim>>> {
+        self.batches.retain(|batch| batch.claimed > 0);
+        self.batches.sort_by_key(|batch| batch.id);
+        let mut cancelled = Vec::new();
+        for batch in &self.batches {
+            let shift = Shift::new(RunState::Queued, RunState::Running, batch.claimed as u64);
+            let whole_batch = shift_counts(tx, batch.id, shift).await?;
+            for hand in &mut self.hands {
+                let unwanted = hand.extract_if(.., |claim| {
+                    claim.lease.run.batch == batch.id && (whole_batch || claim.is_cancelled)
+                });
+                cancelled.extend(unwanted.map(|claim| claim.lease));
+            }
+        }
+        release(tx, &cancelled, Release::Voluntary).await?;
+        self.hands.retain(|hand| !hand.is_empty());
+        Ok(self.hands)
+    }
+}
+
+async fn start(tx: &mut Transaction, claims: &[Claim], lease: Duration) -> Result<()> {
+    let ids = claims.iter().map(|claim| claim.lease.run);
+    let rows: Vec<Value<'_>> = ids.flat_map(|id| *args![id.batch, id.position]).collect();
+    let times = args![tx.now(), lease_end(tx, lease)];
+    tx.execute_rows(START_RUNS, &rows, 2, times).await.map(drop)
+}

@@ -1,0 +1,101 @@
+//! Removes batches, on request or by age, and frees their space.
+
+use std::time::Duration;
+
+use super::records::nanos;
+use super::signals::Event;
+use super::sql::{Value, args};
+use super::submit::label_rows;
+use super::transaction::{Transaction, Write, system_clock};
+use super::{Backend, BatchId, Result, Store, StoreError};
+
+const INSTANCES_USED: &str =
+    "SELECT instance, count(*) FROM runs WHERE batch = ? GROUP BY instance ORDER BY instance";
+
+const DROP_USES: &str = "
+    WITH used (hash, uses) AS ({rows})
+    UPDATE instances SET uses = instances.uses - used.uses FROM used
+    WHERE instances.hash = used.hash";
+
+const DELETE_UNUSED: &str = "
+    WITH used (hash, uses) AS ({rows})
+    DELETE FROM instances WHERE hash IN (SELECT hash FROM used) AND uses = 0";
+
+const DELETE_LABELS: &str = "
+    WITH old (key, value) AS ({rows})
+    DELETE FROM labels WHERE owner = ? AND (key, value) IN (SELECT * FROM old) AND batch = ?";
+
+/// A batch is submitted before it finishes, so the first condition narrows the search by id.
+const EXPIRED: &str =
+    "SELECT id, owner FROM batches WHERE id < ? AND finished_at < ? ORDER BY id LIMIT 100";
+
+impl Store {
+    /// Removes the batch. Solvers that are working on it are told to stop.
+    pub async fn delete_batch(&self, owner: &str, batch: BatchId) -> Result<()> {
+        self.write(Delete { owner: owner.to_owned(), batch }).await
+    }
+
+    /// Removes the batches that finished more than `age` ago, and returns how many.
+    pub async fn delete_older_than(&self, age: Duration) -> Result<usize> {
+        let cutoff = system_clock() - nanos(age) / 1000;
+        let mut deleted = 0;
+        loop {
+            let values = args![BatchId::first_at(cutoff), cutoff];
+            let rows = self.reader().await?.fetch(EXPIRED, values).await?;
+            if rows.is_empty() {
+                return Ok(deleted);
+            }
+            for mut row in rows {
+                match self.write(Delete { batch: BatchId(row.take()?), owner: row.take()? }).await {
+                    Ok(()) => deleted += 1,
+                    // Another daemon came first.
+                    Err(StoreError::NotFound) => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+    }
+
+    /// Gives back the space of deleted batches. PostgreSQL's autovacuum does that by itself.
+    pub async fn shrink(&self) -> Result<()> {
+        match &self.backend {
+            Backend::Sqlite(database) => database.shrink().await,
+            Backend::Postgres(_) => Ok(()),
+        }
+    }
+}
+
+struct Delete {
+    owner: String,
+    batch: BatchId,
+}
+
+impl Write for Delete {
+    type Output = ();
+
+    async fn apply(&self, tx: &mut Transaction) -> Result<()> {
+        let (id, owner) = (self.batch, &self.owner);
+        let lock = "SELECT id FROM batches WHERE id = ? AND owner = ? {lock}";
+        tx.fetch_first(lock, args![id, owner]).await?;
+        let batch = tx.batch(owner, id).await?;
+
+        let used = tx.fetch(INSTANCES_USED, args![id]).await?;
+        // Runs go before checkpoints: a heartbeat holds its run's lock while it saves one.
+        tx.execute("DELETE FROM runs WHERE batch = ?", args![id]).await?;
+        tx.execute("DELETE FROM checkpoints WHERE batch = ?", args![id]).await?;
+        tx.execute("DELETE FROM batches WHERE id = ?", args![id]).await?;
+        tx.execute_rows(DELETE_LABELS, &label_rows(&batch.labels), 2, args![owner, id]).await?;
+
+        let mut rows: Vec<Value<'_>> = Vec::new();
+        for row in &used {
+            rows.extend(args![row.get::<&[u8]>(0)?, row.get::<i64>(1)?]);
+        }
+        tx.execute_rows(DROP_USES, &rows, 2, &[]).await?;
+        tx.execute_rows(DELETE_UNUSED, &rows, 2, &[]).await?;
+        tx.signal(Event::Changed(id));
+        if batch.finished_at.is_none() {
+            tx.signal(Event::Cancelled);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,174 @@
+//! Batches and runs, as the store gives them out. Times are microseconds since 1970.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::encoding::{self, Details};
+use super::sql::Row;
+use super::{BatchId, Result, RunId, StoreError};
+use crate::shop::Time;
+use crate::solve::{Solution, Status};
+
+pub type Labels = BTreeMap<String, String>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BatchState {
+    Queued,
+    Running,
+    Done,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Batch {
+    pub id: BatchId,
+    pub owner: String,
+    pub request_id: Option<String>,
+    pub labels: Labels,
+    pub priority: i32,
+    pub run_count: u32,
+    pub queued: u32,
+    pub running: u32,
+    pub succeeded: u32,
+    pub cancelled: u32,
+    pub failed: u32,
+    pub finished_at: Option<i64>,
+}
+
+impl Batch {
+    pub(super) const COLUMNS: &str = "id, batches.owner, request_id, labels, priority, run_count, \
+        queued, running, succeeded, cancelled, failed, finished_at";
+
+    pub(super) fn read(row: &mut Row) -> Result<Self> {
+        Ok(Self {
+            id: BatchId(row.take()?),
+            owner: row.take()?,
+            request_id: row.take()?,
+            labels: encoding::decode_labels(&row.take::<Vec<u8>>()?)?,
+            priority: row.take::<i64>()? as i32,
+            run_count: row.take_u32()?,
+            queued: row.take_u32()?,
+            running: row.take_u32()?,
+            succeeded: row.take_u32()?,
+            cancelled: row.take_u32()?,
+            failed: row.take_u32()?,
+            finished_at: row.take()?,
+        })
+    }
+
+    pub fn state(&self) -> BatchState {
+        match self.finished_at {
+            Some(_) => BatchState::Done,
+            None if self.queued == self.run_count => BatchState::Queued,
+            None => BatchState::Running,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RunState {
+    Queued,
+    Running,
+    Succeeded,
+    Cancelled,
+    Failed,
+}
+
+impl RunState {
+    pub const ALL: [RunState; 5] =
+        [Self::Queued, Self::Running, Self::Succeeded, Self::Cancelled, Self::Failed];
+
+    /// Its word in `runs.state`, and the column of `batches` that counts it.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Succeeded => "succeeded",
+            Self::Cancelled => "cancelled",
+            Self::Failed => "failed",
+        }
+    }
+
+    pub fn is_final(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+/// A run's summary.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub id: RunId,
+    pub name: String,
+    pub state: RunState,
+    pub scale: u32,
+    pub job_count: u32,
+    pub operation_count: u32,
+    pub attempt: u32,
+    pub started_at: Option<i64>,
+    pub finished_at: Option<i64>,
+    pub makespan: Option<Time>,
+    pub lower_bound: Option<Time>,
+    pub solve_time: Duration,
+    pub error: Option<String>,
+}
+
+impl Run {
+    pub(super) const COLUMNS: &str = "runs.batch, runs.position, name, state, scale, job_count, \
+        operation_count, attempt, started_at, finished_at, makespan, lower_bound, solve_nanos, error";
+
+    pub(super) fn read(row: &mut Row) -> Result<Self> {
+        Ok(Self {
+            id: BatchId(row.take()?).run(row.take_u32()?),
+            name: row.take()?,
+            state: {
+                let word: String = row.take()?;
+                let state = RunState::ALL.into_iter().find(|state| state.as_str() == word);
+                state.ok_or_else(|| StoreError::Corrupt(format!("a run's state is {word:?}")))?
+            },
+            scale: row.take_u32()?,
+            job_count: row.take_u32()?,
+            operation_count: row.take_u32()?,
+            attempt: row.take_u32()?,
+            started_at: row.take()?,
+            finished_at: row.take()?,
+            makespan: row.take()?,
+            lower_bound: row.take()?,
+            solve_time: row.take_duration()?,
+            error: row.take()?,
+        })
+    }
+
+    /// Set once the run has ended with a schedule.
+    pub fn status(&self) -> Option<Status> {
+        let status = Status::of(self.makespan?, self.lower_bound?);
+        self.state.is_final().then_some(status)
+    }
+}
+
+/// A solution in the form that is written: a run's result, or its checkpoint.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StoredSolution {
+    pub makespan: Time,
+    pub lower_bound: Time,
+    pub solve_time: Duration,
+    pub details: Vec<u8>,
+    pub schedule: Vec<u8>,
+}
+
+impl From<Solution> for StoredSolution {
+    fn from(solution: Solution) -> Self {
+        let Solution { algorithm, guarantee, stop_reason, history, .. } = solution;
+        let details = Details { algorithm, guarantee, stop_reason, history };
+        Self {
+            makespan: solution.makespan,
+            lower_bound: solution.lower_bound,
+            solve_time: solution.elapsed,
+            details: encoding::encode_details(&details),
+            schedule: encoding::encode_schedule(solution.schedule.starts()),
+        }
+    }
+}
+
+/// A duration as `solve_nanos` holds it.
+pub(super) fn nanos(duration: Duration) -> i64 {
+    i64::try_from(duration.as_nanos()).unwrap_or(i64::MAX)
+}

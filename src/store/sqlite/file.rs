@@ -1,0 +1,77 @@
+//! What is checked before a SQLite file is written to.
+
+use std::fs::{File, OpenOptions, TryLockError};
+use std::io::ErrorKind;
+use std::path::Path;
+
+use sqlx::SqlitePool;
+
+use super::{MIGRATOR, options, pool};
+use crate::store::sql::Connection;
+use crate::store::{Result, StoreError};
+
+/// Creates an empty file that only this user can read, and says whether it is new.
+pub fn create_private(path: &Path) -> Result<bool> {
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    match options.write(true).create_new(true).open(path) {
+        Ok(_) => Ok(true),
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Keeps other daemons off the database until the file is dropped or the process ends. The lock is
+/// on a file of its own, because on some systems it would collide with SQLite's locks.
+pub fn lock(path: &Path) -> Result<File> {
+    if path.is_dir() {
+        return Err(StoreError::Other("it is a directory; name a file in it".into()));
+    }
+    let mut name = path.canonicalize()?.into_os_string();
+    name.push(".lock");
+    let file = OpenOptions::new().append(true).create(true).open(name)?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::WouldBlock) => Err(StoreError::InUse),
+        Err(TryLockError::Error(error)) => Err(error.into()),
+    }
+}
+
+/// Opens the file for reading alone, and refuses one that is corrupt, foreign or too new.
+pub async fn open_checked(path: &Path) -> Result<SqlitePool> {
+    // SQLite would take a file this short for an empty database, and overwrite it.
+    if (1..512).contains(&path.metadata()?.len()) {
+        return Err(StoreError::Corrupt("the file is not a database".into()));
+    }
+    // Rows may be large, so few are read ahead.
+    let pool = pool(1).connect_with(options(path).read_only(true).row_buffer_size(2)).await?;
+    let checked = check(Connection::Sqlite(pool.acquire().await?)).await;
+    if checked.is_err() {
+        pool.close().await;
+    }
+    checked.map(|()| pool)
+}
+
+async fn check(mut db: Connection) -> Result<()> {
+    let tables = "SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name";
+    let mut version = 0;
+    if db.fetch_int(&format!("{tables} = '_sqlx_migrations'"), &[]).await? > 0 {
+        version = db.fetch_int("SELECT max(version) FROM _sqlx_migrations", &[]).await?;
+    }
+    let has_tables = db.fetch_int(&format!("{tables} <> '_sqlx_migrations'"), &[]).await? > 0;
+    let has_ours = db.fetch_int(&format!("{tables} IN ('batches', 'runs')"), &[]).await? == 2;
+    if has_tables && (version == 0 || !has_ours) {
+        return Err(StoreError::Other("it is another program's database".into()));
+    }
+    if version > 0 && !MIGRATOR.version_exists(version) {
+        return Err(StoreError::Newer(version));
+    }
+    for mut row in db.fetch("PRAGMA quick_check(1)", &[]).await? {
+        let verdict: String = row.take()?;
+        if verdict != "ok" {
+            return Err(StoreError::Corrupt(verdict.replace('\n', " ")));
+        }
+    }
+    Ok(())
+}

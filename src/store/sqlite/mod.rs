@@ -1,0 +1,122 @@
+//! SQLite: one daemon, one writing connection, and a few that read.
+
+mod file;
+mod writer;
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::migrate::Migrator;
+use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
+use sqlx::{ConnectOptions, SqlitePool};
+
+pub use file::{create_private, lock, open_checked};
+
+use super::sql::Connection;
+use super::transaction::{Transaction, Write};
+use super::{Result, Shared};
+use writer::Writer;
+
+static MIGRATOR: Migrator = sqlx::migrate!("migrations/sqlite");
+
+/// Enough that a slow page of history holds up no watcher.
+const READERS: u32 = 4;
+
+/// Pages given back to the file system in one transaction, so that other writes get their turn.
+const VACUUM_STEP: &str = "PRAGMA incremental_vacuum(2048)";
+
+pub struct Database {
+    readers: SqlitePool,
+    /// Holds the one connection that `writer` uses.
+    writing: SqlitePool,
+    writer: Writer,
+    lock: File,
+}
+
+impl Database {
+    pub(super) async fn open(path: &Path, shared: &Arc<Shared>) -> Result<Self> {
+        create_private(path)?;
+        let lock = lock(path)?;
+        open_checked(path).await?.close().await;
+
+        let options = options(path)
+            // This one takes effect only in a new file, and only if it comes first.
+            .pragma("auto_vacuum", "INCREMENTAL")
+            .pragma("journal_mode", "WAL")
+            .pragma("synchronous", "FULL")
+            // In KiB. It holds the indexes that a large batch touches at random.
+            .pragma("cache_size", "-32768")
+            // In pages. A longer log lets a checkpoint write a busy page once, not many times.
+            .pragma("wal_autocheckpoint", "4096")
+            .pragma("journal_size_limit", "33554432");
+        let writing = pool(1).connect_with(options).await?;
+        MIGRATOR.run(&writing).await?;
+        let readers = pool(READERS).connect_lazy_with(self::options(path).read_only(true));
+        let writer = Writer::start(writing.clone(), shared.clone());
+        Ok(Self { readers, writing, writer, lock })
+    }
+
+    pub async fn reader(&self) -> Result<Connection> {
+        Ok(Connection::Sqlite(self.readers.acquire().await?))
+    }
+
+    /// The writing connection, for a caller that has the database to itself.
+    pub async fn writing(&self) -> Result<Connection> {
+        Ok(Connection::Sqlite(self.writing.acquire().await?))
+    }
+
+    pub async fn write<W: Write>(&self, write: W) -> Result<W::Output> {
+        self.writer.write(write).await
+    }
+
+    /// Gives the pages of deleted batches back to the file system.
+    pub async fn shrink(&self) -> Result<()> {
+        struct Step;
+        impl Write for Step {
+            type Output = i64;
+            async fn apply(&self, tx: &mut Transaction) -> Result<i64> {
+                tx.execute(VACUUM_STEP, &[]).await?;
+                tx.fetch_int("PRAGMA freelist_count", &[]).await
+            }
+        }
+        if self.reader().await?.fetch_int("PRAGMA freelist_count", &[]).await? == 0 {
+            return Ok(());
+        }
+        while self.write(Step).await? > 0 {}
+        // Writes wait meanwhile, so it does not wait long for a reader such as a backup.
+        let truncate = "PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(TRUNCATE); \
+            PRAGMA busy_timeout = 5000";
+        sqlx::raw_sql(truncate).execute(&self.writing).await?;
+        Ok(())
+    }
+
+    pub async fn close(&self) {
+        // The last connection to close folds the log into the file, if it may write.
+        self.readers.close().await;
+        self.writing.close().await;
+        // Dropping the file would do the same, but handles on the store may linger.
+        let _ = self.lock.unlock();
+    }
+}
+
+fn options(path: &Path) -> SqliteConnectOptions {
+    SqliteConnectOptions::new()
+        // A relative path could be read as `:memory:` or as a `file:` URI.
+        .filename(Path::new(".").join(path))
+        .pragma("temp_store", "MEMORY")
+        .statement_cache_capacity(256)
+        // A page of rows crosses from SQLite's thread without that thread having to wait.
+        .row_buffer_size(1024)
+        .disable_statement_logging()
+}
+
+fn pool(connections: u32) -> SqlitePoolOptions {
+    SqlitePoolOptions::new()
+        .max_connections(connections)
+        .acquire_timeout(Duration::from_secs(120))
+        .test_before_acquire(false)
+        .idle_timeout(None)
+        .max_lifetime(None)
+}

@@ -1,0 +1,120 @@
+//! A write transaction, and what follows its commit.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::time::{Instant, SystemTime};
+
+use super::signals::Event;
+use super::sql::Connection;
+use super::{Result, RunState, Shared, postgres};
+
+/// A change to the database. It may be applied again after a rollback, so it keeps no state.
+pub trait Write: Send + Sync + 'static {
+    type Output: Send + 'static;
+
+    fn apply(&self, tx: &mut Transaction) -> impl Future<Output = Result<Self::Output>> + Send;
+}
+
+/// A connection that writes, one transaction after another.
+pub struct Transaction {
+    pub connection: Connection,
+    shared: Arc<Shared>,
+    began: Instant,
+    /// The database's clock at `began`.
+    began_at: i64,
+    events: Vec<Event>,
+    ended: Vec<(RunState, u64)>,
+}
+
+impl Transaction {
+    pub(super) fn new(connection: Connection, shared: &Arc<Shared>) -> Self {
+        let (events, ended) = (Vec::new(), Vec::new());
+        Self {
+            connection,
+            shared: shared.clone(),
+            began: Instant::now(),
+            began_at: 0,
+            events,
+            ended,
+        }
+    }
+
+    /// The database's clock, in microseconds since 1970.
+    pub fn now(&self) -> i64 {
+        self.began_at + self.began.elapsed().as_micros() as i64
+    }
+
+    /// Tells every daemon, once the transaction has committed.
+    pub fn signal(&mut self, event: Event) {
+        if !self.events.contains(&event) {
+            self.events.push(event);
+        }
+    }
+
+    /// Counts runs that have ended, once the transaction has committed.
+    pub fn count_ended(&mut self, state: RunState, runs: u64) {
+        self.ended.push((state, runs));
+    }
+
+    /// Gives up the row locks taken so far, which on PostgreSQL takes a commit. So what came before
+    /// must be safe to apply twice. SQLite has no such locks, and saves the fsync.
+    pub async fn unlock(&mut self) -> Result<()> {
+        if let Connection::Postgres(_) = self.connection {
+            self.commit().await?;
+            self.begin().await?;
+        }
+        Ok(())
+    }
+
+    pub async fn begin(&mut self) -> Result<()> {
+        self.events.clear();
+        self.ended.clear();
+        self.began_at = match &mut self.connection {
+            Connection::Postgres(connection) => postgres::begin(connection).await?,
+            sqlite => sqlite.execute("BEGIN IMMEDIATE", &[]).await.map(|_| system_clock())?,
+        };
+        self.began = Instant::now();
+        Ok(())
+    }
+
+    pub async fn commit(&mut self) -> Result<()> {
+        match &mut self.connection {
+            Connection::Postgres(connection) => {
+                postgres::commit(connection, &self.shared.signals, &self.events).await?;
+            }
+            sqlite => drop(sqlite.execute("COMMIT", &[]).await?),
+        }
+        let Shared { signals, metrics, .. } = &*self.shared;
+        // Every change signals something, so this leaves out the polls that found nothing to do.
+        if !self.events.is_empty() {
+            metrics.commit_time.observe(self.began.elapsed().as_secs_f64());
+        }
+        self.ended.drain(..).for_each(|(state, runs)| metrics.count_ended(state.as_str(), runs));
+        self.events.drain(..).for_each(|event| signals.publish(event));
+        Ok(())
+    }
+
+    /// Fails if the database has rolled back already, or the connection is lost.
+    pub async fn rollback(&mut self) -> Result<()> {
+        self.connection.execute("ROLLBACK", &[]).await.map(drop)
+    }
+}
+
+impl Deref for Transaction {
+    type Target = Connection;
+
+    fn deref(&self) -> &Connection {
+        &self.connection
+    }
+}
+
+impl DerefMut for Transaction {
+    fn deref_mut(&mut self) -> &mut Connection {
+        &mut self.connection
+    }
+}
+
+/// Microseconds since 1970.
+pub fn system_clock() -> i64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as i64)
+}

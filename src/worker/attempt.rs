@@ -1,0 +1,92 @@
+//! One attempt at one run: load it, resume it if it has a checkpoint, and solve it.
+
+use std::error::Error;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use tokio::runtime::Handle;
+
+use super::Settings;
+use super::live::{Live, extend_history};
+use crate::shop::{Instance, Schedule};
+use crate::solve::{Progress, Solution, Solver, StopReason};
+use crate::store::encoding::{decode_details, decode_instance, decode_options, decode_schedule};
+use crate::store::{self, Claim, Signals, Store, StoreError};
+
+pub type Attempt = Result<Solution, Box<dyn Error>>;
+
+pub struct Context {
+    pub store: Store,
+    pub runtime: Handle,
+    pub settings: Settings,
+}
+
+impl Context {
+    pub fn attempt(&self, claim: Claim, live: &Live) -> Attempt {
+        let run = claim.lease.run;
+        let encoded = match claim.instance {
+            Some(encoded) => encoded,
+            None => self.fetch(live, || self.store.instance(run))?,
+        };
+        let instance = Arc::new(Instance::new(decode_instance(claim.name, &encoded)?)?);
+        drop(encoded);
+
+        let mut options = decode_options(&claim.options)?;
+        // It starts every thread that it could ever use; the control says how many are awake.
+        if options.threads == 0 || options.threads > self.settings.cores {
+            options.threads = self.settings.cores;
+        }
+        let (mut spent, mut history, mut resume) = (Duration::ZERO, Vec::new(), None);
+        if !claim.spent.is_zero()
+            && let Some(saved) = self.fetch(live, || self.store.checkpoint(run))?
+        {
+            (spent, history) = (claim.spent, decode_details(&saved.details)?.history);
+            resume = Some(Schedule::new(decode_schedule(&saved.schedule)?));
+            options.time_limit = options.time_limit.saturating_sub(spent);
+            tracing::info!(batch = %run.batch, %run, makespan = saved.makespan, "resuming a run");
+        }
+        live.begin(&instance, options.threads, spent, &history);
+
+        let solver = Solver::new(&instance, &options)
+            .control(&live.control)
+            .on_progress(|progress, schedule| live.record(progress, schedule));
+        Ok(match resume {
+            Some(schedule) => join(spent, history, solver.resume_from(schedule).solve()?)?,
+            None => solver.solve()?,
+        })
+    }
+
+    /// Reads from the store, waiting out an outage unless the run is stopped.
+    fn fetch<T, F>(&self, live: &Live, read: impl Fn() -> F) -> store::Result<T>
+    where
+        F: Future<Output = store::Result<T>>,
+    {
+        loop {
+            match self.runtime.block_on(read()) {
+                Err(StoreError::Unavailable(_)) if !live.control.is_stopped() => {
+                    thread::sleep(Signals::POLL);
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+}
+
+/// Adds what earlier attempts spent and proved to the last attempt's solution.
+fn join(spent: Duration, mut history: Vec<Progress>, mut solution: Solution) -> Attempt {
+    for progress in &solution.history {
+        extend_history(&mut history, Progress { elapsed: spent + progress.elapsed, ..*progress });
+    }
+    let proved = history.last().map_or(0, |last| last.lower_bound);
+    if proved > solution.makespan {
+        return Err("internal error, please report it: a saved bound exceeds the makespan".into());
+    }
+    solution.lower_bound = solution.lower_bound.max(proved);
+    if solution.lower_bound == solution.makespan {
+        solution.stop_reason = StopReason::Proved;
+    }
+    solution.elapsed += spent;
+    solution.history = history;
+    Ok(solution)
+}

@@ -1,0 +1,164 @@
+//! What one worker thread and the dispatcher share: a hand of runs in, their outcomes out.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use tokio::sync::Notify;
+
+use super::attempt::Attempt;
+use super::live::Live;
+use super::lock;
+use crate::solve::StopReason;
+use crate::store::{Claim, Ending, Exchange, Heartbeat, Lease, Outcome, StoredSolution};
+
+/// Keeps a page of a thousand failed runs within what a stock client reads.
+const MAX_ERROR_BYTES: usize = 1000;
+
+pub struct Desk {
+    state: Mutex<State>,
+    dealt: Condvar,
+    /// Tells the dispatcher that a worker has run out of work.
+    idle: Arc<Notify>,
+}
+
+#[derive(Default)]
+struct State {
+    hand: VecDeque<Claim>,
+    dealt_at: Option<Instant>,
+    live: Option<Arc<Live>>,
+    outcomes: Vec<Outcome>,
+    /// A run that shutdown cut short, with its best schedule if it has one.
+    interrupted: Option<(Lease, Option<StoredSolution>)>,
+    threads: usize,
+    is_closed: bool,
+}
+
+/// What a worker is doing.
+pub enum Activity {
+    Idle,
+    /// It has a hand, and is about to start on it.
+    Dealt,
+    Solving(Arc<Live>),
+}
+
+impl Desk {
+    pub fn new(idle: Arc<Notify>) -> Self {
+        Self { state: Mutex::default(), dealt: Condvar::new(), idle }
+    }
+
+    /// The worker's thread: solves what it is dealt, until the desk is closed.
+    pub fn work(&self, attempt: impl Fn(Claim, &Live) -> Attempt) {
+        let mut state = lock(&self.state);
+        while !state.is_closed {
+            let Some(claim) = state.hand.pop_front() else {
+                self.idle.notify_one();
+                state = self.dealt.wait(state).unwrap_or_else(PoisonError::into_inner);
+                continue;
+            };
+            let live = Arc::new(Live::new(&claim));
+            live.control.limit_threads(state.threads);
+            state.live = Some(live.clone());
+            drop(state);
+
+            let ending = ending(catch_unwind(AssertUnwindSafe(|| attempt(claim, &live))));
+
+            state = lock(&self.state);
+            state.live = None;
+            match ending {
+                Ending::Cancelled(best) if state.is_closed => {
+                    state.interrupted = Some((live.lease, Some(best)));
+                }
+                // Stopping may be what made it fail, so the next daemon tries again.
+                Ending::Failed(_) if state.is_closed => {
+                    state.interrupted = Some((live.lease, None))
+                }
+                ending => state.outcomes.push(Outcome { lease: live.lease, ending }),
+            }
+        }
+        self.idle.notify_one();
+    }
+
+    pub fn deal(&self, hand: Vec<Claim>) {
+        let mut state = lock(&self.state);
+        (state.hand, state.dealt_at) = (hand.into(), Some(Instant::now()));
+        drop(state);
+        self.dealt.notify_one();
+    }
+
+    /// Moves into the exchange the outcomes so far and, if the hand is `max_age` old, the runs that
+    /// have not been started. So a run that turns out long holds up neither.
+    pub fn collect(&self, exchange: &mut Exchange, max_age: Duration) -> Activity {
+        let mut state = lock(&self.state);
+        exchange.outcomes.append(&mut state.outcomes);
+        // A worker who has yet to start is short of CPU, not stuck; a new hand would fare no better.
+        let is_stuck = state.live.is_some() || max_age.is_zero();
+        if is_stuck && state.dealt_at.is_some_and(|dealt_at| dealt_at.elapsed() >= max_age) {
+            exchange.released.extend(state.hand.drain(..).map(|claim| claim.lease));
+        }
+        if let Some((lease, best)) = state.interrupted.take() {
+            exchange.heartbeats.extend(best.map(|best| Heartbeat {
+                lease,
+                solve_time: best.solve_time,
+                best: None,
+                details: Vec::new(),
+                checkpoint: Some(best),
+            }));
+            exchange.released.push(lease);
+        }
+        state.activity()
+    }
+
+    pub fn activity(&self) -> Activity {
+        lock(&self.state).activity()
+    }
+
+    /// Sets how many threads its runs may keep awake, the present one included.
+    pub fn limit_threads(&self, threads: usize) {
+        let mut state = lock(&self.state);
+        state.threads = threads;
+        if let Some(live) = &state.live {
+            live.control.limit_threads(threads);
+        }
+    }
+
+    /// Stops the solver, and lets the thread end.
+    pub fn close(&self) {
+        let mut state = lock(&self.state);
+        state.is_closed = true;
+        if let Some(live) = &state.live {
+            live.control.stop();
+        }
+        self.dealt.notify_one();
+    }
+}
+
+impl State {
+    fn activity(&self) -> Activity {
+        match &self.live {
+            Some(live) => Activity::Solving(live.clone()),
+            None if self.hand.is_empty() => Activity::Idle,
+            None => Activity::Dealt,
+        }
+    }
+}
+
+fn ending(attempt: Result<Attempt, Box<dyn Any + Send>>) -> Ending {
+    let mut error = match attempt {
+        Ok(Ok(solution)) if solution.stop_reason() == StopReason::Cancelled => {
+            return Ending::Cancelled(solution.into());
+        }
+        Ok(Ok(solution)) => return Ending::Succeeded(solution.into()),
+        Ok(Err(error)) => error.to_string(),
+        Err(panic) => {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+            format!("the solver panicked, please report it: {text}")
+        }
+    };
+    error.truncate(error.floor_char_boundary(MAX_ERROR_BYTES));
+    // PostgreSQL's text cannot hold a null character.
+    Ending::Failed(error.replace('\0', " "))
+}

@@ -1,0 +1,226 @@
+//! Carries work between the store and the workers' desks.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::Notify;
+use tokio::time::sleep;
+use tokio_util::sync::CancellationToken;
+
+use super::desk::{Activity, Desk};
+use super::{Settings, cores};
+use crate::store::{Claim, Demand, Ending, Exchange, Outcome, Reply, Signals, Store};
+
+/// How often busy desks are looked at.
+const TICK: Duration = Duration::from_millis(20);
+
+/// A hand is meant to take 10 ms. At this age, what is left of it goes back to the queue.
+const STALE_HAND: Duration = Duration::from_millis(40);
+
+/// The longest between heartbeats, which also bring word of a cancel whose signal was lost.
+const MAX_HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
+
+/// The wait before the store is asked again after an error.
+const RETRY: Duration = Duration::from_millis(250);
+
+/// When more runs than this succeed in one exchange, a line each would cost more than solving them.
+const MAX_LOGGED: usize = 64;
+
+pub struct Dispatcher {
+    store: Store,
+    settings: Settings,
+    desks: Vec<Arc<Desk>>,
+    idle: Arc<Notify>,
+    /// When to ask for work next, unless a signal or an outcome says that there may be some.
+    next_claim: Instant,
+    next_recovery: Instant,
+    /// Whether the run being solved is a suspect, which must be alone.
+    has_suspect: bool,
+    pace: Option<Duration>,
+}
+
+impl Dispatcher {
+    pub fn new(store: Store, settings: Settings, desks: Vec<Arc<Desk>>, idle: Arc<Notify>) -> Self {
+        let (next_claim, next_recovery) = (Instant::now(), Instant::now());
+        Self {
+            store,
+            settings,
+            desks,
+            idle,
+            next_claim,
+            next_recovery,
+            has_suspect: false,
+            pace: None,
+        }
+    }
+
+    pub async fn run(mut self, stop: CancellationToken) {
+        let mut cancelled = false;
+        while !stop.is_cancelled() {
+            let is_busy = self.round(cancelled, true).await;
+            self.recover().await;
+            let signals = self.store.signals();
+            let wait = if is_busy { TICK } else { Signals::POLL.min(self.heartbeat_interval()) };
+            cancelled = false;
+            tokio::select! {
+                biased;
+                () = signals.cancelled.notified() => cancelled = true,
+                () = signals.queued.notified() => self.next_claim = Instant::now(),
+                () = self.idle.notified() => {}
+                () = stop.cancelled() => {}
+                () = sleep(wait) => {}
+            }
+        }
+        self.desks.iter().for_each(|desk| desk.close());
+        while self.round(true, false).await {
+            let _ = tokio::time::timeout(TICK, self.idle.notified()).await;
+        }
+    }
+
+    /// One exchange with the store. With `recall`, every hand goes back and every run has a
+    /// heartbeat, which is how a cancel finds its run. Says whether any worker is busy.
+    async fn round(&mut self, recall: bool, may_claim: bool) -> bool {
+        let mut exchange = Exchange { lease: self.settings.lease, ..Exchange::default() };
+        let (max_age, renew_after) = match recall {
+            true => (Duration::ZERO, Duration::ZERO),
+            false => (STALE_HAND, self.heartbeat_interval()),
+        };
+        let (mut idle, mut solving) = (Vec::new(), Vec::new());
+        for desk in &self.desks {
+            match desk.collect(&mut exchange, max_age) {
+                Activity::Idle => idle.push(desk.clone()),
+                Activity::Dealt => {}
+                Activity::Solving(live) => solving.push(live),
+            }
+        }
+        for live in &solving {
+            exchange.heartbeats.extend(live.heartbeat(renew_after).await);
+        }
+        self.learn_pace(&exchange.outcomes);
+        if may_claim {
+            exchange.demand = self.demand(&exchange, idle.len());
+        }
+
+        let exchange = Arc::new(exchange);
+        let Reply { hands, unwanted } = self.send(&exchange).await;
+        for live in solving.iter().filter(|live| unwanted.contains(&live.lease)) {
+            live.control.stop();
+        }
+        if hands.len() < exchange.demand.hands {
+            self.next_claim = Instant::now() + Signals::POLL;
+        }
+        let is_busy = idle.len() < self.desks.len() || !hands.is_empty();
+        self.deal(&idle, hands);
+        self.report(&exchange.outcomes);
+        is_busy
+    }
+
+    fn demand(&mut self, exchange: &Exchange, idle: usize) -> Demand {
+        let is_idle = idle == self.desks.len();
+        self.has_suspect &= !is_idle;
+        if !exchange.outcomes.is_empty() || !exchange.released.is_empty() {
+            self.next_claim = Instant::now();
+        }
+        let wants_work = !self.has_suspect && self.next_claim <= Instant::now();
+        Demand { hands: if wants_work { idle } else { 0 }, is_idle, pace: self.pace }
+    }
+
+    /// Results are held until the store takes them, however long it is full or away.
+    async fn send(&mut self, exchange: &Arc<Exchange>) -> Reply {
+        if exchange.is_empty() {
+            return Reply::default();
+        }
+        let mut last_error = None;
+        loop {
+            let error = match self.store.exchange(exchange).await {
+                Ok(reply) => {
+                    if last_error.is_some() {
+                        tracing::info!("the workers can write to the database again");
+                        // Every daemon's leases have aged. They get time to renew them.
+                        self.next_recovery = Instant::now() + self.settings.lease / 4;
+                    }
+                    return reply;
+                }
+                Err(error) => error,
+            };
+            if last_error.as_ref() != Some(&error) {
+                tracing::error!(%error, "the workers cannot write; they keep their results and retry");
+            }
+            last_error = Some(error);
+            sleep(RETRY).await;
+        }
+    }
+
+    /// Shares the cores anew before the hands go out, so that they are never oversubscribed.
+    fn deal(&mut self, idle: &[Arc<Desk>], hands: Vec<Vec<Claim>>) {
+        let cores = self.settings.cores;
+        let mut busy = Vec::new();
+        for desk in &self.desks {
+            match desk.activity() {
+                Activity::Idle => {}
+                Activity::Dealt => busy.push((desk, cores)),
+                Activity::Solving(live) => busy.push((desk, live.threads().unwrap_or(cores))),
+            }
+        }
+        busy.extend(idle.iter().take(hands.len()).map(|desk| (desk, cores)));
+        let wanted: Vec<usize> = busy.iter().map(|&(_, wanted)| wanted).collect();
+        for ((desk, _), threads) in busy.iter().zip(cores::share(cores, &wanted)) {
+            desk.limit_threads(threads);
+        }
+        for (desk, hand) in idle.iter().zip(hands) {
+            self.has_suspect |= hand.iter().any(|claim| claim.is_suspect);
+            desk.deal(hand);
+        }
+    }
+
+    fn learn_pace(&mut self, outcomes: &[Outcome]) {
+        let solutions = outcomes.iter().filter_map(|outcome| outcome.ending.solution());
+        let total: Duration = solutions.map(|solution| solution.solve_time).sum();
+        self.pace = total.checked_div(outcomes.len() as u32).or(self.pace);
+    }
+
+    fn report(&self, outcomes: &[Outcome]) {
+        let is_flood = outcomes.len() > MAX_LOGGED;
+        for Outcome { lease, ending } in outcomes {
+            let (run, batch, state) = (lease.run, lease.run.batch, ending.state().as_str());
+            let Some(solution) = ending.solution() else {
+                tracing::error!(%batch, %run, state, error = ending.error(), "a run failed");
+                continue;
+            };
+            let (makespan, lower_bound) = (solution.makespan, solution.lower_bound);
+            let seconds = solution.solve_time.as_secs_f64();
+            self.store.metrics().solve_time.observe(seconds);
+            if !is_flood || !matches!(ending, Ending::Succeeded(_)) {
+                tracing::info!(%batch, %run, state, makespan, lower_bound, seconds, "a run ended");
+            }
+        }
+        if is_flood {
+            for same in outcomes.chunk_by(|a, b| a.lease.run.batch == b.lease.run.batch) {
+                let (first, last) = (same[0].lease.run, same[same.len() - 1].lease.run);
+                tracing::info!(batch = %first.batch, %first, %last, runs = same.len(), "runs ended");
+            }
+        }
+    }
+
+    /// Moves on the runs of daemons that have died. It follows a round, so that this daemon's own
+    /// leases are fresh.
+    async fn recover(&mut self) {
+        if self.next_recovery > Instant::now() {
+            return;
+        }
+        let recovered = self.store.recover_lapsed(self.settings.max_crashes).await;
+        let wait =
+            if recovered.is_ok() { self.heartbeat_interval() } else { self.settings.lease / 4 };
+        self.next_recovery = Instant::now() + wait;
+    }
+
+    fn heartbeat_interval(&self) -> Duration {
+        MAX_HEARTBEAT_INTERVAL.min(self.settings.lease / 5)
+    }
+}
+
+impl Drop for Dispatcher {
+    fn drop(&mut self) {
+        self.desks.iter().for_each(|desk| desk.close());
+    }
+}

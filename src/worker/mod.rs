@@ -1,0 +1,57 @@
+//! Claims runs, solves them on threads of their own, and commits the results.
+//!
+//! Each worker is a thread at a [`desk`]. One task, the [`dispatcher`], does all their talking to
+//! the store, so their claims, results and heartbeats share transactions, and no solver ever waits
+//! for the database or for a watcher.
+
+mod attempt;
+mod cores;
+mod desk;
+mod dispatcher;
+mod live;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{io, thread};
+
+use tokio::runtime::Handle;
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+
+use crate::store::Store;
+use desk::Desk;
+use dispatcher::Dispatcher;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub workers: usize,
+    /// The solver threads that may be at work at once, over all runs.
+    pub cores: usize,
+    pub lease: Duration,
+    pub max_crashes: u32,
+}
+
+/// Starts the workers. The future drives them until `stop`, then puts their runs back in the queue.
+pub fn start(
+    store: Store,
+    settings: Settings,
+    stop: CancellationToken,
+) -> io::Result<impl Future<Output = ()>> {
+    let idle = Arc::new(Notify::new());
+    let desks: Vec<_> = (0..settings.workers).map(|_| Arc::new(Desk::new(idle.clone()))).collect();
+    // From here on, dropping the dispatcher sends the threads home.
+    let dispatcher = Dispatcher::new(store.clone(), settings, desks.clone(), idle);
+    for (number, desk) in desks.into_iter().enumerate() {
+        let solver =
+            attempt::Context { store: store.clone(), runtime: Handle::current(), settings };
+        let work = move || desk.work(|claim, live| solver.attempt(claim, live));
+        // As large as a main thread's, so that what `mixshop solve` can do, a worker can.
+        thread::Builder::new().name(format!("worker-{number}")).stack_size(8 << 20).spawn(work)?;
+    }
+    Ok(dispatcher.run(stop))
+}
+
+/// A solver's panic fails its run and nothing else, and never leaves these states half written.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
