@@ -1,12 +1,13 @@
 //! The flags that say what to read.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use encoding_rs::Encoding;
 
 use super::failure::Failure;
-use crate::formats::read::{self, DecimalMark, ReadOptions, Source};
+use crate::formats::read::{self, DecimalMark, ReadOptions, Reading, ShopKind, Source};
 use crate::shop::Instance;
 
 #[derive(clap::Args)]
@@ -27,7 +28,7 @@ impl InputArgs {
         let (mut instances, mut errors) = (Vec::new(), Vec::new());
         for path in &self.files {
             match Source::open(path).and_then(|source| read::instances(source, &options)) {
-                Ok(read) => instances.extend(read),
+                Ok(reading) => instances.extend(noted(reading)),
                 Err(error) => errors.push(error.to_string()),
             }
         }
@@ -37,6 +38,10 @@ impl InputArgs {
 
 #[derive(clap::Args)]
 pub struct ReadingArgs {
+    /// The kind of shop in benchmark files; every other format is told by its content
+    #[arg(long, value_name = "SHOP", ignore_case = true, help_heading = "Reading")]
+    format: Option<ShopKind>,
+
     /// The machines of instances that list none, such as Blood,X-ray,Doctor [default: M1,M2,M3]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = "Reading")]
     machines: Vec<String>,
@@ -53,11 +58,21 @@ pub struct ReadingArgs {
 impl ReadingArgs {
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
+            shop: self.format,
             machines: self.machines.iter().map(|name| name.trim().to_owned()).collect(),
             decimal_mark: self.decimal,
             encoding: self.encoding,
         }
     }
+}
+
+/// What was read, once its notes are on standard error.
+pub fn noted<T>(reading: Reading<T>) -> T {
+    for note in reading.notes {
+        // A note that cannot be written is no reason to stop.
+        let _ = writeln!(io::stderr(), "note: {note}");
+    }
+    reading.value
 }
 
 pub fn require_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {

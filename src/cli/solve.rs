@@ -20,7 +20,7 @@ const INTERRUPTED: i32 = 130;
 #[command(after_help = "\
 Examples:
   mixshop solve examples/clinic.jsonl
-  mixshop solve week12.xlsx --html week12.html --csv week12-schedule.csv
+  mixshop solve examples/workshop.csv --html chart.html --csv plan.csv
   mixshop solve ft10.txt --format jobshop --time-limit 30s --json")]
 pub struct Args {
     #[command(flatten)]
@@ -44,13 +44,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     stop_on_ctrl_c(control.clone())
         .map_err(|error| Failure::Failed(format!("cannot listen for Ctrl-C: {error}")))?;
 
-    for (solved, instance) in instances.into_iter().enumerate() {
-        if solved > 0 && control.is_stopped() {
-            printer.finish()?;
-            return Err(Failure::Failed(format!(
-                "interrupted after {solved} of {total} instances"
-            )));
-        }
+    for (solved, instance) in (1..).zip(instances) {
         let solution = Solver::new(&instance, &options)
             .control(&control)
             .on_progress(|now, _| {
@@ -58,7 +52,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
             })
             .solve()
             .map_err(|error| Failure::Failed(describe(&instance, &error)))?;
+        let is_interrupted = control.is_stopped();
         printer.print(&Report { instance: &instance, solution: Some(&solution), run: None })?;
+        if is_interrupted && solved < total {
+            printer.finish()?;
+            return Err(Failure::Failed(format!(
+                "interrupted after {solved} of {total} instances"
+            )));
+        }
     }
     printer.finish()
 }

@@ -28,12 +28,16 @@ pub enum NumberError {
     TooFine,
     #[error("is over the limit of {MAX_TOTAL_TIME} (under 2^53 ticks); use a coarser unit")]
     TooLarge,
+    #[error("is not exact to six decimal places in the instance's unit; use a finer unit")]
+    InexactInUnit,
+    #[error("is not in the instance's unit, and cannot be converted to it")]
+    OtherUnit,
     #[error("is negative; a duration is 0 or more")]
     Negative,
 }
 
 /// A number of ticks at the coarsest scale that holds it, within the limit on times.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     ticks: Time,
     scale: Scale,
@@ -71,6 +75,31 @@ impl Decimal {
             (None, Some(one), Some(other)) if one != other => Err(Ambiguous),
             (None, Some(number), _) | (None, _, Some(number)) => number,
         }
+    }
+
+    /// The mark that this text can only have been written with, if there is one.
+    pub fn mark_shown_by(text: &str) -> Option<DecimalMark> {
+        if is_digits(text) {
+            return None;
+        }
+        match (parse(text, DecimalMark::Point), parse(text, DecimalMark::Comma)) {
+            (Some(_), None) => Some(DecimalMark::Point),
+            (None, Some(_)) => Some(DecimalMark::Comma),
+            _ => None,
+        }
+    }
+
+    /// This number times `numerator / denominator`, if that is exact in six places.
+    pub fn times(self, numerator: u32, denominator: u32) -> Result<Decimal, NumberError> {
+        if numerator == denominator {
+            return Ok(self);
+        }
+        let finer = Scale::FINEST.ticks_per_unit() / self.scale.ticks_per_unit();
+        let product = i128::from(self.ticks) * i128::from(finer) * i128::from(numerator);
+        if product % i128::from(denominator) != 0 {
+            return Err(NumberError::InexactInUnit);
+        }
+        Decimal::new(product / i128::from(denominator), -(Scale::FINEST.decimals() as i32))
     }
 
     pub fn scale(self) -> Scale {

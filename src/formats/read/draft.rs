@@ -2,6 +2,8 @@
 
 use super::decimal::{Decimal, NumberError};
 use super::faults::quoted;
+use super::names::words;
+use super::notation::Unit;
 use crate::shop::limits::{MAX_NAME_BYTES, MAX_OPERATIONS};
 use crate::shop::{
     Instance, InstanceSpec, InvalidInstance, JobKind, JobSpec, OperationSpec, Time, Work,
@@ -22,6 +24,13 @@ pub struct Draft {
 impl Draft {
     pub fn new(name: String, machines: Vec<String>, unit: String) -> Self {
         Self { spec: InstanceSpec { name, machines, unit, ..Default::default() }, operations: 0 }
+    }
+
+    /// Names the unit, unless the instance has one.
+    pub fn default_unit(&mut self, unit: &Unit) {
+        if self.spec.unit.is_empty() {
+            self.spec.unit = unit.symbol().to_owned();
+        }
     }
 
     /// Adds a job with no work yet, and returns its position.
@@ -133,9 +142,11 @@ impl Collection {
 }
 
 pub fn parse_kind(text: &str) -> Result<JobKind, String> {
-    [JobKind::Flow, JobKind::Open, JobKind::Staged]
-        .into_iter()
-        .find(|kind| kind.as_str().eq_ignore_ascii_case(text.trim()))
+    let kinds = [JobKind::Flow, JobKind::Open, JobKind::Staged];
+    let named =
+        |word: &str| kinds.into_iter().find(|kind| kind.as_str().eq_ignore_ascii_case(word));
+    named(text)
+        .or_else(|| named(&words(text)))
         .ok_or_else(|| format!("{} is not a kind of job; write flow, open or staged", quoted(text)))
 }
 

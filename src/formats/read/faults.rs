@@ -21,16 +21,23 @@ impl ReadError {
     }
 }
 
+/// What a file held, with remarks on how it was read. They are safe for a terminal.
+pub struct Reading<T> {
+    pub value: T,
+    pub notes: Vec<String>,
+}
+
 /// Gathers a file's faults. Readers go on after one, and stop once this is full.
 pub(super) struct Faults {
     file: String,
     lines: Vec<String>,
     count: usize,
+    notes: Vec<String>,
 }
 
 impl Faults {
     pub fn new(file: &str) -> Self {
-        Self { file: file.to_owned(), lines: Vec::new(), count: 0 }
+        Self { file: file.to_owned(), lines: Vec::new(), count: 0, notes: Vec::new() }
     }
 
     /// Records a fault. `place` is empty for a fault of the whole file.
@@ -39,6 +46,13 @@ impl Faults {
             self.lines.push(line(&self.file, place, cause));
         }
         self.count += 1;
+    }
+
+    /// Records a choice made on the user's behalf that they may want to know of.
+    pub fn note(&mut self, place: impl Display, remark: impl Display) {
+        if self.notes.len() < MAX_LISTED_FAULTS {
+            self.notes.push(line(&self.file, place, remark));
+        }
     }
 
     /// Records that there are faults beyond those added.
@@ -59,11 +73,16 @@ impl Faults {
     }
 
     /// The faults if there are any, or else `value`.
-    pub fn or<T>(mut self, value: T) -> Result<T, ReadError> {
+    pub fn or<T>(mut self, value: T) -> Result<Reading<T>, ReadError> {
         if self.count > self.lines.len() {
             self.lines.push(line(&self.file, "", "there are more faults than these"));
         }
-        if self.is_empty() { Ok(value) } else { Err(ReadError { lines: self.lines }) }
+        if !self.is_empty() {
+            // A choice made for the user may be the very cause.
+            self.lines.extend(self.notes);
+            return Err(ReadError { lines: self.lines });
+        }
+        Ok(Reading { value, notes: self.notes })
     }
 }
 

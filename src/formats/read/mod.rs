@@ -1,24 +1,38 @@
-//! Reads instances from the files that people have. The content tells the format.
+//! Reads instances and schedules from the files that people have. The content tells the format.
 
+mod benchmark;
+mod content;
 mod decimal;
 mod draft;
 mod faults;
 mod json;
+mod names;
+mod notation;
+mod schedule;
+mod sheet;
 mod source;
+#[cfg(test)]
+mod tests;
 mod text;
 
+pub use benchmark::ShopKind;
 pub use decimal::DecimalMark;
-pub use faults::ReadError;
+pub use faults::{ReadError, Reading};
+pub use schedule::Verdict;
 pub use source::Source;
 
 use crate::shop::Instance;
+use content::Content;
 use draft::Collection;
 use faults::Faults;
+use schedule::Timetables;
 
 /// What a file cannot say for itself.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// The machines of an instance that lists none.
+    /// The kind of shop in a benchmark file.
+    pub shop: Option<ShopKind>,
+    /// The machines of an instance that lists none, or the columns that are machines.
     pub machines: Vec<String>,
     /// Settles numbers such as `1,250`.
     pub decimal_mark: Option<DecimalMark>,
@@ -27,15 +41,60 @@ pub struct ReadOptions {
 }
 
 /// Reads and validates every instance in a file. There is at least one.
-pub fn instances(source: Source, options: &ReadOptions) -> Result<Vec<Instance>, ReadError> {
+pub fn instances(
+    source: Source,
+    options: &ReadOptions,
+) -> Result<Reading<Vec<Instance>>, ReadError> {
     let mut faults = Faults::new(&source.name);
-    let mut collection = Collection::new(&source.stem);
-    match text::decode(source.bytes, options.encoding) {
-        Ok(text) => json::instances(text, options, &mut collection, &mut faults),
-        Err(cause) => faults.add("", cause),
+    let mut found = Collection::new(&source.stem);
+    match (Content::of(source.bytes, options, &mut faults), options.shop) {
+        (Ok(Content::Json(text)), _) => json::instances(text, options, &mut found, &mut faults),
+        (Ok(Content::Sheets(all)), _) => sheet::instances(all, options, &mut found, &mut faults),
+        (Ok(Content::Other(text)), Some(shop)) => {
+            benchmark::instances(&text, shop, options, &mut found, &mut faults);
+        }
+        (Ok(Content::Other(text)), None) if benchmark::resembles(&text) => faults.add(
+            "",
+            "this looks like a benchmark file, whose numbers do not say what kind of shop it is; \
+             add --format jobshop, --format flowshop or --format openshop",
+        ),
+        (Ok(Content::Other(_)), None) => faults.add("", sheet::NO_INSTANCE_HEADER),
+        (Err(cause), _) => faults.add("", cause),
     }
-    if faults.is_empty() && collection.is_empty() {
+    if faults.is_empty() && found.is_empty() {
         faults.add("", "there is no instance in it");
     }
-    faults.or(collection.finish())
+    faults.or(found.finish())
+}
+
+/// Reads a file of schedules and judges each against its instance. The verdicts are in the order
+/// of `instances`, and absent for one that the file does not mention.
+pub fn schedules(
+    source: Source,
+    instances: &[Instance],
+    options: &ReadOptions,
+) -> Result<Reading<Vec<Option<Verdict>>>, ReadError> {
+    let mut faults = Faults::new(&source.name);
+    let mut found = Timetables::new(instances);
+    match Content::of(source.bytes, options, &mut faults) {
+        Ok(Content::Json(text)) => json::schedules(text, options, &mut found, &mut faults),
+        Ok(Content::Sheets(all)) => sheet::schedules(all, options, &mut found, &mut faults),
+        Ok(Content::Other(_)) => faults.add("", sheet::NO_SCHEDULE_HEADER),
+        Err(cause) => faults.add("", cause),
+    }
+    let verdicts = if faults.is_empty() { found.judge() } else { Vec::new() };
+    if faults.is_empty() && verdicts.iter().all(Option::is_none) {
+        faults.add("", "there is no schedule in it");
+    }
+    faults.or(verdicts)
+}
+
+/// Whether a file has the look of an input, valid or not, and so should not be written over.
+pub fn resembles_input(source: Source) -> bool {
+    match Content::of(source.bytes, &ReadOptions::default(), &mut Faults::new("")) {
+        Ok(Content::Json(_)) => true,
+        Ok(Content::Sheets(all)) => all.iter().any(sheet::has_instance_header),
+        Ok(Content::Other(text)) => !text.starts_with('<') && benchmark::resembles(&text),
+        Err(_) => false,
+    }
 }

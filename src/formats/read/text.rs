@@ -2,21 +2,27 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::faults::Faults;
+
 /// How much of a file's start tells UTF-16 without a byte-order mark from anything else.
 const SAMPLE_BYTES: usize = 1024;
 
 /// Decodes by the byte-order mark, else as `declared`, else as UTF-16, UTF-8 or Windows-1252.
 /// Every line of the result ends in `\n` or `\r\n`.
-pub fn decode(bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<String, String> {
+pub fn decode(
+    bytes: Vec<u8>,
+    declared: Option<&'static Encoding>,
+    faults: &mut Faults,
+) -> Result<String, String> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let mut text = match marked.or(declared).or_else(|| unmarked_utf16(&bytes)) {
         Some(encoding) => decode_as(&bytes, encoding)?,
-        None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes()))?,
+        None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes(), faults))?,
     };
     // DOS ends a file with Ctrl-Z, and some exporters pad it with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') {
-        return Err("this is not text in an encoding that mixshop reads; \
+        return Err("it holds NUL bytes, so it is not text that mixshop reads; \
                     save it as UTF-8 CSV, xlsx or JSON"
             .into());
     }
@@ -27,7 +33,13 @@ pub fn decode(bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<Str
     if text.match_indices('\r').any(|(at, _)| !text[at + 1..].starts_with('\n')) {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
-    Ok(text)
+    Ok(unfenced(text))
+}
+
+/// Drops the code fence around text copied from a chat or a manual. Its lines still count.
+fn unfenced(text: String) -> String {
+    let inside = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```"));
+    inside.and_then(|inside| Some(inside[inside.find('\n')?..].to_owned())).unwrap_or(text)
 }
 
 fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, String> {
@@ -51,11 +63,15 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Text that is not UTF-8 is Windows-1252, unless it looks more like damaged UTF-8.
-fn legacy(bytes: &[u8]) -> Result<String, String> {
+fn legacy(bytes: &[u8], faults: &mut Faults) -> Result<String, String> {
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|char| !char.is_ascii()).count();
         invalid += usize::from(!chunk.invalid().is_empty());
     }
-    decode_as(bytes, if valid >= invalid { UTF_8 } else { WINDOWS_1252 })
+    if valid >= invalid {
+        return decode_as(bytes, UTF_8);
+    }
+    faults.note("", "read as Windows-1252; if names look wrong, give the encoding with --encoding");
+    decode_as(bytes, WINDOWS_1252)
 }

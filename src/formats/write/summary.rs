@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use unicode_width::UnicodeWidthStr;
 
+use super::chart::{Terminal, terminal_chart};
 use super::printable::printable;
 use super::report::{Report, slots};
 use super::table::{Column, Table, write_row};
@@ -77,13 +78,14 @@ impl Listing {
 }
 
 /// Writes one result in full.
-pub fn details(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
+pub fn details(out: &mut impl Write, report: &Report<'_>, terminal: Terminal) -> io::Result<()> {
     writeln!(out, "{}", printable(title(report.instance)))?;
     for (label, value) in facts(report) {
         writeln!(out, "  {label:<12} {}", printable(&value))?;
     }
     let Some(solution) = report.solution else { return Ok(()) };
     writeln!(out)?;
+    terminal_chart(out, report.instance, solution, terminal)?;
     if report.instance.operations().len() > MAX_LISTED_OPERATIONS {
         return writeln!(out, "For the whole schedule, add --html FILE, --csv FILE or --json.");
     }
@@ -97,25 +99,13 @@ pub(super) fn title(instance: &Instance) -> &str {
 /// Labels and values that sum a result up.
 pub(super) fn facts(report: &Report<'_>) -> Vec<(&'static str, String)> {
     let instance = report.instance;
-    let size = [
-        count(instance.jobs().len(), "job"),
-        count(instance.machines().len(), "machine"),
-        count(instance.operations().len(), "operation"),
-    ];
-    let mut facts = vec![("size", size.join(", "))];
+    let mut facts = vec![("size", size(instance))];
     if let Some(solution) = report.solution {
-        let status = match solution.status() {
-            Status::Optimal => "optimal".to_owned(),
-            status => {
-                let reason = solution.stop_reason().as_str().replace('_', " ");
-                format!("{status}, gap {} ({reason})", percent(solution.gap()))
-            }
-        };
         let guarantee = solution.guarantee().map_or(String::new(), |ratio| {
             format!(", guaranteed within {} times the optimum", (ratio * 1e6).ceil() / 1e6)
         });
         facts.extend([
-            ("status", status),
+            ("status", status(solution)),
             ("makespan", with_unit(instance, solution.makespan())),
             ("lower bound", with_unit(instance, solution.lower_bound())),
             ("algorithm", format!("{}{guarantee}", solution.algorithm())),
@@ -128,6 +118,25 @@ pub(super) fn facts(report: &Report<'_>) -> Vec<(&'static str, String)> {
         facts.extend(ids.into_iter().chain(error).map(|(label, it)| (label, it.to_owned())));
     }
     facts
+}
+
+pub(super) fn size(instance: &Instance) -> String {
+    let counts = [
+        count(instance.jobs().len(), "job"),
+        count(instance.machines().len(), "machine"),
+        count(instance.operations().len(), "operation"),
+    ];
+    counts.join(", ")
+}
+
+pub(super) fn status(solution: &Solution) -> String {
+    match solution.status() {
+        Status::Optimal => "optimal".to_owned(),
+        status => {
+            let reason = solution.stop_reason().as_str().replace('_', " ");
+            format!("{status}, gap {} ({reason})", percent(solution.gap()))
+        }
+    }
 }
 
 fn schedule(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io::Result<()> {

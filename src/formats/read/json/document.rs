@@ -47,7 +47,7 @@ pub fn records(
         let node = match values.next() {
             None => return,
             Some(Ok::<&RawValue, _>(raw)) => Node::from(raw),
-            Some(Err(error)) => return syntax_fault(&text[..offset], first_line, &error, faults),
+            Some(Err(error)) => return syntax_fault(&text, offset, first_line, &error, faults),
         };
         offset += values.byte_offset();
         let is_alone = std::mem::take(&mut is_first) && text[offset..].trim_start().is_empty();
@@ -75,16 +75,28 @@ pub fn records(
     }
 }
 
-/// Reports an error whose position counts from the end of `before`.
-fn syntax_fault(before: &str, first_line: usize, error: &serde_json::Error, faults: &mut Faults) {
-    let line = first_line + line_ends(before) + error.line().saturating_sub(1);
-    let indent = before.rsplit('\n').next().filter(|_| error.line() == 1).map_or(0, str::len);
+/// Reports an error whose position counts from `offset`.
+fn syntax_fault(
+    text: &str,
+    offset: usize,
+    first_line: usize,
+    error: &serde_json::Error,
+    faults: &mut Faults,
+) {
+    let passed = text[offset..].split_inclusive('\n').take(error.line().saturating_sub(1));
+    let at = offset + passed.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let (before, after) = text.split_at(text.floor_char_boundary(at));
+    let line = first_line + line_ends(before);
+    let column = before.chars().rev().take_while(|&char| char != '\n').count() + 1;
     let message = error.to_string();
-    let cause = match message.split(" at line ").next() {
-        Some(cause) if !error.is_eof() => cause,
-        _ => "the file ends in the middle of a value",
+    let cause = match after.chars().next() {
+        _ if error.is_eof() => "the file ends in the middle of a value",
+        Some('/' | '#') => "it allows no comments",
+        Some(']' | '}') if before.trim_end().ends_with(',') => {
+            "it allows no comma before a closing bracket"
+        }
+        _ => message.split(" at line ").next().unwrap_or_default(),
     };
-    let column = (indent + error.column()).max(1);
     faults.add(format_args!("line {line}, column {column}"), format_args!("not JSON: {cause}"));
 }
 

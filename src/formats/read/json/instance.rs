@@ -7,11 +7,12 @@ use std::ops::ControlFlow;
 use super::document::{Document, records};
 use super::node::Node;
 use crate::formats::read::ReadOptions;
-use crate::formats::read::decimal::{Decimal, DecimalMark, NumberError};
+use crate::formats::read::decimal::{Decimal, NumberError};
 use crate::formats::read::draft::{Collection, Draft, parse_kind, parse_ordinal};
 use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::notation::{Notation, Unit, Written};
 use crate::shop::limits::MAX_MACHINES;
-use crate::shop::{Field, Instance, JobKind, Place};
+use crate::shop::{Field, Instance, InvalidInstance, JobKind, Place};
 
 pub fn instances(
     text: String,
@@ -20,7 +21,13 @@ pub fn instances(
     faults: &mut Faults,
 ) {
     records(text, faults, |document, node, is_alone| {
-        let mut reader = Reader { document, options, path: Path::default() };
+        let mut reader = Reader {
+            document,
+            options,
+            path: Path::default(),
+            notation: Notation::default(),
+            has_clock_times: false,
+        };
         if let Some(instance) = reader.instance(node, || collection.default_name(is_alone)) {
             collection.add(instance);
         }
@@ -54,6 +61,8 @@ struct Reader<'r, 'd> {
     document: &'r mut Document<'d>,
     options: &'r ReadOptions,
     path: Path,
+    notation: Notation,
+    has_clock_times: bool,
 }
 
 impl Reader<'_, '_> {
@@ -64,6 +73,7 @@ impl Reader<'_, '_> {
         let name = self.text(name, "name").map_or_else(unnamed, Cow::into_owned);
         let unit = self.text(unit, "unit").unwrap_or_default().into_owned();
         let machines = machines.map_or_else(|| self.options.machines.clone(), |it| self.names(it));
+        self.notation = Notation::with_point(self.options.decimal_mark, Unit::named(&unit));
         let mut draft = Draft::new(name, machines, unit);
 
         let jobs = self.required(node, jobs, "jobs")?;
@@ -81,7 +91,10 @@ impl Reader<'_, '_> {
         if self.document.faults.count() > faults_before {
             return None;
         }
-        let report = |invalid: crate::shop::InvalidInstance| {
+        if self.has_clock_times {
+            draft.default_unit(&Unit::Minutes);
+        }
+        let report = |invalid: InvalidInstance| {
             for fault in invalid.faults {
                 let at = locate(node, &job_nodes, fault.place);
                 self.document.fault(at, fault.place, fault.cause);
@@ -144,13 +157,13 @@ impl Reader<'_, '_> {
     }
 
     fn duration(&mut self, node: Node<'_>, add: impl FnOnce(Decimal) -> Result<(), NumberError>) {
-        let given = self.options.decimal_mark.filter(|_| node.is_string());
-        self.word(node, "duration", |text| {
-            // A point is the decimal mark of JSON, so only a comma in quotes is open to doubt.
-            let mark = given.or((!text.contains(',')).then_some(DecimalMark::Point));
-            let added = Decimal::parse(text.trim(), mark).and_then(add);
-            added.map_err(|error| format!("{} {error}", quoted(text)))
+        let added = node.text().and_then(|text| {
+            let written = Written { text: text.trim(), is_typed: !node.is_string() };
+            self.has_clock_times |= written.is_clock();
+            let added = self.notation.read(written, None).and_then(add);
+            added.map_err(|error| format!("{} {error}", quoted(&text)))
         });
+        added.unwrap_or_else(|cause| self.fault(node, "duration", cause));
     }
 
     /// The values of an object's keys, in the order of `keys`. A null is as good as no key.

@@ -1,0 +1,52 @@
+//! Tells a file's format from its content, since names mislead and standard input has none.
+
+use super::faults::Faults;
+use super::sheet::{self, Grid};
+use super::{ReadOptions, text};
+
+const ZIP: &[u8] = b"PK\x03\x04";
+const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
+const GZIP: &[u8] = b"\x1f\x8b";
+
+pub enum Content {
+    Json(String),
+    /// Delimited text with a heading that mixshop knows, or a workbook's visible sheets.
+    Sheets(Vec<Grid>),
+    Other(String),
+}
+
+impl Content {
+    pub fn of(bytes: Vec<u8>, options: &ReadOptions, faults: &mut Faults) -> Result<Self, String> {
+        if bytes.starts_with(ZIP) {
+            return sheet::workbook(&bytes).map(Content::Sheets);
+        } else if bytes.starts_with(OLE) {
+            return Err("this is an old .xls workbook or an encrypted one; \
+                        save it as xlsx without a password, or as CSV"
+                .into());
+        } else if bytes.starts_with(GZIP) {
+            return Err("this file is compressed; unpack it first".into());
+        }
+        let text = text::decode(bytes, options.encoding, faults)?;
+        if text.trim().is_empty() {
+            return Err("the file is empty".into());
+        } else if begins_as_json(&text) {
+            return Ok(Content::Json(text));
+        }
+        match sheet::delimiter(&text, options.shop.is_some()) {
+            Some(delimiter) => Ok(Content::Sheets(vec![sheet::delimited(&text, delimiter)?])),
+            // Broken JSON is better told by its line and column than as an unknown format.
+            None if options.shop.is_none() && text.trim_start().starts_with(['{', '[']) => {
+                Ok(Content::Json(text))
+            }
+            None => Ok(Content::Other(text)),
+        }
+    }
+}
+
+/// A sheet's title may begin with a bracket too, but then no key follows. Comments are passed
+/// over here so that the JSON reader can say what is wrong with them.
+fn begins_as_json(text: &str) -> bool {
+    let lines = text.lines().filter(|line| !line.trim_start().starts_with(['#', '/']));
+    let mut marks = lines.flat_map(str::chars).filter(|char| !char.is_whitespace());
+    matches!([marks.next(), marks.next()], [Some('{'), Some('"')] | [Some('['), Some('{' | '[')])
+}

@@ -1,0 +1,65 @@
+use super::xlsx::{parts, workbook, zipped};
+use super::{assert_has, read_with, refusal};
+use crate::formats::read::source::MAX_FILE_BYTES;
+use crate::formats::read::{ReadOptions, ShopKind, Source};
+
+#[test]
+fn an_oversized_file_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(MAX_FILE_BYTES + 1).unwrap();
+    let error = Source::open(file.path()).err().unwrap();
+    assert_has(&error.to_string(), "536870913 bytes, over the limit of 512 MiB");
+}
+
+#[test]
+fn deep_nesting_is_refused_without_recursion() {
+    let (open, close) = ("[".repeat(200_000), "]".repeat(200_000));
+    assert_has(&refusal(&open), "not JSON");
+    assert_has(&refusal(format!("{open}{close}")), "expected an instance");
+    assert_has(&refusal(format!(r#"{{"jobs": {open}{close}}}"#)), "expected a job");
+}
+
+#[test]
+fn a_short_file_that_stands_for_too_much_is_refused_before_it_is_expanded() {
+    let machines = |count| (0..count).map(|it| format!("\"M{it}\"")).collect::<Vec<_>>().join(",");
+    let jobs = vec![r#"{"kind": "open", "duration": 1}"#; 1000].join(",");
+    let json = |count| format!(r#"{{"machines": [{}], "jobs": [{jobs}]}}"#, machines(count));
+    assert_has(&refusal(json(10_000)), "3010000 operations or more, over the limit of 3000000");
+    assert_has(&refusal(json(10_001)), "10001 machines, over the limit of 10000");
+
+    let options = ReadOptions { shop: Some(ShopKind::Openshop), ..Default::default() };
+    let message = read_with("4000000000 100\n", &options).unwrap_err();
+    assert_has(&message, "400000000000 operations, over the limit of 3000000");
+    let wide = format!("job,kind,{}\n", machines(20_000));
+    assert_has(&refusal(wide), "over the limit of 16384");
+}
+
+/// The workbook, with `size` declared as the inflated size of its first part.
+fn declaring(mut book: Vec<u8>, size: u32) -> Vec<u8> {
+    let directory = book.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    for at in [22, directory + 24] {
+        book[at..at + 4].copy_from_slice(&size.to_le_bytes());
+    }
+    book
+}
+
+#[test]
+fn a_workbook_that_inflates_hugely_is_refused() {
+    let book = workbook(&[(r#"name="Plan""#, &" ".repeat(1 << 18))]);
+    assert_has(&refusal(declaring(book.clone(), 20 << 20)), "over the limit of 16777216");
+    assert_has(&refusal(declaring(book, 100)), "not a readable xlsx workbook");
+}
+
+#[test]
+fn a_workbook_cannot_multiply_its_text_by_entities() {
+    let mut parts = parts(&[(r#"name="Plan""#, r#"<row><c t="str"><v>&b;</v></c></row>"#)]);
+    parts[0].1.insert_str(0, r#"<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;&a;">]>"#);
+    assert_has(&refusal(zipped(&parts)), "not a readable xlsx workbook");
+}
+
+#[test]
+fn the_list_of_faults_is_capped() {
+    let message = refusal(format!("job,kind,duration\n{}", "A,flow,x\n".repeat(1000)));
+    assert_eq!(message.lines().count(), 21);
+    assert!(message.ends_with("there are more faults than these"));
+}

@@ -1,0 +1,80 @@
+use super::xlsx::{CLOCK, DATE, ELAPSED, FOUR_DIGITS, number, row, text, workbook};
+use super::{assert_has, pair, read, read_with, refusal};
+use crate::formats::read::ReadOptions;
+
+/// A title, and then jobs A and B with these cells for durations.
+fn rows(a: String, b: String) -> String {
+    let header = row(["Job", "Kind", "Duration"].map(text));
+    let jobs = [row([text("A"), text("flow"), a]), row([text("B"), text("open"), b])].concat();
+    format!("{}<row/>{header}{jobs}", row([text("Week 12")]))
+}
+
+fn book(a: String, b: String) -> Vec<u8> {
+    workbook(&[(r#"name="Plan""#, &rows(a, b))])
+}
+
+#[test]
+fn a_cell_that_shows_a_clock_time_is_that_many_minutes() {
+    let book = book(number(0.0625, CLOCK), number(25.0 / 24.0, ELAPSED));
+    assert_eq!(read(book), pair(0, "min", 90, 1500));
+}
+
+#[test]
+fn a_stored_number_is_never_ambiguous_and_loses_its_binary_noise() {
+    assert_eq!(read(book(number(1.125, 0), number(0.1 + 0.2, 0))), pair(3, "", 1125, 300));
+}
+
+#[test]
+fn a_number_stored_as_text_is_read_as_in_a_csv() {
+    assert_eq!(read(book(text("7,5"), text("1:30"))), pair(1, "min", 75, 900));
+}
+
+#[test]
+fn numbers_used_as_names_stay_as_shown() {
+    let job = |name| row([name, text("open"), number(1, 0)]);
+    let header = row(["job", "kind", "duration"].map(text));
+    let rows = [header, job(number(42, FOUR_DIGITS)), job(number(7, 0)), job(text("1E5"))].concat();
+    let instance = read(workbook(&[(r#"name="Plan""#, &rows)]));
+    assert_eq!(instance.jobs().map(|job| job.name()).collect::<Vec<_>>(), ["0042", "7", "1E5"]);
+}
+
+#[test]
+fn dates_errors_and_formulas_without_a_value_are_no_times() {
+    for (cell, shown) in [
+        (number(45_778, DATE), "2025-05-01"),
+        (r#"<c t="e"><v>#DIV/0!</v></c>"#.to_owned(), "#DIV/0!"),
+        ("<c><f>C4*2</f></c>".to_owned(), "#formula without a saved value"),
+    ] {
+        let place = "week.x, sheet \"Plan\", row 5, column \"Duration\"";
+        let message = refusal(book("<c><f>1+1</f><v>2</v></c>".into(), cell));
+        assert!(message.starts_with(&format!("{place}: \"{shown}\" is not a time")), "{message}");
+    }
+}
+
+#[test]
+fn each_visible_sheet_with_a_header_is_an_instance() {
+    let (plan, notes) = (rows(number(7, 0), number(9, 0)), row([text("Read me")]));
+    let book = workbook(&[
+        (r#"name="Notes""#, &notes),
+        (r#"name="Monday""#, &plan),
+        (r#"name="Old" state="hidden""#, &plan),
+        (r#"name="Tuesday""#, &plan),
+    ]);
+    let instances = read_with(book, &ReadOptions::default()).unwrap();
+    assert_eq!(instances.iter().map(|it| it.name()).collect::<Vec<_>>(), ["Monday", "Tuesday"]);
+}
+
+#[test]
+fn a_cell_in_the_far_corner_costs_nothing() {
+    let corner = r#"<row r="1048576"><c r="XFD1048576" t="inlineStr"><is><t>x</t></is></c></row>"#;
+    let rows = rows(number(7, 0), number(9, 0)) + corner;
+    assert_eq!(read(workbook(&[(r#"name="Plan""#, &rows)])), pair(0, "", 7, 9));
+}
+
+#[test]
+fn other_containers_say_what_to_do() {
+    let whole = book(number(7, 0), number(9, 0));
+    assert_has(&refusal(&whole[..whole.len() / 2]), "not a readable xlsx workbook");
+    assert_has(&refusal(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), "save it as xlsx");
+    assert_has(&refusal(b"\x1f\x8b\x08"), "unpack it");
+}
