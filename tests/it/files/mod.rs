@@ -1,1 +1,8 @@
-//! Files in and out, through the real binary.
+//! The commands that need no daemon, through the real binary.
+
+mod charts;
+mod check;
+mod exports;
+mod help;
+mod sandbox;
+mod solve;

@@ -1,0 +1,87 @@
+//! What a chart holds. `tests/browser` looks at how a browser shows it.
+
+use std::collections::BTreeSet;
+
+use quick_xml::events::Event;
+
+use super::sandbox::{Sandbox, job_shop};
+
+/// The names of the elements in a well-formed document.
+fn elements(svg: &str) -> BTreeSet<String> {
+    let (mut reader, mut names) = (quick_xml::Reader::from_str(svg), BTreeSet::new());
+    loop {
+        match reader.read_event().unwrap() {
+            Event::Start(tag) | Event::Empty(tag) => {
+                assert!(tag.attributes().all(|attribute| attribute.is_ok()));
+                names.insert(tag.name().as_ref().to_owned());
+            }
+            Event::Eof => return names,
+            _ => {}
+        }
+    }
+}
+
+fn job_shop_chart(jobs: usize, machines: usize) -> String {
+    let sandbox = Sandbox::with(&[("shop.txt", &job_shop(jobs, machines))]);
+    let svg = sandbox.run("solve shop.txt --format jobshop --time-limit 0 --svg -").success();
+    assert!(elements(&svg).contains("svg"));
+    svg
+}
+
+#[test]
+fn a_single_small_result_is_drawn_in_the_terminal() {
+    // A goes first, or the mill would wait: the one optimum, 72 long, takes a column a minute.
+    let sandbox =
+        Sandbox::with(&[("a.csv", "job,kind,Saw,Miller,Oven\nA,flow,10,40,\nB,flow,30,22,0\n")]);
+    let shown = sandbox.run("solve a.csv").success();
+    let bar = |letter: &str, length: usize| format!("{letter:=<length$}");
+    let chart = [
+        format!("Saw     {}{}{}", bar("A", 10), bar("B", 29), "·".repeat(32)),
+        format!("Miller  {}{}{}", "·".repeat(10), bar("A", 39), bar("B", 22)),
+        format!("Oven    {}", "·".repeat(71)),
+        "        |0        |10       |20       |30      |40       |50       |60".to_owned(),
+    ];
+    assert!(shown.contains(&chart.join("\n")), "{shown}");
+    assert!(shown.contains("makespan     72\n"), "{shown}");
+}
+
+#[test]
+fn every_operation_of_2000_has_its_bar_and_every_machine_its_row() {
+    let svg = job_shop_chart(100, 20);
+    assert_eq!(svg.matches(" data-job=").count(), 2000);
+    assert_eq!(svg.matches("class=\"machine\"").count(), 20);
+    assert!(svg.contains("lower bound: ") && svg.contains("class=\"history\""));
+}
+
+#[test]
+fn a_large_schedule_is_pooled_into_a_small_file() {
+    for (jobs, machines, rows) in [(5000, 3, 3), (30, 500, 100)] {
+        let svg = job_shop_chart(jobs, machines);
+        assert!(svg.len() < 500_000, "{} bytes", svg.len());
+        assert_eq!(svg.matches("class=\"machine\"").count(), rows);
+    }
+}
+
+#[test]
+fn names_stay_text_in_a_chart() {
+    let name = r#"</title><script>\"'&\u0000\uffff"#;
+    let json = format!(
+        r#"{{"name": "{name}", "unit": "{name}", "machines": ["{name}"], "jobs": [{{"name": "{name}", "kind": "open", "duration": 1}}]}}"#
+    );
+    let sandbox = Sandbox::with(&[("a.json", &json)]);
+    sandbox.run("solve a.json --svg c.svg --html c.html").success();
+    let svg = sandbox.read("c.svg");
+    assert!(!elements(&svg).contains("script") && !svg.contains(['\0', '\u{ffff}']));
+    assert!(svg.contains("&lt;script&gt;&quot;&#39;&amp;"));
+    assert_eq!(sandbox.read("c.html").matches("<script").count(), 1);
+}
+
+#[test]
+fn the_shortest_and_the_longest_schedules_have_charts() {
+    for duration in ["0", "0.000001", "3000000000000000"] {
+        let sandbox = Sandbox::with(&[("a.csv", &format!("job,kind,duration\nA,flow,{duration}"))]);
+        assert!(sandbox.run("solve a.csv --svg c.svg").success().contains("|0"));
+        let svg = sandbox.read("c.svg");
+        assert!(elements(&svg).contains("rect") && !svg.contains("NaN") && !svg.contains("inf"));
+    }
+}

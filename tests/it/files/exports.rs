@@ -1,0 +1,59 @@
+use super::sandbox::{SHEET, Sandbox};
+
+#[test]
+fn the_csv_has_a_row_for_each_operation_and_no_formula() {
+    let sheet = "job,kind,@Saw,\"Mill, big\"\n=1+1,flow,1.5,2\n";
+    let sandbox = Sandbox::with(&[("+week.csv", sheet)]);
+    let text = sandbox.run("solve +week.csv --csv -").success();
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+    let rows: Vec<Vec<String>> = reader.deserialize().map(Result::unwrap).collect();
+    let expected = [
+        ["instance", "job", "operation", "machine", "start", "end"],
+        ["'+week", "'=1+1", "0", "'@Saw", "0", "1.5"],
+        ["'+week", "'=1+1", "1", "Mill, big", "1.5", "3.5"],
+    ];
+    assert_eq!(rows, expected);
+    sandbox.run("solve +week.csv --csv plan.csv").success();
+    assert_eq!(sandbox.read("plan.csv"), format!("\u{feff}{text}"));
+}
+
+#[test]
+fn several_results_share_a_csv_and_get_a_chart_each_inside_the_folder() {
+    let instance =
+        |name| format!(r#"{{"name": "{name}", "jobs": [{{"kind": "open", "duration": 1}}]}}"#);
+    let sandbox =
+        Sandbox::with(&[("two.json", &[instance("Mon day"), instance("../../x")].concat())]);
+    for _overwriting in [false, true] {
+        sandbox.run("solve two.json --csv plan.csv --svg c.svg --html c.html").success();
+    }
+    let expected =
+        ["c-1-Mon-day.html", "c-1-Mon-day.svg", "c-2-x.html", "c-2-x.svg", "plan.csv", "two.json"];
+    assert_eq!(sandbox.file_names(), expected);
+    assert_eq!(sandbox.read("plan.csv").lines().count(), 1 + 2 * 3);
+}
+
+#[test]
+fn an_input_file_is_never_written_over() {
+    let inputs = [("a.csv", SHEET), ("b.json", "{\"jobs\": []}"), ("c.txt", "1 2\n3 4\n")];
+    let sandbox = Sandbox::with(&inputs);
+    for (name, text) in inputs {
+        let message = sandbox.run(&format!("solve --csv {name} a.csv")).refusal();
+        assert!(message.contains("looks like an input file"), "{message}");
+        assert_eq!(sandbox.read(name), text);
+    }
+}
+
+#[test]
+fn a_destination_that_cannot_work_is_refused_before_solving() {
+    let sandbox = Sandbox::with(&[("a.csv", SHEET)]);
+    for (flags, cause) in [
+        ("--svg absent/c.svg", "cannot write absent/c.svg"),
+        ("--json --csv -", "two outputs go to standard output"),
+        ("--svg c --html c", "two outputs go to c"),
+        ("a.csv --svg -", "2 charts cannot share standard output"),
+    ] {
+        let message = sandbox.run(&format!("solve a.csv {flags}")).refusal();
+        assert!(message.contains(cause), "{message}");
+    }
+    assert_eq!(sandbox.file_names(), ["a.csv"]);
+}
