@@ -13,6 +13,7 @@ mod proportionate;
 mod search;
 mod solution;
 mod solver;
+mod subset_sum;
 
 pub use control::Control;
 pub use error::SolveError;

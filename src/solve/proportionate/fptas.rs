@@ -1,0 +1,68 @@
+//! Liu et al.'s approximation schemes A(ε), B(ε) and C(ε).
+//!
+//! Each returns `None` if the stop signal or the memory cap ends a subset sum early.
+
+use super::blocks::Plan;
+use super::leaders::{Leader, leaders};
+use super::{Proportionate, paper};
+use crate::solve::subset_sum::scheme::{Epsilon, straddle};
+use crate::solve::subset_sum::{ShouldStop, Subset};
+
+/// A(ε), for a largest job that is a flow job (Figure 3.4).
+///
+/// Proc is optimal when both halves of the open jobs reach that job's length, or neither does
+/// (Lemmas 3.1 and 3.2). Otherwise the half nearest that length, on either side, is near enough.
+pub fn flow_max(shop: &Proportionate<'_>, epsilon: Epsilon, stop: ShouldStop<'_>) -> Option<Plan> {
+    let (open, total, largest) = (shop.open(), shop.open_total, shop.largest_flow());
+    if total <= largest || total >= 3 * largest {
+        return Some(greedy_halves(shop));
+    }
+    let found = straddle(open, largest, epsilon, stop)?;
+    let under = paper::proc(shop, &found.below.complement(total).chosen);
+    Some(found.above.iter().map(|a| paper::proc(shop, &a.chosen)).fold(under, Plan::shorter))
+}
+
+/// Step 1 of A(ε): A takes open jobs until it reaches the largest flow job.
+pub fn greedy_halves(shop: &Proportionate<'_>) -> Plan {
+    let mut a = Subset::empty(shop.open());
+    for index in 0..shop.open().len() {
+        if a.sum < shop.largest_flow() {
+            a.add(shop.open(), index);
+        }
+    }
+    paper::proc(shop, &a.chosen)
+}
+
+/// C(ε), for one open job that is larger than every flow job (Figure 6.6).
+pub fn one_open(shop: &Proportionate<'_>, epsilon: Epsilon, stop: ShouldStop<'_>) -> Option<Plan> {
+    if shop.flow_total <= shop.largest_open() {
+        return Some(paper::four_thirds(shop)); // Lemma 6.1
+    }
+    let mut best = paper::one_open_around(shop);
+    for leader in leaders(shop, best.makespan()) {
+        // The guarantee holds already against this leader and all after it. Stopping here leaves
+        // O(1/ε) subset sums of the paper's n.
+        if epsilon.implied_bound(best.makespan()) <= leader.bound {
+            break;
+        }
+        best = best.shorter(with_leader(shop, &leader, epsilon, stop)?);
+    }
+    Some(best)
+}
+
+/// B(ε): the early side should just about fill the time that the open job spends on M3
+/// (Figure 6.5). If the leader does so alone, no follower need join it (Lemma 6.5).
+fn with_leader(
+    shop: &Proportionate<'_>,
+    leader: &Leader,
+    epsilon: Epsilon,
+    stop: ShouldStop<'_>,
+) -> Option<Plan> {
+    let plan = |followers: &Subset| paper::one_open_against(shop, leader.early(&followers.chosen));
+    let (followers, room) = (leader.followers(shop), shop.largest_open() - 2 * leader.duration);
+    if room <= 0 {
+        return Some(plan(&Subset::empty(followers)));
+    }
+    let found = straddle(followers, room, epsilon, stop)?;
+    Some(found.above.iter().map(plan).fold(plan(&found.below), Plan::shorter))
+}

@@ -1,0 +1,128 @@
+//! The paper's problem, recognised in an instance however it is written.
+
+use std::cmp::Reverse;
+
+use crate::shop::{Instance, Job, JobId, MachineId, Operation, Time};
+
+/// Three machines, jobs that take one time on each, and one route for all the flow jobs.
+///
+/// Jobs are numbered by rank: the flow jobs, largest first, then the open jobs, largest first.
+pub struct Proportionate<'a> {
+    pub instance: &'a Instance,
+    /// M1, M2 and M3: the flow jobs' route.
+    pub machines: [MachineId; 3],
+    /// By rank, each job's duration and its position in the instance.
+    pub durations: Vec<Time>,
+    pub positions: Vec<u32>,
+    pub flow_count: usize,
+    pub flow_total: Time,
+    pub open_total: Time,
+}
+
+/// The paper's three cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    /// No open job is larger than the largest flow job.
+    FlowMax,
+    /// There is one open job, larger than every flow job.
+    OneOpen,
+    /// There are two or more open jobs, one of them larger than every flow job.
+    OpenMax,
+}
+
+impl<'a> Proportionate<'a> {
+    /// The error says what keeps the instance from being one.
+    pub fn recognise(instance: &'a Instance) -> Result<Self, String> {
+        let (mut visited, mut route) = (None, None);
+        // Flow jobs fill it from the front, and open jobs from the back.
+        let mut jobs: Vec<(Time, u32)> = Vec::new();
+        let (mut flow_count, mut first_open) = (0, instance.jobs().len());
+        for (position, job) in (0..).zip(instance.jobs()) {
+            let refusal = |cause| Err(format!("job {:?} {cause}", job.name()));
+            let Some(mut operations) = three_equal_operations(job) else {
+                return refusal("does not take one time on each of three machines");
+            };
+            let mut machines = operations.map(|op| op.machine);
+            machines.sort_unstable();
+            if *visited.get_or_insert(machines) != machines {
+                return refusal("visits other machines than the first job");
+            }
+            jobs.resize(instance.jobs().len(), (0, 0));
+            operations.sort_unstable_by_key(|op| op.stage);
+            let ([first, second, third], order) = (operations, operations.map(|op| op.machine));
+            if first.stage == third.stage {
+                first_open -= 1;
+                jobs[first_open] = (first.duration, position);
+            } else if first.stage == second.stage || second.stage == third.stage {
+                return refusal("is neither a flow job nor an open job");
+            } else if *route.get_or_insert(order) != order {
+                return refusal("takes another route than the first flow job");
+            } else {
+                jobs[flow_count] = (first.duration, position);
+                flow_count += 1;
+            }
+        }
+        let (flow, open) = jobs.split_at_mut(flow_count);
+        let [flow_total, open_total] = [flow, open].map(|jobs| {
+            jobs.sort_unstable_by_key(|&(duration, _)| Reverse(duration));
+            jobs.iter().map(|&(duration, _)| duration).sum()
+        });
+        let machines = route.or(visited).ok_or("there are no jobs")?;
+        let (durations, positions) = jobs.into_iter().unzip();
+        Ok(Self { instance, machines, durations, positions, flow_count, flow_total, open_total })
+    }
+
+    /// The flow jobs' durations, largest first.
+    pub fn flow(&self) -> &[Time] {
+        &self.durations[..self.flow_count]
+    }
+
+    /// The open jobs' durations, largest first.
+    pub fn open(&self) -> &[Time] {
+        &self.durations[self.flow_count..]
+    }
+
+    /// The paper's p1, or 0.
+    pub fn largest_flow(&self) -> Time {
+        self.flow().first().copied().unwrap_or(0)
+    }
+
+    /// The paper's q(ℓ+1), or 0.
+    pub fn largest_open(&self) -> Time {
+        self.open().first().copied().unwrap_or(0)
+    }
+
+    pub fn case(&self) -> Case {
+        match self.open().len() {
+            _ if self.largest_flow() >= self.largest_open() => Case::FlowMax,
+            1 => Case::OneOpen,
+            _ => Case::OpenMax,
+        }
+    }
+
+    /// Writes a job's starts on M1, M2 and M3 into a schedule, and returns its duration.
+    pub fn place(&self, job: JobId, on_machines: [Time; 3], starts: &mut [Time]) -> Time {
+        // Every job has three operations.
+        let range = 3 * job.index()..3 * job.index() + 3;
+        let operations = &self.instance.operations()[range.clone()];
+        for (start, op) in starts[range].iter_mut().zip(operations) {
+            let [_, second, third] =
+                self.machines.map(|machine| usize::from(machine == op.machine));
+            *start = on_machines[second + 2 * third];
+        }
+        operations[0].duration
+    }
+
+    /// The load, the largest open job, and the flow jobs on their own (Liu et al., Equation 1).
+    pub fn paper_bound(&self) -> Time {
+        let load = self.flow_total + self.open_total;
+        load.max(3 * self.largest_open()).max(2 * self.largest_flow() + self.flow_total)
+    }
+}
+
+fn three_equal_operations(job: Job<'_>) -> Option<[Operation; 3]> {
+    let [a, b, c] = <[Operation; 3]>::try_from(job.operations()).ok()?;
+    let equal = a.duration == b.duration && b.duration == c.duration;
+    let distinct = a.machine != b.machine && b.machine != c.machine && a.machine != c.machine;
+    (equal && distinct).then_some([a, b, c])
+}
