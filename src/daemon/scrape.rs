@@ -34,7 +34,7 @@ pub async fn serve(listener: TcpListener, store: Store) {
         // A failed scrape is the scraper's to report.
         let _ = timeout(TIMEOUT, scrape).await;
     };
-    accepted.for_each_concurrent(MAX_CONNECTIONS, |accepted| answer(accepted)).await;
+    accepted.for_each_concurrent(MAX_CONNECTIONS, answer).await;
 }
 
 async fn respond(store: &Store, is_metrics: bool) -> Result<Response<String>, Infallible> {

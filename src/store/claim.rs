@@ -71,7 +71,8 @@ pub struct Claim {
     pub options: Vec<u8>,
     /// `None` if it is large, and must be fetched.
     pub instance: Option<Vec<u8>>,
-    is_cancelled: bool,
+    /// Such a claim is ended at once, and never dealt.
+    pub is_cancelled: bool,
 }
 
 impl Claim {

@@ -7,7 +7,7 @@ use super::claim::claim;
 use super::finish::finish;
 use super::lease::{Release, release, renew};
 use super::transaction::{Transaction, Write};
-use super::{Claim, Demand, Heartbeat, Lease, Outcome, Result, Store};
+use super::{Claim, Demand, Heartbeat, Lease, Outcome, Result, RunId, Store};
 
 /// Every part is fenced, so an exchange whose commit is in doubt can simply be sent again. Runs
 /// that it claimed unheard return to the queue when their leases run out.
@@ -34,6 +34,8 @@ pub struct Reply {
     pub hands: Vec<Vec<Claim>>,
     /// The heartbeats whose solvers should stop.
     pub unwanted: Vec<Lease>,
+    /// The runs whose outcomes were dropped, because they have been taken over or deleted.
+    pub lost: Vec<RunId>,
 }
 
 impl Store {
@@ -56,7 +58,7 @@ impl Write for Arc<Exchange> {
         let mut holds_locks = !self.heartbeats.is_empty();
         if !self.outcomes.is_empty() {
             unlock_if(tx, &mut holds_locks).await?;
-            finish(tx, &self.outcomes).await?;
+            reply.lost = finish(tx, &self.outcomes).await?;
         }
         if !self.released.is_empty() {
             unlock_if(tx, &mut holds_locks).await?;

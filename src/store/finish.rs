@@ -7,7 +7,7 @@ use super::records::nanos;
 use super::signals::Event;
 use super::sql::{Value, args};
 use super::transaction::Transaction;
-use super::{BatchId, Lease, Result, RunState, StoredSolution};
+use super::{BatchId, Lease, Result, RunId, RunState, StoredSolution};
 use crate::solve::Status;
 
 /// What became of a claimed run.
@@ -45,31 +45,48 @@ impl Ending {
     }
 }
 
-/// Stores the outcomes whose leases still hold, and drops the others.
-pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result<()> {
+/// Stores the outcomes whose leases still hold, and returns the runs of the others.
+pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result<Vec<RunId>> {
+    let mut lost = Vec::new();
     let mut by_batch: BTreeMap<BatchId, Vec<&Outcome>> = BTreeMap::new();
     for outcome in outcomes {
         by_batch.entry(outcome.lease.run.batch).or_default().push(outcome);
     }
     for (batch, outcomes) in by_batch {
         let Some(mut sequence) = reserve_sequence(tx, batch, outcomes.len()).await? else {
+            lost.extend(outcomes.iter().map(|outcome| outcome.lease.run));
             continue;
         };
         for same in outcomes.chunk_by(|a, b| a.ending.state() == b.ending.state()) {
-            finish_in_one_state(tx, batch, same, sequence).await?;
+            if finish_in_one_state(tx, batch, same, sequence).await? < same.len() as u64 {
+                lost.extend(not_stored(tx, same).await?);
+            }
             sequence += same.len() as i64;
         }
         drop_spent_checkpoints(tx, batch).await?;
     }
-    Ok(())
+    Ok(lost)
 }
 
+async fn not_stored(tx: &mut Transaction, outcomes: &[&Outcome]) -> Result<Vec<RunId>> {
+    let ended =
+        "SELECT count(finished_at) FROM runs WHERE batch = ? AND position = ? AND attempt = ?";
+    let mut runs = Vec::new();
+    for Outcome { lease, .. } in outcomes {
+        if tx.fetch_int(ended, &lease.row()).await? == 0 {
+            runs.push(lease.run);
+        }
+    }
+    Ok(runs)
+}
+
+/// Returns how many it stored.
 async fn finish_in_one_state(
     tx: &mut Transaction,
     batch: BatchId,
     outcomes: &[&Outcome],
     first_sequence: i64,
-) -> Result<()> {
+) -> Result<u64> {
     let sql = format!(
         "WITH held (batch, position, attempt, sequence, status, makespan, lower_bound,
             solve_nanos, error, details, schedule) AS ({{rows}})
@@ -100,7 +117,7 @@ async fn finish_in_one_state(
     let (state, now) = (outcomes[0].ending.state(), tx.now());
     let stored = tx.execute_rows(&sql, &rows, 11, args![state.as_str(), now]).await?;
     let shift = Shift { solve_nanos: total_nanos, ..Shift::new(RunState::Running, state, stored) };
-    shift_counts(tx, batch, shift).await.map(drop)
+    shift_counts(tx, batch, shift).await.map(|_| stored)
 }
 
 /// Locks the batch, and returns the first of `count` new places in its order of results, or `None`

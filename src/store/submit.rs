@@ -170,7 +170,7 @@ impl Submit {
     /// instances cannot deadlock.
     async fn insert_instances(&self, tx: &mut Transaction) -> Result<()> {
         let mut runs: Vec<&NewRun> = self.batch.runs.iter().collect();
-        runs.sort_unstable_by(|a, b| a.hash.cmp(&b.hash));
+        runs.sort_unstable_by_key(|run| &run.hash);
         let equal: Vec<&[&NewRun]> = runs.chunk_by(|a, b| a.hash == b.hash).collect();
         for chunk in equal.chunks(CHUNK) {
             let mut rows: Vec<Value<'_>> = Vec::new();

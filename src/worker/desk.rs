@@ -162,3 +162,77 @@ fn ending(attempt: Result<Attempt, Box<dyn Any + Send>>) -> Ending {
     // PostgreSQL's text cannot hold a null character.
     Ending::Failed(error.replace('\0', " "))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+    use std::thread;
+
+    use super::*;
+    use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec};
+    use crate::solve::{Options, solve};
+    use crate::store::{BatchId, RunState};
+
+    fn hand() -> Vec<Claim> {
+        let claim = |position| Claim {
+            lease: Lease { run: BatchId::MIN.run(position), attempt: 1 },
+            is_suspect: false,
+            is_cancelled: false,
+            spent: Duration::ZERO,
+            name: String::new(),
+            options: Vec::new(),
+            instance: None,
+        };
+        (0..3).map(claim).collect()
+    }
+
+    fn solved() -> Attempt {
+        let spec = InstanceSpec::new("", vec![JobSpec::proportionate("A", JobKind::Flow, 1)]);
+        Ok(solve(&Instance::new(spec)?, &Options::default())?)
+    }
+
+    #[tokio::test]
+    async fn a_panic_fails_its_run_and_the_worker_goes_on() {
+        let idle = Arc::new(Notify::new());
+        let desk = Arc::new(Desk::new(idle.clone()));
+        desk.deal(hand());
+        let worker = desk.clone();
+        thread::spawn(move || {
+            worker.work(
+                |claim, _| if claim.lease.run.position == 1 { panic!("oh") } else { solved() },
+            )
+        });
+        idle.notified().await;
+        desk.close();
+
+        let mut exchange = Exchange::default();
+        desk.collect(&mut exchange, Duration::ZERO);
+        let states: Vec<_> = exchange.outcomes.iter().map(|it| it.ending.state()).collect();
+        assert_eq!(states, [RunState::Succeeded, RunState::Failed, RunState::Succeeded]);
+        assert!(exchange.outcomes[1].ending.error().unwrap().contains("panicked"));
+    }
+
+    #[test]
+    fn a_long_run_holds_up_neither_the_results_before_it_nor_the_runs_after() {
+        let (desk, mut exchange) = (Desk::new(Arc::default()), Exchange::default());
+        let (started, has_started) = mpsc::sync_channel(0);
+        desk.deal(hand());
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                desk.work(|claim, _| {
+                    if claim.lease.run.position == 1 {
+                        started.send(())?;
+                        started.send(())?;
+                    }
+                    solved()
+                });
+            });
+            has_started.recv().unwrap();
+            desk.collect(&mut exchange, Duration::from_nanos(1));
+            desk.close();
+            has_started.recv().unwrap();
+        });
+        assert_eq!(exchange.outcomes[0].lease.run.position, 0);
+        assert_eq!(exchange.released[0].run.position, 2);
+    }
+}

@@ -8,8 +8,9 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
 use super::desk::{Activity, Desk};
+use super::report::report;
 use super::{Settings, cores};
-use crate::store::{Claim, Demand, Ending, Exchange, Outcome, Reply, Signals, Store};
+use crate::store::{Claim, Demand, Exchange, Outcome, Reply, Signals, Store};
 
 /// How often busy desks are looked at.
 const TICK: Duration = Duration::from_millis(20);
@@ -22,9 +23,6 @@ const MAX_HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The wait before the store is asked again after an error.
 const RETRY: Duration = Duration::from_millis(250);
-
-/// When more runs than this succeed in one exchange, a line each would cost more than solving them.
-const MAX_LOGGED: usize = 64;
 
 pub struct Dispatcher {
     store: Store,
@@ -102,7 +100,7 @@ impl Dispatcher {
         }
 
         let exchange = Arc::new(exchange);
-        let Reply { hands, unwanted } = self.send(&exchange).await;
+        let Reply { hands, unwanted, lost } = self.send(&exchange).await;
         for live in solving.iter().filter(|live| unwanted.contains(&live.lease)) {
             live.control.stop();
         }
@@ -111,7 +109,7 @@ impl Dispatcher {
         }
         let is_busy = idle.len() < self.desks.len() || !hands.is_empty();
         self.deal(&idle, hands);
-        self.report(&exchange.outcomes);
+        report(&exchange.outcomes, &lost, self.store.metrics());
         is_busy
     }
 
@@ -177,29 +175,6 @@ impl Dispatcher {
         let solutions = outcomes.iter().filter_map(|outcome| outcome.ending.solution());
         let total: Duration = solutions.map(|solution| solution.solve_time).sum();
         self.pace = total.checked_div(outcomes.len() as u32).or(self.pace);
-    }
-
-    fn report(&self, outcomes: &[Outcome]) {
-        let is_flood = outcomes.len() > MAX_LOGGED;
-        for Outcome { lease, ending } in outcomes {
-            let (run, batch, state) = (lease.run, lease.run.batch, ending.state().as_str());
-            let Some(solution) = ending.solution() else {
-                tracing::error!(%batch, %run, state, error = ending.error(), "a run failed");
-                continue;
-            };
-            let (makespan, lower_bound) = (solution.makespan, solution.lower_bound);
-            let seconds = solution.solve_time.as_secs_f64();
-            self.store.metrics().solve_time.observe(seconds);
-            if !is_flood || !matches!(ending, Ending::Succeeded(_)) {
-                tracing::info!(%batch, %run, state, makespan, lower_bound, seconds, "a run ended");
-            }
-        }
-        if is_flood {
-            for same in outcomes.chunk_by(|a, b| a.lease.run.batch == b.lease.run.batch) {
-                let (first, last) = (same[0].lease.run, same[same.len() - 1].lease.run);
-                tracing::info!(batch = %first.batch, %first, %last, runs = same.len(), "runs ended");
-            }
-        }
     }
 
     /// Moves on the runs of daemons that have died. It follows a round, so that this daemon's own

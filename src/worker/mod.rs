@@ -9,6 +9,7 @@ mod cores;
 mod desk;
 mod dispatcher;
 mod live;
+mod report;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;

@@ -1,0 +1,154 @@
+//! A `mixshop serve` process, which ends with its test.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, ExitStatus};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+use std::{fs, thread};
+
+use mixshop::api::v1::scheduler_service_client::SchedulerServiceClient;
+use mixshop::api::{Client, ClientOptions};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use serde_json::Value;
+use tonic::transport::{Channel, Endpoint};
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::health_client::HealthClient;
+
+use super::{PATIENCE, Ran, Site};
+
+pub struct Daemon<'a> {
+    site: &'a Site,
+    flags: String,
+    pub address: String,
+    child: Child,
+    lines: Receiver<String>,
+    /// The lines of its log that have been read.
+    log: Vec<String>,
+}
+
+impl<'a> Daemon<'a> {
+    pub(super) fn start(site: &'a Site, flags: &str) -> Self {
+        loop {
+            // Below the ports that the system hands out, so that it is still free at a restart.
+            let address = format!("127.0.0.1:{}", fastrand::Rng::new().u16(10_000..32_000));
+            let mut daemon = Self::spawn(site, flags, address);
+            if daemon.read_until("listening").is_some() {
+                return daemon;
+            }
+            let log = daemon.log.join("\n");
+            assert!(log.contains("cannot listen"), "the daemon did not start: {log}");
+        }
+    }
+
+    fn spawn(site: &'a Site, flags: &str, address: String) -> Self {
+        let words = format!("serve --listen {address} --log-format json {flags}");
+        let mut child = site.command(&words).spawn().unwrap();
+        let (stderr, (sender, lines)) = (child.stderr.take().unwrap(), mpsc::channel());
+        let mut read = BufReader::new(stderr).lines().map_while(Result::ok);
+        thread::spawn(move || read.try_for_each(|line| sender.send(line)));
+        Self { site, flags: flags.to_owned(), address, child, lines, log: Vec::new() }
+    }
+
+    /// Ends it with a signal, and starts another in its place.
+    pub fn restart(&mut self, signal: Signal) {
+        self.stop(signal);
+        *self = Self::spawn(self.site, &self.flags, self.address.clone());
+        self.logged("listening");
+    }
+
+    pub fn stop(&mut self, signal: Signal) -> ExitStatus {
+        self.signal(signal);
+        self.child.wait().unwrap()
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.pid() as i32), signal).unwrap();
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// The first event in its log with this message, once there is one.
+    pub fn logged(&mut self, message: &str) -> Value {
+        self.read_until(message).unwrap_or_else(|| panic!("no {message:?} in {:#?}", self.log))
+    }
+
+    fn read_until(&mut self, message: &str) -> Option<Value> {
+        let matching = |line: &String| {
+            serde_json::from_str::<Value>(line).ok().filter(|event| event["message"] == message)
+        };
+        let mut found = self.log.iter().find_map(matching);
+        while found.is_none() {
+            self.log.push(self.lines.recv_timeout(PATIENCE).ok()?);
+            found = self.log.last().and_then(matching);
+        }
+        found
+    }
+
+    /// Stops it, and gives everything that it logged.
+    pub fn whole_log(mut self) -> String {
+        assert!(self.stop(Signal::SIGTERM).success());
+        self.log.extend(self.lines.iter());
+        self.log.join("\n")
+    }
+
+    /// A client that never retries, so that no error is hidden.
+    pub async fn client(&self) -> Client {
+        self.client_retrying_for(Duration::ZERO).await
+    }
+
+    pub async fn client_retrying_for(&self, retry_for: Duration) -> Client {
+        let mut options = ClientOptions::new(&self.address);
+        options.retry_for = retry_for;
+        Client::connect(&options).await.unwrap()
+    }
+
+    pub async fn channel(&self) -> Channel {
+        Endpoint::new(format!("http://{}", self.address)).unwrap().connect().await.unwrap()
+    }
+
+    /// The generated client, with its default settings.
+    pub async fn stock_client(&self) -> SchedulerServiceClient<Channel> {
+        SchedulerServiceClient::new(self.channel().await)
+    }
+
+    pub async fn is_serving(&self) -> bool {
+        let mut health = HealthClient::new(self.channel().await);
+        let answer = health.check(HealthCheckRequest::default()).await.unwrap();
+        answer.into_inner().status() == ServingStatus::Serving
+    }
+
+    /// A `mixshop` command that talks to this daemon.
+    pub fn command(&self, words: &str) -> Command {
+        let mut command = self.site.command(words);
+        command.env("MIXSHOP_SERVER", &self.address);
+        command
+    }
+
+    pub fn run(&self, words: &str) -> Ran {
+        self.command(words).output().unwrap().into()
+    }
+
+    /// The most memory that it has had resident, in megabytes. Linux only.
+    pub fn peak_megabytes(&self) -> u64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.pid())).unwrap();
+        let line = status.lines().find(|line| line.starts_with("VmHWM")).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() * 1024 / 1_000_000
+    }
+}
+
+impl Drop for Daemon<'_> {
+    fn drop(&mut self) {
+        // It may have ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if thread::panicking() {
+            self.log.extend(self.lines.try_iter());
+            let last = &self.log[self.log.len().saturating_sub(15)..];
+            eprintln!("the log of {} ends:\n{}", self.address, last.join("\n"));
+        }
+    }
+}

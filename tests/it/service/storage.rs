@@ -1,0 +1,131 @@
+//! Files that are refused, disks that fill, backups and retention.
+
+use std::fs;
+
+use nix::sys::signal::Signal;
+use tonic::Code;
+
+use super::harness::batches::*;
+use super::harness::{Site, eventually, refusal};
+
+const SERVE: &str = "serve --listen 127.0.0.1:0";
+
+on_both! {
+    a_backup_of_a_live_database_serves_the_same_history,
+    retention_deletes_only_batches_that_have_finished,
+    a_database_from_a_newer_version_is_refused,
+}
+
+/// Checks that the daemon refuses the file by name, and leaves every byte as it was.
+#[track_caller]
+fn assert_refused(site: &Site, cause: &str) {
+    let before = fs::read(site.path("mixshop.db")).ok();
+    site.run(SERVE).assert_fails(1, &[site.database.rsplit('/').next().unwrap(), cause]);
+    assert!(fs::read(site.path("mixshop.db")).ok() == before);
+}
+
+#[tokio::test]
+async fn a_corrupt_or_foreign_file_is_refused_untouched() {
+    let site = Site::sqlite();
+    let mut daemon = site.serve("--workers 0");
+    submit(&daemon.client().await, (0..500).map(small)).await;
+    daemon.stop(Signal::SIGTERM);
+    let sound = fs::read(site.path("mixshop.db")).unwrap();
+    let mut overwritten = sound.clone();
+    overwritten[sound.len() - 3 * 4096..].fill(0xa5);
+
+    for damaged in [&overwritten, &sound[..sound.len() / 2], &b"job,kind\n".repeat(500), b"x"] {
+        site.write("mixshop.db", damaged);
+        assert_refused(&site, "corrupt");
+    }
+    let foreign = Site::sqlite();
+    foreign.execute("CREATE TABLE recipes (name TEXT)").await;
+    assert_refused(&foreign, "another program");
+}
+
+async fn a_database_from_a_newer_version_is_refused(site: Site) {
+    site.serve("").stop(Signal::SIGTERM);
+    let upgrade =
+        "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)
+        SELECT 999, 'future', success, checksum, 0 FROM _sqlx_migrations";
+    site.execute(upgrade).await;
+    assert_refused(&site, "newer");
+}
+
+#[tokio::test]
+async fn a_second_daemon_on_the_same_file_is_refused_under_any_name() {
+    let site = Site::sqlite();
+    let daemon = site.serve("--workers 1");
+    let client = daemon.client().await;
+    let batch = submit(&client, [endless()]).await;
+    let run = solving(&client, &batch, |_| true).await;
+    std::os::unix::fs::symlink("mixshop.db", site.path("link.db")).unwrap();
+    for name in ["mixshop.db", "link.db"] {
+        site.run(&format!("{SERVE} --database {name}")).assert_fails(1, &[name, "another mixshop"]);
+    }
+    assert_eq!(client.get_run(&run.id).await.unwrap().run.unwrap().attempt, 1);
+}
+
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn a_full_disk_is_a_clear_error_and_the_daemon_recovers_when_there_is_room() {
+    let site = Site::sqlite();
+    let mut daemon = site.serve("--workers 1");
+    let (client, pid) = (daemon.client().await, daemon.pid());
+    // A limit on the size of files refuses writes as a full disk does, and needs no privilege.
+    let allow = |bytes: &str| {
+        let limit = [format!("--pid={pid}"), format!("--fsize={bytes}:")];
+        assert!(std::process::Command::new("prlimit").args(limit).status().unwrap().success());
+    };
+    let batch = submit(&client, [endless(), small(1)]).await;
+    solving(&client, &batch, |_| true).await;
+
+    allow("0");
+    let status = refusal(client.submit_batch(request([small(2)])).await);
+    assert!(status.code() == Code::ResourceExhausted && status.message().contains("disk is full"));
+    daemon.logged("the workers cannot write; they keep their results and retry");
+    eventually("ill health", async || (!daemon.is_serving().await).then_some(())).await;
+    assert_eq!(all_runs(&client, Default::default()).await.len(), 2, "the history still answers");
+
+    allow("unlimited");
+    eventually("good health", async || daemon.is_serving().await.then_some(())).await;
+    client.cancel_run(&format!("{batch}-0")).await.unwrap();
+    let runs = results(&client, &batch).await;
+    assert_eq!((runs[0].attempt, runs[1].makespan()), (1, small_optimum(1)));
+    results(&client, &submit(&client, [small(2)]).await).await;
+}
+
+async fn a_backup_of_a_live_database_serves_the_same_history(site: Site) {
+    let daemon = site.serve("--workers 1");
+    let client = daemon.client().await;
+    let done = submit(&client, (0..50).map(small)).await;
+    results(&client, &done).await;
+    let busy = submit(&client, [endless()]).await;
+    solving(&client, &busy, |_| true).await;
+
+    let restored = Site::sqlite();
+    let backup = |site: &Site| site.command("backup").arg(restored.path("mixshop.db")).output();
+    super::harness::Ran::from(backup(&site).unwrap()).success();
+    super::harness::Ran::from(backup(&site).unwrap()).assert_fails(1, &["exists"]);
+    let copy = restored.serve("");
+    let watch = format!("watch {done} --json");
+    assert_eq!(copy.run(&watch).success(), daemon.run(&watch).success());
+    solving(&copy.client().await, &busy, |run| run.attempt == 2).await;
+}
+
+async fn retention_deletes_only_batches_that_have_finished(site: Site) {
+    let mut daemon = site.serve("--workers 0 --retention 200ms");
+    let client = daemon.client().await;
+    let waiting = submit(&client, [small(0)]).await;
+    let finished = submit(&client, (0..2000).map(small)).await;
+    let sizes = || ["mixshop.db", "mixshop.db-wal"].map(|name| fs::metadata(site.path(name)));
+    let size = || sizes().into_iter().flatten().map(|file| file.len()).sum::<u64>();
+    let full = size();
+    // The batch may be gone before the answer is read.
+    let _ = client.cancel_batch(&finished).await;
+
+    daemon.logged("deleted the batches that were past their retention");
+    assert_eq!(refusal(client.get_batch(&finished).await).code(), Code::NotFound);
+    assert_eq!(client.read_instance(&format!("{waiting}-0")).await.unwrap().name, "small-0");
+    eventually("the space to be freed", async || (size() <= full / 4).then_some(())).await;
+}
