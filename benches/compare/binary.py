@@ -1,0 +1,25 @@
+"""mixshop, run as a user runs it."""
+
+import json
+import subprocess
+from pathlib import Path
+
+from instances import Answer, BenchmarkError, Instance
+
+
+def solve(instance: Instance, seconds: float, binary: Path, threads: int) -> Answer:
+    """Its time runs from validated instance to checked schedule, in a new process."""
+    options = ["--time-limit", f"{round(seconds * 1000)}ms", "--threads", str(threads)]
+    done = subprocess.run(
+        [binary, "solve", "-", "--json", *options],
+        input=instance.text,
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
+    if done.returncode != 0:
+        raise BenchmarkError(done.stderr.strip())
+    result = json.loads(done.stdout)
+    placed = {(op["job"], op["operation"]): op["start"] for op in result["operations"]}
+    starts = [[placed[job.name, at] for at in range(len(job.operations))] for job in instance.jobs]
+    return Answer(starts, result["makespan"], result["lower_bound"], result["solve_seconds"])
