@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::fault::write_lines;
 use super::limits::MAX_LISTED_FAULTS;
-use super::{Instance, Job, JobKind, OperationId, Schedule, Time};
+use super::{Instance, Job, OperationId, Schedule, Time, screen};
 
 /// One rule that a schedule breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -81,10 +81,7 @@ impl Check<'_> {
         let mut order = Vec::new();
         for job in self.instance.jobs() {
             let range = job.operation_range();
-            // Running one after another as listed satisfies a flow job and an open job alike.
-            let as_listed =
-                (range.start + 1..range.end).all(|op| self.end(op - 1) <= self.starts[op]);
-            if as_listed && job.kind() != JobKind::Staged {
+            if screen::job_is_clear(job.operations(), &self.starts[range.clone()]) {
                 continue;
             }
             order.clear();
@@ -106,39 +103,29 @@ impl Check<'_> {
                     format!("job {:?} is out of order", job.name())
                 });
             }
-            self.overlaps(stage.iter().copied(), || {
-                format!("job {:?} runs two operations at once", job.name())
-            });
+            self.overlaps(stage, || format!("job {:?} runs two operations at once", job.name()));
             last_of_earlier = stage.iter().copied().max_by_key(|&op| self.end(op));
         }
     }
 
     fn machines(&mut self) {
         let instance = self.instance;
-        let mut counts = vec![0; instance.machines().len()];
-        for op in instance.operations() {
-            counts[op.machine.index()] += 1;
+        if screen::machines_are_clear(instance, self.starts) {
+            return;
         }
-        let mut queues: Vec<Vec<u32>> = counts.into_iter().map(Vec::with_capacity).collect();
-        for (index, op) in (0..).zip(instance.operations()) {
-            queues[op.machine.index()].push(index);
-        }
-        let mut by_start = Vec::new();
-        for (name, queue) in instance.machines().iter().zip(queues) {
-            by_start.clear();
-            by_start.extend(queue.iter().map(|&op| (self.starts[op as usize], op as usize)));
-            // The stable sort merges runs that are in order already, as most of a schedule is.
-            by_start.sort_by_key(|&(start, _)| start);
-            self.overlaps(by_start.iter().map(|&(_, op)| op), || {
-                format!("machine {name:?} runs two operations at once")
-            });
+        let machine = |op: usize| instance.operations()[op].machine;
+        let mut order: Vec<usize> = (0..self.starts.len()).collect();
+        order.sort_unstable_by_key(|&op| (machine(op), self.starts[op]));
+        for queue in order.chunk_by(|&a, &b| machine(a) == machine(b)) {
+            let name = instance.machine_name(machine(queue[0]));
+            self.overlaps(queue, || format!("machine {name:?} runs two operations at once"));
         }
     }
 
     /// Reports each operation that starts while an earlier one is running.
-    fn overlaps(&mut self, by_start: impl Iterator<Item = usize>, rule: impl Fn() -> String) {
+    fn overlaps(&mut self, by_start: &[usize], rule: impl Fn() -> String) {
         let (mut running, mut busy_until) = (0, 0);
-        for op in by_start {
+        for &op in by_start {
             let (start, end) = (self.starts[op], self.end(op));
             if start == end {
                 continue;

@@ -8,6 +8,7 @@ mod fault;
 mod instance;
 pub mod limits;
 mod schedule;
+mod screen;
 mod spec;
 mod time;
 mod validate;

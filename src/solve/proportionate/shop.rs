@@ -68,7 +68,9 @@ impl<'a> Proportionate<'a> {
             jobs.iter().map(|&(duration, _)| duration).sum()
         });
         let machines = route.or(visited).ok_or("there are no jobs")?;
-        let (durations, positions) = jobs.into_iter().unzip();
+        let positions = jobs.iter().map(|&(_, position)| position).collect();
+        // Collected apart, the durations reuse the pairs' memory.
+        let durations = jobs.into_iter().map(|(duration, _)| duration).collect();
         Ok(Self { instance, machines, durations, positions, flow_count, flow_total, open_total })
     }
 

@@ -155,8 +155,13 @@ fn portable_shift_or(words: &mut [u64], shift: usize) {
     while end > skip + LANES {
         end -= LANES;
         let source = &words[end - skip - 1..][..=LANES];
-        let shifted: [u64; LANES] = std::array::from_fn(|i| joined(source[i + 1], source[i]));
-        words[end..][..LANES].iter_mut().zip(shifted).for_each(|(word, bits)| *word |= bits);
+        let mut shifted = [0; LANES];
+        for lane in 0..LANES {
+            shifted[lane] = joined(source[lane + 1], source[lane]);
+        }
+        for (word, shifted) in words[end..][..LANES].iter_mut().zip(&shifted) {
+            *word |= shifted;
+        }
     }
     for index in (skip..end).rev() {
         let low = if index > skip { words[index - skip - 1] } else { 0 };
