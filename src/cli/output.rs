@@ -84,28 +84,44 @@ impl Printer {
         self.bar.clone()
     }
 
+    /// Prints a result, and lets its reader have it at once.
     pub fn print(&mut self, report: &Report<'_>) -> Result<(), Failure> {
+        let printed = self.print_buffered(report);
+        printed.and(self.flush())
+    }
+
+    /// Prints a result that more will follow at once. Call [`Printer::flush`] after the last.
+    pub fn print_buffered(&mut self, report: &Report<'_>) -> Result<(), Failure> {
         let Self { out, style, exports, bar } = self;
         if report.solution.is_none() && !exports.is_empty() {
             bar.note(&format!("note: \"{}\" has no schedule to write", report.instance.name()));
         }
-        bar.count_result(|| {
+        let (exported, printed) = bar.count_result(|is_bar_hidden| {
             // A file that fails must not cost the user the result on the screen.
             let exported = exports.write(report, out);
-            let printed = style.print(out, report).and_then(|()| out.flush());
-            exported?;
-            match printed.map_err(Failure::from) {
-                // The files are still wanted when `head` has seen enough of the table.
-                Err(Failure::ClosedPipe) if exports.has_files() => Ok(()),
-                printed => printed,
-            }
-        })
+            let printed = style.print(out, report);
+            (exported, printed.and_then(|()| if is_bar_hidden { out.flush() } else { Ok(()) }))
+        });
+        self.outcome(exported.and(printed.map_err(Failure::from)))
+    }
+
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        let flushed = self.out.flush();
+        self.outcome(flushed.map_err(Failure::from))
+    }
+
+    /// The files are still wanted when `head` has seen enough of standard output.
+    fn outcome(&self, outcome: Result<(), Failure>) -> Result<(), Failure> {
+        match outcome {
+            Err(Failure::ClosedPipe) if self.exports.has_files() => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Completes the output after the last result. It fails if files were asked for, and no result
     /// had a schedule.
     pub fn finish(mut self) -> Result<(), Failure> {
-        self.out.flush()?;
+        self.flush()?;
         if self.exports.are_owed() {
             return Err(Failure::failed("there is no schedule to write"));
         }

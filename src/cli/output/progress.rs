@@ -53,11 +53,12 @@ impl ProgressBar {
         }
     }
 
-    /// Counts a result, keeping out of the way while `print` writes it to standard output.
-    pub(super) fn count_result<T>(&self, print: impl FnOnce() -> T) -> T {
-        let Some(bar) = &self.bar else { return print() };
+    /// Counts a result while `print` writes it to standard output. If that is the bar's terminal,
+    /// the bar is hidden meanwhile and `print` is told so: it has to flush before the bar is back.
+    pub(super) fn count_result<T>(&self, print: impl FnOnce(bool) -> T) -> T {
+        let Some(bar) = &self.bar else { return print(false) };
         bar.inc(1);
-        if self.shares_terminal { bar.suspend(print) } else { print() }
+        if self.shares_terminal { bar.suspend(|| print(true)) } else { print(false) }
     }
 
     pub(super) fn clear(&self) {

@@ -57,3 +57,13 @@ fn a_destination_that_cannot_work_is_refused_before_solving() {
     }
     assert_eq!(sandbox.file_names(), ["a.csv"]);
 }
+
+#[test]
+fn the_files_are_completed_after_standard_output_is_closed() {
+    let line = r#"{"machines": ["M"], "jobs": [{"kind": "open", "duration": 1}]}"#;
+    let sandbox = Sandbox::with(&[("many.jsonl", &line.repeat(1000))]);
+    let mut child = sandbox.command("solve many.jsonl --json --csv plan.csv").spawn().unwrap();
+    drop(child.stdout.take());
+    assert!(child.wait().unwrap().success());
+    assert_eq!(sandbox.read("plan.csv").lines().count(), 1 + 1000);
+}

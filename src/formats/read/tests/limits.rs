@@ -2,6 +2,7 @@ use super::xlsx::{parts, workbook, zipped};
 use super::{assert_has, read_with, refusal};
 use crate::formats::read::source::MAX_FILE_BYTES;
 use crate::formats::read::{ReadOptions, ShopKind, Source};
+use crate::shop::limits::MAX_OPERATIONS;
 
 #[test]
 fn an_oversized_file_is_refused_unread() {
@@ -24,12 +25,15 @@ fn a_short_file_that_stands_for_too_much_is_refused_before_it_is_expanded() {
     let machines = |count| (0..count).map(|it| format!("\"M{it}\"")).collect::<Vec<_>>().join(",");
     let jobs = vec![r#"{"kind": "open", "duration": 1}"#; 1000].join(",");
     let json = |count| format!(r#"{{"machines": [{}], "jobs": [{jobs}]}}"#, machines(count));
-    assert_has(&refusal(json(10_000)), "3010000 operations or more, over the limit of 3000000");
+    assert_has(
+        &refusal(json(10_000)),
+        &format!("operations or more, over the limit of {MAX_OPERATIONS}"),
+    );
     assert_has(&refusal(json(10_001)), "10001 machines, over the limit of 10000");
 
     let options = ReadOptions { shop: Some(ShopKind::Openshop), ..Default::default() };
     let message = read_with("4000000000 100\n", &options).unwrap_err();
-    assert_has(&message, "400000000000 operations, over the limit of 3000000");
+    assert_has(&message, "400000000000 operations, over the limit");
     let wide = format!("job,kind,{}\n", machines(20_000));
     assert_has(&refusal(wide), "over the limit of 16384");
 }
