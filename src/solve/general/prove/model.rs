@@ -119,6 +119,8 @@ impl<'a> Encoding<'a> {
         let choices = self.pairs.iter().map(|&(_, _, precedes)| precedes).collect();
         let brancher: Brancher<String> = Box::new(ConflictBasedBrancher::new(choices));
         self.solver.set_brancher_boxed(brancher.with_restarts(RESTARTS.0, RESTARTS.1));
+        // The brancher must know its variables before an assumption sets any of them.
+        self.solver.brancher.import_vars(&self.solver.model);
     }
 
     /// From now on, looks only for schedules shorter than this one, and near it first. Ends any
