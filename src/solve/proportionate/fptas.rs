@@ -8,6 +8,10 @@ use super::{Proportionate, paper};
 use crate::solve::subset_sum::scheme::{Epsilon, straddle};
 use crate::solve::subset_sum::{ShouldStop, Subset};
 
+/// C(ε) tries this many leaders if they could improve its schedule at all, and further ones only if
+/// its guarantee needs them. That leaves O(1/ε) subset sums of the paper's n.
+const LEADERS_IN_FULL: usize = 64;
+
 /// A(ε), for a largest job that is a flow job (Figure 3.4).
 ///
 /// Proc is optimal when both halves of the open jobs reach that job's length, or neither does
@@ -39,10 +43,11 @@ pub fn one_open(shop: &Proportionate<'_>, epsilon: Epsilon, stop: ShouldStop<'_>
         return Some(paper::four_thirds(shop)); // Lemma 6.1
     }
     let mut best = paper::one_open_around(shop);
-    for leader in leaders(shop, best.makespan()) {
-        // The guarantee holds already against this leader and all after it. Stopping here leaves
-        // O(1/ε) subset sums of the paper's n.
-        if epsilon.implied_bound(best.makespan()) <= leader.bound {
+    for (tried, leader) in leaders(shop, best.makespan()).into_iter().enumerate() {
+        let makespan = best.makespan();
+        let to_beat =
+            if tried < LEADERS_IN_FULL { makespan } else { epsilon.implied_bound(makespan) };
+        if leader.bound >= to_beat {
             break;
         }
         best = best.shorter(with_leader(shop, &leader, epsilon, stop)?);
