@@ -192,8 +192,9 @@ fn start_log(as_json: bool, level: Level) {
         true => layer.json().flatten_event(true).boxed(),
         false => layer.with_ansi(io::stderr().is_terminal()).boxed(),
     };
-    // It fails only in a program that has set up its own log, which then gets the events.
-    let _ = tracing_subscriber::registry().with(layer.with_filter(filter)).try_init();
+    // The filter is global: on the layer, it drops the event after one that sqlx only asked about.
+    // This fails only in a program that has set up its own log, which then gets the events.
+    let _ = tracing_subscriber::registry().with(layer).with(filter).try_init();
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {

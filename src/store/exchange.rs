@@ -46,6 +46,7 @@ impl Store {
 
 impl Write for Arc<Exchange> {
     type Output = Reply;
+    const IS_URGENT: bool = true;
 
     async fn apply(&self, tx: &mut Transaction) -> Result<Reply> {
         let mut reply = Reply::default();

@@ -18,8 +18,11 @@ static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
 
 const CHANNEL: &str = "mixshop";
 
-/// Per daemon, the listener's included.
-const CONNECTIONS: u32 = 10;
+/// Per daemon, the listener's included. The workers have one more of their own.
+const CONNECTIONS: u32 = 9;
+
+/// A call waits this long for a connection, which rides out a restart of the server.
+const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// A write that takes longer has lost its connection without being told.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(120);
@@ -47,6 +50,7 @@ const SESSION: &str = "
 
 pub struct Database {
     pool: PgPool,
+    urgent: PgPool,
     shared: Arc<Shared>,
     listener: AbortOnDropHandle<()>,
 }
@@ -65,13 +69,15 @@ impl Database {
         MIGRATOR.run_direct(None, &mut first, false).await?;
         first.close().await?;
 
-        let pool = PgPoolOptions::new()
-            .max_connections(CONNECTIONS)
-            .acquire_timeout(Duration::from_secs(5))
-            .after_connect(|db, _| Box::pin(async { db.execute(SESSION).await.map(drop) }))
-            .connect_lazy_with(options);
+        let [pool, urgent] = [CONNECTIONS, 1].map(|connections| {
+            PgPoolOptions::new()
+                .max_connections(connections)
+                .acquire_timeout(ACQUIRE_TIMEOUT)
+                .after_connect(|db, _| Box::pin(async { db.execute(SESSION).await.map(drop) }))
+                .connect_lazy_with(options.clone())
+        });
         let listener = AbortOnDropHandle::new(tokio::spawn(listen(pool.clone(), shared.clone())));
-        Ok(Self { pool, shared: shared.clone(), listener })
+        Ok(Self { pool, urgent, shared: shared.clone(), listener })
     }
 
     pub async fn connection(&self) -> Result<Connection> {
@@ -79,7 +85,8 @@ impl Database {
     }
 
     pub async fn write<W: Write>(&self, write: W) -> Result<W::Output> {
-        let mut tx = Transaction::new(self.connection().await?, &self.shared);
+        let pool = if W::IS_URGENT { &self.urgent } else { &self.pool };
+        let mut tx = Transaction::new(Connection::Postgres(pool.acquire().await?), &self.shared);
         // In a task of its own, so that a client who hangs up leaves no transaction open.
         let task = tokio::spawn(async move {
             let outcome = timeout(WRITE_TIMEOUT, apply(&write, &mut tx)).await;
@@ -97,6 +104,7 @@ impl Database {
     pub async fn close(&self) {
         self.listener.abort();
         self.pool.close().await;
+        self.urgent.close().await;
     }
 }
 

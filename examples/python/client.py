@@ -1,0 +1,157 @@
+"""Submits a batch to mixshop, follows it, and pages through the history, with stock grpcio.
+
+From the project's root, with a daemon running:
+
+    pip install -r examples/python/requirements.txt
+    python -m grpc_tools.protoc --proto_path=proto --python_out=examples/python \
+        --pyi_out=examples/python --grpc_python_out=examples/python proto/mixshop/v1/*.proto
+    python examples/python/client.py
+"""
+
+import argparse
+import os
+import random
+import sys
+import time
+import uuid
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+
+import grpc
+from google.rpc import error_details_pb2
+from grpc_status import rpc_status
+from mixshop.v1 import run_pb2, scheduler_pb2, scheduler_pb2_grpc, shop_pb2
+
+LABELS = {"client": "python"}
+
+
+class Mixshop:
+    """The calls that this example makes. Every channel option is left at its default."""
+
+    def __init__(self, channel: grpc.Channel, token: str | None) -> None:
+        self.stub = scheduler_pb2_grpc.SchedulerServiceStub(channel)
+        self.metadata = (("authorization", f"Bearer {token}"),) if token else ()
+
+    def submit(self, instances: list[shop_pb2.Instance]) -> str:
+        request = scheduler_pb2.SubmitBatchRequest(
+            instances=instances,
+            options=shop_pb2.Options(time_limit=timedelta(seconds=5)),
+            labels=LABELS,
+            # With an id, sending the same request again after an error queues it only once.
+            request_id=str(uuid.uuid4()),
+        )
+        return self.stub.SubmitBatch(request, metadata=self.metadata).batch.id
+
+    def results(self, batch_id: str) -> Iterator[scheduler_pb2.RunResult]:
+        """Each result once, over a restart of the daemon too."""
+        request = scheduler_pb2.WatchBatchRequest(batch_id=batch_id)
+        while True:
+            try:
+                for response in self.stub.WatchBatch(request, metadata=self.metadata):
+                    for update in response.updates:
+                        print(f"{update.run.name}: {update.run.makespan} so far", file=sys.stderr)
+                    yield from response.results
+                    request.resume_token = response.resume_token
+                return
+            except grpc.RpcError as error:
+                if error.code() != grpc.StatusCode.UNAVAILABLE:
+                    raise
+                time.sleep(1)
+
+    def history(self, page_size: int) -> Iterator[run_pb2.Run]:
+        request = scheduler_pb2.ListRunsRequest(labels=LABELS, page_size=page_size)
+        while True:
+            page = self.stub.ListRuns(request, metadata=self.metadata)
+            yield from page.runs
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def instance(self, run_id: str) -> shop_pb2.Instance:
+        """A run's instance, however large."""
+        request = scheduler_pb2.ReadInstanceRequest(run_id=run_id)
+        whole = shop_pb2.Instance()
+        for chunk in self.stub.ReadInstance(request, metadata=self.metadata):
+            if chunk.continues_job:
+                whole.jobs[-1].operations.extend(chunk.instance.jobs.pop(0).operations)
+            whole.MergeFrom(chunk.instance)
+        return whole
+
+    def starts(self, result: scheduler_pb2.RunResult) -> list[int]:
+        """A result's start times, however many."""
+        if not result.solution.starts_omitted:
+            return list(result.solution.starts)
+        request = scheduler_pb2.ReadScheduleRequest(run_id=result.run.id)
+        chunks = self.stub.ReadSchedule(request, metadata=self.metadata)
+        return [start for chunk in chunks for start in chunk.starts]
+
+
+def clinic_day(day: int, patients: int) -> shop_pb2.Instance:
+    """Patients who spend the same time in each room. Every other one takes them in any order."""
+    minutes = random.Random(day)
+    jobs = [
+        shop_pb2.Job(
+            name=f"P{number}",
+            kind=shop_pb2.JOB_KIND_OPEN if number % 2 else shop_pb2.JOB_KIND_FLOW,
+            duration=minutes.randint(5, 30),
+        )
+        for number in range(patients)
+    ]
+    rooms = ["Blood", "X-ray", "Doctor"]
+    return shop_pb2.Instance(name=f"day-{day}", machines=rooms, jobs=jobs, unit="min")
+
+
+def makespan(instance: shop_pb2.Instance, starts: list[int]) -> int:
+    """Starts come job by job, and a job given by one duration has one for each machine."""
+    durations = (job.duration for job in instance.jobs for _ in instance.machines)
+    return max(start + duration for start, duration in zip(starts, durations, strict=True))
+
+
+def explain(error: grpc.RpcError) -> Iterator[str]:
+    yield f"{error.code().name}: {error.details()}"
+    status = rpc_status.from_call(error)
+    for detail in status.details if status else ():
+        faults = error_details_pb2.BadRequest()
+        if detail.Unpack(faults):
+            yield from (f"  {it.field}: {it.description}" for it in faults.field_violations)
+
+
+def run(mixshop: Mixshop, days: int, patients: int) -> None:
+    instances = [clinic_day(day, patients) for day in range(1, days + 1)]
+    batch_id = mixshop.submit(instances)
+    print(f"submitted batch {batch_id}")
+    for result in mixshop.results(batch_id):
+        stored = mixshop.instance(result.run.id)
+        if stored != instances[result.run.position]:
+            sys.exit(f"{result.run.id} came back changed")
+        status = run_pb2.Status.Name(result.run.status)
+        print(f"{stored.name}: {makespan(stored, mixshop.starts(result))} {stored.unit}, {status}")
+
+    print("history, newest first:")
+    for past in mixshop.history(page_size=2):
+        print(f"  {past.id} {past.name}: {past.makespan} min, bound {past.lower_bound}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Takes its token, if any, from MIXSHOP_TOKEN.")
+    parser.add_argument("--server", default=os.environ.get("MIXSHOP_SERVER", "127.0.0.1:50051"))
+    parser.add_argument("--tls-ca", type=Path, help="use TLS, and trust this PEM file")
+    parser.add_argument("--days", type=int, default=5)
+    parser.add_argument("--patients", type=int, default=8)
+    args = parser.parse_args()
+
+    if args.tls_ca:
+        credentials = grpc.ssl_channel_credentials(args.tls_ca.read_bytes())
+        channel = grpc.secure_channel(args.server, credentials)
+    else:
+        channel = grpc.insecure_channel(args.server)
+    with channel:
+        try:
+            run(Mixshop(channel, os.environ.get("MIXSHOP_TOKEN")), args.days, args.patients)
+        except grpc.RpcError as error:
+            sys.exit("\n".join(explain(error)))
+
+
+if __name__ == "__main__":
+    main()
