@@ -16,7 +16,8 @@ MONDAY = json.loads((ROOT / "examples" / "clinic.jsonl").read_text().splitlines(
 
 BOXES = """elements => elements.map(element => {
     const {left, right, top, bottom} = element.getBoundingClientRect();
-    return {left, right, top, bottom, text: element.textContent, fill: element.getAttribute("fill")};
+    const fill = element.getAttribute("fill");
+    return {left, right, top, bottom, fill, text: element.textContent};
 })"""
 
 

@@ -59,7 +59,8 @@ impl Exports {
                 Some(path) => require_writable(path)?,
                 None if format != Format::Csv && expected > 1 => {
                     return Err(Failure::Input(format!(
-                        "{expected} charts cannot share standard output; give a file name, and each gets a numbered file"
+                        "{expected} charts cannot share standard output; give a file name, and \
+                         each gets a numbered file"
                     )));
                 }
                 None => {}

@@ -47,7 +47,8 @@ fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, String
     if malformed {
         let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
         return Err(format!(
-            "line {line} is not valid {}; save the file again, or name its encoding with --encoding",
+            "line {line} is not valid {}; save the file again, or name its encoding with \
+             --encoding",
             encoding.name()
         ));
     }

@@ -30,19 +30,19 @@ fn job_shop_chart(jobs: usize, machines: usize) -> String {
 
 #[test]
 fn a_single_small_result_is_drawn_in_the_terminal() {
-    // A goes first, or the mill would wait: the one optimum, 72 long, takes a column a minute.
+    // The one optimum has A first and no slack. It is 71 long, and so is a row.
     let sandbox =
-        Sandbox::with(&[("a.csv", "job,kind,Saw,Miller,Oven\nA,flow,10,40,\nB,flow,30,22,0\n")]);
+        Sandbox::with(&[("a.csv", "job,kind,Saw,Miller,Oven\nA,flow,10,40,\nB,flow,40,21,0\n")]);
     let shown = sandbox.run("solve a.csv").success();
     let bar = |letter: &str, length: usize| format!("{letter:=<length$}");
     let chart = [
-        format!("Saw     {}{}{}", bar("A", 10), bar("B", 29), "·".repeat(32)),
-        format!("Miller  {}{}{}", "·".repeat(10), bar("A", 39), bar("B", 22)),
+        format!("Saw     {}{}{}", bar("A", 10), bar("B", 40), "·".repeat(21)),
+        format!("Miller  {}{}{}", "·".repeat(10), bar("A", 40), bar("B", 21)),
         format!("Oven    {}", "·".repeat(71)),
-        "        |0        |10       |20       |30      |40       |50       |60".to_owned(),
+        "        |0        |10       |20       |30       |40       |50       |60".to_owned(),
     ];
     assert!(shown.contains(&chart.join("\n")), "{shown}");
-    assert!(shown.contains("makespan     72\n"), "{shown}");
+    assert!(shown.contains("makespan     71\n"), "{shown}");
 }
 
 #[test]
@@ -66,7 +66,8 @@ fn a_large_schedule_is_pooled_into_a_small_file() {
 fn names_stay_text_in_a_chart() {
     let name = r#"</title><script>\"'&\u0000\uffff"#;
     let json = format!(
-        r#"{{"name": "{name}", "unit": "{name}", "machines": ["{name}"], "jobs": [{{"name": "{name}", "kind": "open", "duration": 1}}]}}"#
+        r#"{{"name": "{name}", "unit": "{name}", "machines": ["{name}"],
+            "jobs": [{{"name": "{name}", "kind": "open", "duration": 1}}]}}"#
     );
     let sandbox = Sandbox::with(&[("a.json", &json)]);
     sandbox.run("solve a.json --svg c.svg --html c.html").success();

@@ -1,4 +1,4 @@
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::sandbox::Sandbox;
 
@@ -6,15 +6,18 @@ const INSTANCE: &str = "job,kind,Saw\nA,open,5\nB,open,3\n";
 
 #[test]
 fn what_solve_writes_passes_the_check() {
-    let awkward = r#"{"name": "=a,\"b\"", "machines": [" M", "@x;y"], "jobs": [{"name": "=1+1", "kind": "flow", "duration": 1.125},
-        {"name": "'=1+1", "kind": "open", "duration": 0}, {"name": "two\nlines", "kind": "open", "duration": 2},
+    let awkward = r#"{"name": "=a,\"b\"", "machines": [" M", "@x;y"], "jobs": [
+        {"name": "=1+1", "kind": "flow", "duration": 1.125},
+        {"name": "'=1+1", "kind": "open", "duration": 0},
+        {"name": "two\nlines", "kind": "open", "duration": 2},
         {"name": "Total", "kind": "flow", "duration": 3}]}"#;
     let sandbox = Sandbox::with(&[]);
     sandbox.copy_example("clinic.jsonl");
     sandbox.write("all.jsonl", &(sandbox.read("clinic.jsonl") + awkward));
     let solved = sandbox.run("solve all.jsonl --json --csv plan.csv");
     sandbox.write("plan.jsonl", &solved.stdout);
-    let verdict = |it: &serde_json::Value| json!({"name": it["name"], "feasible": true, "makespan": it["makespan"]});
+    let verdict =
+        |it: &Value| json!({"name": it["name"], "feasible": true, "makespan": it["makespan"]});
     let expected: Vec<_> = solved.json_lines().iter().map(verdict).collect();
     assert_eq!(expected.len(), 6);
     for plan in ["plan.csv", "plan.jsonl"] {
@@ -32,7 +35,8 @@ fn what_solve_writes_passes_the_check() {
 fn conflicts_are_printed_and_fail_the_command() {
     let plan = "job,machine,start\nA,Saw,0\nB,Saw,4\n";
     let sandbox = Sandbox::with(&[("shop.csv", INSTANCE), ("plan.csv", plan)]);
-    let conflict = "row 2 and row 3: machine \"Saw\" runs two operations at once: operation 0 of \"A\" on \"Saw\" from 0 to 5 and operation 0 of \"B\" on \"Saw\" from 4 to 7";
+    let conflict = "row 2 and row 3: machine \"Saw\" runs two operations at once: operation 0 of \
+        \"A\" on \"Saw\" from 0 to 5 and operation 0 of \"B\" on \"Saw\" from 4 to 7";
     let outcome = sandbox.run("check shop.csv plan.csv");
     assert_eq!(
         (outcome.status, outcome.stdout),

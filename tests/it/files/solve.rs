@@ -90,7 +90,8 @@ fn solver_options_take_their_documented_forms_and_no_others() {
 
 #[test]
 fn names_cannot_steer_the_terminal() {
-    let json = r#"{"name": "\u001b[2J", "unit": "\u009b", "machines": ["\u202e\n"], "jobs": [{"name": "\u0007x", "kind": "open", "duration": 1}]}"#;
+    let json = r#"{"name": "\u001b[2J", "unit": "\u009b", "machines": ["\u202e\n"],
+        "jobs": [{"name": "\u0007x", "kind": "open", "duration": 1}]}"#;
     let sandbox = Sandbox::with(&[("a.json", json)]);
     for arguments in ["solve a.json", "solve a.json a.json"] {
         let shown = sandbox.run(arguments).success();

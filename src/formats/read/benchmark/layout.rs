@@ -61,7 +61,8 @@ pub fn read_operations(
     route.into_iter().zip(times).map(|(machine, cell)| Ok((machine, duration(cell)?))).collect()
 }
 
-const NOT_A_FLOW_SHOP: &str = "the jobs have their own orders of machines, so this is no flow shop; \
+const NOT_A_FLOW_SHOP: &str = "the jobs have their own orders of machines, so this is no flow \
+    shop; \
     try --format jobshop or --format openshop";
 
 /// With twice as many jobs as machines, a row of pairs is as long as a machine's row. Then the

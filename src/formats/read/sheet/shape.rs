@@ -46,10 +46,10 @@ impl<'a> Shape<'a> {
         let Some(duration) = header.column(Duration).cloned() else {
             // "Machine (A)" heads one machine's column, where a bare "Machine" heads their names.
             let is_long = header.column(Machine).is_some_and(|it| !it.name.ends_with([')', ']']));
-            return match is_long {
-                true => header.required(Duration, faults).and(None),
-                false => wide(header, named, faults),
-            };
+            if is_long {
+                return header.required(Duration, faults).and(None);
+            }
+            return wide(header, named, faults);
         };
         let (shape, roles): (_, &[Role]) = match header.column(Machine).cloned() {
             Some(machine) => {

@@ -24,7 +24,8 @@ fn job_shops_read_as_pairs_or_as_two_matrices() {
     for text in [
         "# a comment, 2x3\n2 3\n2 11 0 12 1 13 # first\n\n# second\n1 21\t2 22 0 0\n",
         "2 3\n3 11 1 12 2 13\n2 21 3 22 1 0\n",
-        "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\r\n 2 3 840 398 50 43\r\nTimes\r\n11 12 13\r\n21 22 0\r\nMachines\r\n3 1 2\r\n2 3 1\r\n",
+        "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\r\n 2 3 \
+         840 398 50 43\r\nTimes\r\n11 12 13\r\n21 22 0\r\nMachines\r\n3 1 2\r\n2 3 1\r\n",
         "2 3\n11 12 13\n21 22 0\n3 1 2\n2 3 1\n",
     ] {
         assert_eq!(read(text, Jobshop).unwrap(), shop(JobKind::Flow, &ROUTES), "{text}");
@@ -34,7 +35,8 @@ fn job_shops_read_as_pairs_or_as_two_matrices() {
 #[test]
 fn flow_shops_read_by_machine_by_job_or_as_pairs() {
     for text in [
-        "number of jobs, number of machines, initial seed, upper bound and lower bound :\n2 3 873 80 70\nprocessing times :\n11 21\n12 22\n13 23\n",
+        "number of jobs, number of machines, initial seed, upper bound and lower bound :\n2 3 873 \
+         80 70\nprocessing times :\n11 21\n12 22\n13 23\n",
         "2 3\n11 12 13\n21 22 23\n",
         "2 3\n0 11 1 12 2 13\n0 21 1 22 2 23\n",
     ] {
@@ -44,7 +46,8 @@ fn flow_shops_read_by_machine_by_job_or_as_pairs() {
 
 #[test]
 fn open_shops_read_with_or_without_their_machines() {
-    let with = "nb_jobs nb_machines\n2 3 0 0 0 0\nprocessing times :\n11 12 13\n21 22 0\nmachines :\n3 1 2\n2 3 1\n43\n";
+    let with = "nb_jobs nb_machines\n2 3 0 0 0 0\nprocessing times :\n11 12 13\n21 22 0\nmachines \
+        :\n3 1 2\n2 3 1\n43\n";
     assert_eq!(read(with, Openshop).unwrap(), shop(JobKind::Open, &ROUTES));
     for text in [
         "2 3\n11 12 13\n21 22 23",
@@ -82,7 +85,8 @@ fn twice_as_many_jobs_as_machines_does_not_confuse_rows_with_pairs() {
 fn a_collection_gives_each_instance_its_name() {
     let one = "+++++\n 1x2 instance (Table 1, instance 5)\n 1 2\n 1 3 0 4\n +++++\n";
     let text = format!(
-        "This file contains 3 instances, from\n 225-251.\n\n instance a1\n{one} instance a2\n{one}{one}++ EOF ++"
+        "This file contains 3 instances, from\n 225-251.\n\n instance a1\n{one} instance a2\n\
+         {one}{one}++ EOF ++"
     );
     let instances = read(&text, Jobshop).unwrap();
     assert_eq!(instances.iter().map(Instance::name).collect::<Vec<_>>(), ["a1", "a2", "week-3"]);

@@ -37,7 +37,8 @@ fn numbers_may_stand_in_quotes() {
 #[test]
 fn encodings_the_case_of_kind_and_nulls_make_no_difference() {
     let text = r#"{"name": null, "unit": "h", "jobs": [
-        {"name": "Größe", "kind": "FLOW", "operations": [{"machine": "S\u00e4ge", "duration": 2, "stage": null}]},
+        {"name": "Größe", "kind": "FLOW",
+         "operations": [{"machine": "S\u00e4ge", "duration": 2, "stage": null}]},
         {"name": 42, "kind": " Open", "duration": 3}]}"#;
     let jobs = vec![job("Größe", Flow, &[("Säge", 2)]), job("42", Open, &[("Säge", 3)])];
     for bytes in encodings(text) {
@@ -54,7 +55,8 @@ fn an_error_gives_the_line_and_the_field() {
             {"machine": "Mill", "duration": 1}]}]}"#;
     assert_eq!(
         refusal(format!("{}{bad}\n{good}{{\"jobs\": [1,]}}", good.repeat(20))),
-        "week.x, line 24, jobs[0].operations[1].machine: \"Mill\" is not one of the instance's machines\n\
+        "week.x, line 24, jobs[0].operations[1].machine: \"Mill\" is not one of the instance's \
+         machines\n\
          week.x, line 26, column 13: not JSON: it allows no comma before a closing bracket"
     );
 }

@@ -1,9 +1,11 @@
 //! The readers, against instances that are built through the shop's own constructors.
 
 mod benchmarks;
+mod damage;
 mod json;
 mod limits;
-mod properties;
+mod round_trips;
+mod samples;
 mod schedules;
 mod sheets;
 mod workbooks;

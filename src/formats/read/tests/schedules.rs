@@ -4,9 +4,11 @@ use crate::formats::read::{ReadOptions, schedules};
 use crate::formats::write::verdict_text;
 
 /// Job 0042 comes back to the saw.
-const INSTANCE: &str = "job,kind,machine,duration\n0042,flow,Säge,30\n0042,flow,Mill,60\n0042,flow,Säge,10\n=B,open,Säge,20\n=B,open,Mill,25\n";
+const INSTANCE: &str = "job,kind,machine,duration\n0042,flow,Säge,30\n0042,flow,Mill,60\n\
+    0042,flow,Säge,10\n=B,open,Säge,20\n=B,open,Mill,25\n";
 
-const PLAN: &str = "job,operation,machine,start,end\n0042,0,Säge,0,30\n0042,1,Mill,30,90\n0042,2,Säge,90,100\n'=B,0,Säge,30,50\n'=B,1,Mill,0,25\n";
+const PLAN: &str = "job,operation,machine,start,end\n0042,0,Säge,0,30\n0042,1,Mill,30,90\n\
+    0042,2,Säge,90,100\n'=B,0,Säge,30,50\n'=B,1,Mill,0,25\n";
 
 /// What `check` prints, or the error.
 fn check(instances: &str, schedule: impl AsRef<[u8]>) -> String {
@@ -25,12 +27,15 @@ fn check(instances: &str, schedule: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn a_feasible_schedule_passes_in_any_form() {
-    let operations = r#"[{"job": "0042", "machine": "Säge", "start": 90}, {"job": "0042", "operation": 0, "start": "0"},
+    let operations = r#"[{"job": "0042", "machine": "Säge", "start": 90},
+        {"job": "0042", "operation": 0, "start": "0"},
         {"job": "0042", "machine": "Mill", "start": 30, "end": 90, "note": []},
-        {"job": "=B", "machine": "Säge", "start": 30}, {"job": "=B", "machine": "Mill", "start": 0}]"#;
+        {"job": "=B", "machine": "Säge", "start": 30},
+        {"job": "=B", "machine": "Mill", "start": 0}]"#;
     let result =
         format!(r#"{{"name": "renamed", "status": "optimal", "operations": {operations}}}"#);
-    let retyped = "Plan\n\nStart;Machine;Job;Notes\n1:30;säge;42;\n0:30;Mill;42\n0:00;Säge;42\n;;;lunch\n0:30;Säge;=B\n0;Mill;=B\n2:30;;Total\n";
+    let retyped = "Plan\n\nStart;Machine;Job;Notes\n1:30;säge;42;\n0:30;Mill;42\n0:00;Säge;42\n\
+        ;;;lunch\n0:30;Säge;=B\n0;Mill;=B\n2:30;;Total\n";
     for schedule in [PLAN, operations, &result, retyped] {
         for bytes in encodings(schedule) {
             assert_eq!(check(INSTANCE, bytes), "week: feasible, makespan 100\n", "{schedule}");
@@ -63,7 +68,8 @@ fn each_conflict_is_named_with_its_rows() {
         (
             "Säge,30,50",
             "Säge,25,45",
-            "row 2 and row 5: machine \"Säge\" runs two operations at once: operation 0 of \"0042\" on \"Säge\" from 0 to 30 and operation 0 of \"=B\" on \"Säge\" from 25 to 45",
+            "row 2 and row 5: machine \"Säge\" runs two operations at once: operation 0 of \
+             \"0042\" on \"Säge\" from 0 to 30 and operation 0 of \"=B\" on \"Säge\" from 25 to 45",
         ),
         ("Säge,90,100", "Säge,80,90", "row 3 and row 4: job \"0042\" is out of order"),
         (
@@ -126,7 +132,8 @@ fn schedules_find_their_instances_by_name_and_namesakes_in_turn() {
     let plan = "instance,job,machine,start,end\nb,J1,M,0,2\na,J1,M,0,1\na,J1,M,0,3\n";
     assert_eq!(
         check(&instances, plan),
-        "a: feasible, makespan 1\nb: feasible, makespan 2\na: feasible, makespan 3\nc: not checked, as the file has no schedule for it\n"
+        "a: feasible, makespan 1\nb: feasible, makespan 2\na: feasible, makespan 3\nc: not \
+         checked, as the file has no schedule for it\n"
     );
     assert_has(&check(&instances, plan.replace("\nb,", "\nz,")), "no instance is called \"z\"");
     assert_has(&check(&instances, "job,machine,start\nJ1,M,0"), "there are several instances");

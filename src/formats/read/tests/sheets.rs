@@ -17,7 +17,8 @@ fn a_sheet_as_people_save_it_reads_like_a_clean_one() {
         "sep=:\njob:kind:duration\nA:flow:7\nB:open:9\n",
         " Duration , JOB,Kind \n7, A ,FLOW\n9.00,B, Open\n",
         "\"job\", \"kind\", \"duration\"\n\"A\", \"flow\", \"7\"\n\"B\", \"open\", \"0.9e1\"\n",
-        "[Draft] week 12; job list\n\n,,\nJob name,Type,Duration,Notes\nA,flow,7,\"two\nlines\"\n,,,\nB,open,9,\"Big\" one\n",
+        "[Draft] week 12; job list\n\n,,\nJob name,Type,Duration,Notes\nA,flow,7,\"two\nlines\"\n\
+         ,,,\nB,open,9,\"Big\" one\n",
         ",job,kind,duration,\n0,A,flow,7,\n1,B,open,9,rush\n",
         "job,kind,duration\nA,flow,7\njob,kind,duration\nB,open,9\nTotal:,,16\n\u{1a}",
     ] {
@@ -110,7 +111,8 @@ fn the_machines_flag_names_the_machines_of_proportionate_jobs() {
 
 #[test]
 fn a_wide_sheet_skips_blanks_and_goes_left_to_right() {
-    let sheet = "Saw,Job,Customer,Mill,Kind,Notes,Oven,Total\n4,A,North,,flow,2 off,0,4\n-,B,South,6,open,,7,13\n";
+    let sheet = "Saw,Job,Customer,Mill,Kind,Notes,Oven,Total\n4,A,North,,flow,2 off,0,4\n\
+        -,B,South,6,open,,7,13\n";
     let jobs = vec![
         job("A", Flow, &[("Saw", 4), ("Oven", 0)]),
         job("B", Open, &[("Mill", 6), ("Oven", 7)]),
@@ -138,7 +140,8 @@ fn a_column_that_is_not_read_is_noted_unless_it_holds_notes() {
 
 #[test]
 fn a_long_sheet_gathers_each_jobs_rows() {
-    let sheet = "job,kind,machine,duration,stage\nA,flow,Säge,4,\nB,staged,Mill,6,2\n,,Sa\u{308}ge,1,1.0\nA,,Mill,2,\nA,Flow,Säge,3,\n";
+    let sheet = "job,kind,machine,duration,stage\nA,flow,Säge,4,\nB,staged,Mill,6,2\n\
+        ,,Sa\u{308}ge,1,1.0\nA,,Mill,2,\nA,Flow,Säge,3,\n";
     let staged = vec![OperationSpec::staged("Mill", 6, 2), OperationSpec::staged("Säge", 1, 1)];
     let jobs = vec![
         job("A", Flow, &[("Säge", 4), ("Mill", 2), ("Säge", 3)]),
@@ -151,7 +154,8 @@ fn a_long_sheet_gathers_each_jobs_rows() {
 fn an_error_gives_file_row_column_and_value() {
     assert_eq!(
         refusal("Week 12\n\njob,kind,Duration\nA,flow,five\n\nB,opne,-3\n"),
-        "week.x, row 4, column \"Duration\": \"five\" is not a time; write a number such as 5 or 7.5\n\
+        "week.x, row 4, column \"Duration\": \"five\" is not a time; write a number such as 5 or \
+         7.5\n\
          week.x, row 6, column \"kind\": \"opne\" is not a kind of job; write flow, open or staged\n\
          week.x, row 6, column \"Duration\": \"-3\" is negative; a duration is 0 or more"
     );

@@ -62,7 +62,8 @@ impl<'a> Gantt<'a> {
         // The page's script reads the plot's extent from this rectangle.
         writeln!(
             out,
-            r#"<rect class="plot" x="{left}" y="{top}" width="{width}" height="{}" fill="none" data-span="{}"/>"#,
+            "<rect class=\"plot\" x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{}\" \
+             fill=\"none\" data-span=\"{}\"/>",
             bottom - top,
             scale.display(span)
         )?;
@@ -91,7 +92,8 @@ impl<'a> Gantt<'a> {
         let name = row_name(self.instance, row);
         writeln!(
             out,
-            r#"<rect x="{left}" y="{y}" width="{width}" height="{height}" opacity=".06"/><text class="machine" x="{}" y="{}" text-anchor="end">{}</text>"#,
+            "<rect x=\"{left}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" opacity=\".06\"/>\
+             <text class=\"machine\" x=\"{}\" y=\"{}\" text-anchor=\"end\">{}</text>",
             left - 8.0,
             self.baseline(y),
             escaped(&shortened(&name, MAX_NAME_CHARS))
@@ -105,7 +107,8 @@ impl<'a> Gantt<'a> {
             let label_x = x.min(WIDTH - text_width(&label) / 2.0 - 4.0);
             writeln!(
                 out,
-                r#"<g><path d="M{x:.1} {top}V{}" stroke="currentColor" opacity=".18"/><text x="{label_x:.1}" y="{}">{label}</text></g>"#,
+                "<g><path d=\"M{x:.1} {top}V{}\" stroke=\"currentColor\" opacity=\".18\"/><text \
+                 x=\"{label_x:.1}\" y=\"{}\">{label}</text></g>",
                 bottom + 4.0,
                 bottom + 18.0
             )?;
@@ -131,7 +134,8 @@ impl<'a> Gantt<'a> {
         let width = if width > 0.0 { width.max(0.001) } else { MIN_BAR_WIDTH };
         writeln!(
             out,
-            "<rect x=\"{x:.3}\" y=\"{y}\" width=\"{width:.3}\" height=\"{}\" fill=\"{}\"{outline} data-job=\"{}\">\
+            "<rect x=\"{x:.3}\" y=\"{y}\" width=\"{width:.3}\" height=\"{}\" fill=\"{}\"{outline} \
+             data-job=\"{}\">\
              <title>{}\n{} job, on {}\n{} to {} ({})</title></rect>",
             self.row_height - ROW_GAP,
             Colour::of(job.id()),
@@ -152,7 +156,8 @@ impl<'a> Gantt<'a> {
         let [start, end] = [block.start, block.end].map(|time| self.instance.scale().display(time));
         writeln!(
             out,
-            "<rect class=\"block\" x=\"{x:.2}\" y=\"{y}\" width=\"{:.2}\" height=\"{}\" fill=\"#5b7fa6\" fill-opacity=\"{:.2}\" stroke=\"none\">\
+            "<rect class=\"block\" x=\"{x:.2}\" y=\"{y}\" width=\"{:.2}\" height=\"{}\" \
+             fill=\"#5b7fa6\" fill-opacity=\"{:.2}\" stroke=\"none\">\
              <title>{} pooled\n{start} to {end}, {:.0}% busy</title></rect>",
             (right - x).max(MIN_BAR_WIDTH),
             self.row_height - ROW_GAP,
@@ -181,7 +186,10 @@ impl<'a> Gantt<'a> {
             if x - text_width(&label) > MARGIN + 6.0 { ("end", -6) } else { ("start", 6) };
         writeln!(
             out,
-            r#"<g class="bound" transform="translate({x:.3})" data-x="{x:.3}"><path d="M0 {}V{bottom}" stroke="{BOUND_COLOUR}" stroke-width="1.5" stroke-dasharray="5 3" pointer-events="none"/><text x="{dx}" y="{}" text-anchor="{anchor}" fill="{BOUND_COLOUR}">{}</text></g>"#,
+            "<g class=\"bound\" transform=\"translate({x:.3})\" data-x=\"{x:.3}\"><path d=\"M0 \
+             {}V{bottom}\" stroke=\"{BOUND_COLOUR}\" stroke-width=\"1.5\" stroke-dasharray=\"5 \
+             3\" pointer-events=\"none\"/><text x=\"{dx}\" y=\"{}\" text-anchor=\"{anchor}\" \
+             fill=\"{BOUND_COLOUR}\">{}</text></g>",
             top - 18.0,
             top - 7.0,
             escaped(&label)
@@ -191,7 +199,8 @@ impl<'a> Gantt<'a> {
     fn legend(&self, out: &mut impl Write, top: f64) -> io::Result<f64> {
         let (mut x, mut y) = (self.axis.left, top);
         if self.rows.iter().any(|row| !row.blocks.is_empty()) {
-            let remark = "Operations too short to draw are pooled: the stronger the blue, the busier the machine.";
+            let remark = "Operations too short to draw are pooled: the stronger the blue, the \
+                busier the machine.";
             writeln!(out, r#"<text x="{x}" y="{}" opacity=".75">{remark}</text>"#, y + 10.0)?;
             return Ok(y + 20.0);
         } else if self.instance.jobs().len() > MAX_LEGEND_JOBS {
@@ -205,7 +214,8 @@ impl<'a> Gantt<'a> {
             }
             writeln!(
                 out,
-                r#"<g class="key" data-job="{}"><rect x="{x}" y="{y}" width="12" height="12" rx="2" fill="{}"/><text x="{}" y="{}">{}</text></g>"#,
+                "<g class=\"key\" data-job=\"{}\"><rect x=\"{x}\" y=\"{y}\" width=\"12\" \
+                 height=\"12\" rx=\"2\" fill=\"{}\"/><text x=\"{}\" y=\"{}\">{}</text></g>",
                 job.id().index(),
                 Colour::of(job.id()),
                 x + 16.0,

@@ -43,7 +43,9 @@ pub fn history(
     };
     writeln!(
         out,
-        r#"<g class="history"><text x="{}" y="{}">How the <tspan fill="{MAKESPAN_COLOUR}" font-weight="600">makespan</tspan> and the <tspan fill="{BOUND_COLOUR}" font-weight="600">lower bound</tspan> closed in {} of solving</text>"#,
+        "<g class=\"history\"><text x=\"{}\" y=\"{}\">How the <tspan fill=\"{MAKESPAN_COLOUR}\" \
+         font-weight=\"600\">makespan</tspan> and the <tspan fill=\"{BOUND_COLOUR}\" \
+         font-weight=\"600\">lower bound</tspan> closed in {} of solving</text>",
         axis.left,
         top + 26.0,
         elapsed(last.elapsed)
@@ -105,7 +107,8 @@ impl Panel<'_> {
         for (at, label) in marks().step_by(step).filter(|(at, _)| (first..=last).contains(at)) {
             writeln!(
                 out,
-                r#"<path d="M{x:.1} {top}v{height}" stroke="currentColor" opacity=".18"/><text x="{x:.1}" y="{}" text-anchor="middle" opacity=".75">{label}</text>"#,
+                "<path d=\"M{x:.1} {top}v{height}\" stroke=\"currentColor\" opacity=\".18\"/>\
+                 <text x=\"{x:.1}\" y=\"{}\" text-anchor=\"middle\" opacity=\".75\">{label}</text>",
                 top + height + 15.0,
                 x = self.x(at),
             )?;
@@ -145,7 +148,8 @@ impl Panel<'_> {
             };
             writeln!(
                 out,
-                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{colour}\"><title>{name} {}\nafter {}</title></circle>",
+                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{colour}\"><title>{name} {}\n\
+                 after {}</title></circle>",
                 escaped(&with_unit(self.instance, figure(state))),
                 elapsed(state.elapsed)
             )?;
@@ -153,7 +157,8 @@ impl Panel<'_> {
         let right = self.axis.right();
         writeln!(
             out,
-            r#"<path d="{path}H{right}" fill="none" stroke="{colour}" stroke-width="1.5" pointer-events="none"/>"#
+            "<path d=\"{path}H{right}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\" \
+             pointer-events=\"none\"/>"
         )
     }
 }

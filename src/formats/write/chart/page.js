@@ -11,7 +11,7 @@ const svg = document.querySelector("svg");
 const tip = document.getElementById("tip");
 const plot = svg.querySelector(".plot");
 const number = (element, name) => Number(element.getAttribute(name));
-const [left, plotTop, width, height] = ["x", "y", "width", "height"].map((name) => number(plot, name));
+const [left, plotTop, width, height] = ["x", "y", "width", "height"].map((it) => number(plot, it));
 const span = Number(plot.dataset.span);
 
 function create(name, attributes, text = "") {

@@ -54,7 +54,9 @@ pub fn element(
     let height = history(&mut body, instance, solution, gantt.axis, below)? + MARGIN / 2.0;
     writeln!(
         out,
-        r##"<svg xmlns="http://www.w3.org/2000/svg" class="mixshop" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="Gantt chart of {}" font-family="system-ui, sans-serif" font-size="12" color="#1f2328" fill="currentColor">
+        r##"<svg xmlns="http://www.w3.org/2000/svg" class="mixshop" width="{WIDTH}" height="{height}"
+  viewBox="0 0 {WIDTH} {height}" role="img" aria-label="Gantt chart of {}"
+  font-family="system-ui, sans-serif" font-size="12" color="#1f2328" fill="currentColor">
 <style>{DARK_SCHEME}</style>
 <rect class="paper" width="{WIDTH}" height="{height}" rx="8" fill="#fff"/>"##,
         escaped(title(instance))
