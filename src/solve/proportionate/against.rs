@@ -24,22 +24,25 @@ const STEPS_PER_POLL: u64 = 16;
 pub fn solve(incumbent: &Incumbent<'_>) -> Time {
     let leaders = leaders(incumbent.shop, incumbent.makespan());
     let Some(first) = leaders.first() else { return incumbent.makespan() };
-    let Ok(mut splits) = Splits::new(incumbent, &leaders) else { return first.bound };
+    let mut splits = Splits::new(incumbent, &leaders);
+    let mut unsettled = if splits.exact { Time::MAX } else { first.bound };
 
     // A leader's bound is sharpened when it first comes up, and it is searched the next time.
     let entry = |(index, leader): (usize, &Leader)| Reverse((leader.bound, Next::Sharpen, index));
     let mut queue: BinaryHeap<_> = leaders.iter().enumerate().map(entry).collect();
-    let (mut unsettled, mut steps) = (Time::MAX, 0_u64);
+    let mut steps = 0_u64;
     while let Some(Reverse((bound, next, index))) = queue.pop()
         && splits.could_improve(bound)
     {
-        let step = match next {
-            Next::Sharpen => splits.sharper_bound(&leaders[index]).map(|sharper| {
-                queue.push(Reverse((sharper.max(bound), Next::Search, index)));
-            }),
-            Next::Search => splits.search(&leaders[index]),
-        };
-        if step.is_err() {
+        let leader = &leaders[index];
+        splits.locate(leader);
+        match next {
+            Next::Sharpen => {
+                queue.push(Reverse((splits.sharper_bound(leader).max(bound), Next::Search, index)));
+            }
+            Next::Search => splits.search(leader),
+        }
+        if !splits.exact {
             unsettled = unsettled.min(bound);
         }
         steps += 1;
@@ -57,9 +60,6 @@ enum Next {
     Sharpen,
 }
 
-/// A subset sum was cut short by the stop signal or the memory cap.
-struct Unsettled;
-
 struct Splits<'a> {
     incumbent: &'a Incumbent<'a>,
     giant: Time,
@@ -68,15 +68,18 @@ struct Splits<'a> {
     /// With more early open work than this, the late side waits for the largest flow job.
     spare: Time,
     /// The least early open work that is `spare` or more.
-    most: Subset,
+    most: Option<Subset>,
     /// The early open work nearest to a leader's length, and the lengths for which it is that.
     at_leader: (Nearest, Range<Time>),
     /// The least bound of any split so far, or the makespan to beat.
     least: Time,
+    /// False if the stop signal or the memory cap has cut short a subset sum for this leader.
+    /// Its splits are then still good plans, but prove nothing.
+    exact: bool,
 }
 
 impl<'a> Splits<'a> {
-    fn new(incumbent: &'a Incumbent<'a>, leaders: &[Leader]) -> Result<Self, Unsettled> {
+    fn new(incumbent: &'a Incumbent<'a>, leaders: &[Leader]) -> Self {
         let shop = incumbent.shop;
         let (giant, others) = (shop.largest_open(), &shop.open()[1..]);
         let spare = shop.open_total - giant - shop.largest_flow();
@@ -88,10 +91,11 @@ impl<'a> Splits<'a> {
             let share = sides.balance(&jobs, &|| incumbent.should_stop());
             incumbent.search.raise_bound(giant + share.bound);
         }
-        let Nearest { below, above, .. } = exactly(incumbent, others, spare..=spare)?;
-        let most = above.or(below).ok_or(Unsettled)?;
-        let at_leader = (Nearest { below: None, above: None, exact: true }, 0..0);
-        Ok(Self { incumbent, giant, others, spare, most, at_leader, least: incumbent.makespan() })
+        let Nearest { below, above, exact } =
+            nearest(others, spare..=spare, &|| incumbent.should_stop());
+        let (most, least) = (above.or(below), incumbent.makespan());
+        let at_leader = (Nearest { below: None, above: None, exact }, 0..0);
+        Self { incumbent, giant, others, spare, most, at_leader, least, exact }
     }
 
     fn could_improve(&self, bound: Time) -> bool {
@@ -99,42 +103,43 @@ impl<'a> Splits<'a> {
     }
 
     /// The leader's bound with whole open jobs. Only the followers are still divided at will.
-    fn sharper_bound(&mut self, leader: &Leader) -> Result<Time, Unsettled> {
-        self.locate(leader)?;
+    fn sharper_bound(&self, leader: &Leader) -> Time {
         let bound = |open: &Subset| self.giant + self.sides(leader, open.sum).least_length();
         let between = self.first_between(leader).map(|open| {
             let overfills = *self.sides(leader, open.sum).window().end() < 0;
             if overfills { bound(open) } else { leader.bound }
         });
-        Ok(self.ends().map(bound).chain(between).fold(Time::MAX, Time::min))
+        self.ends().map(bound).chain(between).fold(Time::MAX, Time::min)
     }
 
-    fn search(&mut self, leader: &Leader) -> Result<(), Unsettled> {
-        self.locate(leader)?;
+    fn search(&mut self, leader: &Leader) {
         for open in self.ends().cloned().collect::<Vec<_>>() {
             if self.could_improve(self.giant + self.sides(leader, open.sum).least_length()) {
-                self.with_open_jobs(leader, &open)?;
+                self.with_open_jobs(leader, &open);
             }
         }
-        self.first_between(leader).cloned().map_or(Ok(()), |open| self.leapfrog(leader, open))
+        if let Some(open) = self.first_between(leader) {
+            self.leapfrog(leader, open.clone());
+        }
     }
 
-    fn locate(&mut self, leader: &Leader) -> Result<(), Unsettled> {
+    /// Turns to this leader.
+    fn locate(&mut self, leader: &Leader) {
         let length = leader.duration;
         if !self.at_leader.1.contains(&length) {
-            let found = exactly(self.incumbent, self.others, length..=length)?;
+            let found = self.nearest(self.others, length..=length);
             let from = found.below.as_ref().map_or(0, |below| below.sum);
             let nothing_above = if from == length { length + 1 } else { Time::MAX };
             let to = found.above.as_ref().map_or(nothing_above, |above| above.sum);
             self.at_leader = (found, from..to);
         }
-        Ok(())
+        self.exact = self.at_leader.0.exact;
     }
 
     /// Early open work up to the leader's length only fills the wait for it, so the most is best.
     /// From `spare` on it is the other way round.
     fn ends(&self) -> impl Iterator<Item = &Subset> {
-        self.at_leader.0.below.iter().chain([&self.most])
+        self.at_leader.0.below.iter().chain(&self.most)
     }
 
     /// The least early open work with which neither side waits.
@@ -144,35 +149,36 @@ impl<'a> Splits<'a> {
 
     /// While neither side waits, only the total of early work counts. So this takes ever more
     /// early open jobs and ever fewer followers, each as the other leaves room for.
-    fn leapfrog(&mut self, leader: &Leader, mut open: Subset) -> Result<(), Unsettled> {
+    fn leapfrog(&mut self, leader: &Leader, mut open: Subset) {
         while open.sum <= self.spare && self.could_improve(leader.bound) {
             let (low, high) = self.sides(leader, open.sum).window().into_inner();
-            let followers = self.with_open_jobs(leader, &open)?;
+            let followers = self.with_open_jobs(leader, &open);
             let Some(flow) = followers.filter(|flow| flow.sum < low) else { break };
             let [low, high] = [low, high].map(|edge| self.spare.min(open.sum + edge - flow.sum));
-            let Nearest { below, above, .. } = exactly(self.incumbent, self.others, low..=high)?;
-            self.consider(leader, &flow, &below.ok_or(Unsettled)?);
+            let Nearest { below, above, .. } = self.nearest(self.others, low..=high);
+            below.iter().for_each(|below| self.consider(leader, &flow, below));
             let Some(above) = above else { break };
             if self.incumbent.should_stop() {
-                return Err(Unsettled);
+                self.exact = false;
+                break;
             }
             open = above;
         }
-        Ok(())
     }
 
     /// Tries the best followers for these early open jobs, and returns those that do not overfill
     /// the early side.
-    fn with_open_jobs(
-        &mut self,
-        leader: &Leader,
-        open: &Subset,
-    ) -> Result<Option<Subset>, Unsettled> {
+    fn with_open_jobs(&mut self, leader: &Leader, open: &Subset) -> Option<Subset> {
         let window = self.sides(leader, open.sum).window();
-        let followers = leader.followers(self.incumbent.shop);
-        let found = nearest(followers, window, &|| self.incumbent.should_stop());
+        let found = self.nearest(leader.followers(self.incumbent.shop), window);
         found.subsets().for_each(|flow| self.consider(leader, flow, open));
-        if found.exact { Ok(found.below) } else { Err(Unsettled) }
+        found.below
+    }
+
+    fn nearest(&mut self, items: &[Time], window: RangeInclusive<Time>) -> Nearest {
+        let found = nearest(items, window, &|| self.incumbent.should_stop());
+        self.exact &= found.exact;
+        found
     }
 
     fn consider(&mut self, leader: &Leader, followers: &Subset, open: &Subset) {
@@ -194,13 +200,4 @@ impl<'a> Splits<'a> {
             shared: shop.flow_total - leader.larger_total - leader.duration,
         }
     }
-}
-
-fn exactly(
-    incumbent: &Incumbent<'_>,
-    items: &[Time],
-    window: RangeInclusive<Time>,
-) -> Result<Nearest, Unsettled> {
-    let found = nearest(items, window, &|| incumbent.should_stop());
-    if found.exact { Ok(found) } else { Err(Unsettled) }
 }

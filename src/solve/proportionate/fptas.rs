@@ -50,6 +50,9 @@ pub fn one_open(shop: &Proportionate<'_>, epsilon: Epsilon, stop: ShouldStop<'_>
         if leader.bound >= to_beat {
             break;
         }
+        if tried > 0 && stop() {
+            return None;
+        }
         best = best.shorter(with_leader(shop, &leader, epsilon, stop)?);
     }
     Some(best)

@@ -17,11 +17,19 @@ pub struct Incumbent<'a> {
     pub search: &'a Search<'a>,
     best: RefCell<Plan>,
     published: Cell<bool>,
+    /// While set, every slow step is told to stop.
+    hurried: Cell<bool>,
 }
 
 impl<'a> Incumbent<'a> {
     pub fn new(shop: &'a Proportionate<'a>, search: &'a Search<'a>, first: Plan) -> Self {
-        let incumbent = Self { shop, search, best: first.into(), published: false.into() };
+        let incumbent = Self {
+            shop,
+            search,
+            best: first.into(),
+            published: false.into(),
+            hurried: false.into(),
+        };
         incumbent.publish_if_small();
         incumbent
     }
@@ -42,7 +50,19 @@ impl<'a> Incumbent<'a> {
         }
     }
 
+    /// Runs a solver with its quick steps alone, and then in full if that leaves a gap. So one hard
+    /// subset sum cannot keep back the good plans that come after it.
+    pub fn hurry_then_finish<T>(&self, solver: impl Fn(&Self) -> T) -> T {
+        self.hurried.set(true);
+        let quick = solver(self);
+        self.hurried.set(false);
+        if self.should_stop() { quick } else { solver(self) }
+    }
+
     pub fn should_stop(&self) -> bool {
+        if self.hurried.get() {
+            return true;
+        }
         self.publish();
         self.search.should_stop()
     }

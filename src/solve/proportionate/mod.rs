@@ -79,10 +79,13 @@ fn optimise(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     if incumbent.is_proved() {
         // The paper's schedule meets the paper's bound.
     } else if case == Case::FlowMax {
-        flow_max::solve(&incumbent);
+        incumbent.hurry_then_finish(flow_max::solve);
     } else {
-        let around = around::solve(&incumbent);
-        search.raise_bound(around.min(against::solve(&incumbent)));
+        let around = incumbent.hurry_then_finish(|incumbent| {
+            let around = around::solve(incumbent);
+            search.raise_bound(around.min(against::solve(incumbent)));
+            around
+        });
         if case == Case::OpenMax && !incumbent.should_stop() {
             close::close(shop, search, around);
         }

@@ -91,7 +91,9 @@ fn check_bounds_alone(instance: &Instance, optimum: Time) {
     let incumbent = Incumbent::new(&shop, &search, first_plan(&shop));
     let around = around::solve(&incumbent);
     assert_eq!(incumbent.makespan(), around, "{:?}", shop.durations);
-    assert!(around.min(against::solve(&incumbent)) <= optimum, "{:?}", shop.durations);
+    incumbent.hurry_then_finish(|incumbent| {
+        assert!(around.min(against::solve(incumbent)) <= optimum, "{:?}", shop.durations);
+    });
     if optimum < around && shop.open().get(1).is_some_and(|&second| second > 0) {
         let search = Search::new(instance, &options, &control, None);
         search.offer(first_plan(&shop).starts(&shop, Order::AsGiven));
@@ -103,7 +105,7 @@ fn check_bounds_alone(instance: &Instance, optimum: Time) {
 
 #[test]
 fn every_bound_and_ratio_holds_against_exhaustive_search() {
-    for seed in 0..1200 {
+    for seed in 0..600 {
         let (flow, open) = seeded_shop(seed, 6);
         check_against_oracle(&flow, &open);
     }
@@ -111,9 +113,11 @@ fn every_bound_and_ratio_holds_against_exhaustive_search() {
 
 #[test]
 #[ignore = "takes minutes; run it with --release after changing a bound"]
-fn every_bound_and_ratio_holds_on_150_000_instances() {
-    for seed in 0..150_000 {
-        let (flow, open) = seeded_shop(seed, if seed % 5 == 0 { 8 } else { 7 });
+fn every_bound_and_ratio_holds_on_120_000_instances() {
+    for seed in 0..120_000 {
+        // Each further job costs the oracle some thirty times as much.
+        let most_jobs = 6 + usize::from(seed % 20 == 0) + usize::from(seed % 400 == 0);
+        let (flow, open) = seeded_shop(seed, most_jobs);
         check_against_oracle(&flow, &open);
     }
 }

@@ -3,8 +3,8 @@
 use super::{MEMORY_CAP, ShouldStop, Subset};
 use crate::shop::Time;
 
-/// A list shorter than this is merged in microseconds, without a look at the stop signal.
-const QUICK_LIST: usize = 1 << 14;
+/// Entries written between two looks at the stop signal, about 50 µs.
+const ENTRIES_PER_POLL: usize = 1 << 14;
 
 /// Three lists exist at once: one for each half, and the one being merged.
 const MAX_LIST: usize = MEMORY_CAP / 3 / size_of::<Entry>();
@@ -48,11 +48,14 @@ pub fn at_most(items: &[Time], cap: Time, enough: Time, stop: ShouldStop<'_>) ->
 /// The distinct sums up to `cap` of every other item, ascending.
 fn sums(items: &[Time], first: usize, cap: Time, stop: ShouldStop<'_>) -> Option<Vec<Entry>> {
     let (mut list, mut merged) = (vec![Entry { sum: 0, item: 0 }], Vec::new());
+    let mut written = 0;
     for (item, &size) in (0..).zip(items).skip(first).step_by(2) {
         let shifted = list.partition_point(|entry| entry.sum + size <= cap);
-        if list.len() + shifted > MAX_LIST {
+        written += list.len();
+        if list.len() + shifted > MAX_LIST || written >= ENTRIES_PER_POLL && stop() {
             return None;
         }
+        written %= ENTRIES_PER_POLL;
         merged.clear();
         merged.reserve_exact(list.len() + shifted);
         let (mut old, mut new) = (0, 0);
@@ -62,7 +65,7 @@ fn sums(items: &[Time], first: usize, cap: Time, stop: ShouldStop<'_>) -> Option
             merged.push(if kept.sum <= added.sum { kept } else { added });
             old += usize::from(kept.sum <= added.sum);
             new += usize::from(added.sum <= kept.sum);
-            if merged.len() % QUICK_LIST == 0 && stop() {
+            if merged.len() % ENTRIES_PER_POLL == 0 && stop() {
                 return None;
             }
         }

@@ -21,6 +21,10 @@ pub type ShouldStop<'a> = &'a dyn Fn() -> bool;
 /// The most that one table of sums may take. With the instance itself, a solve stays under 1 GB.
 const MEMORY_CAP: usize = 384 << 20;
 
+/// With a total this many times the target, a few dozen searches near the target cost less than
+/// one near the total.
+const LOPSIDED: Time = 16;
+
 /// Some of the items.
 #[derive(Clone, Debug)]
 pub struct Subset {
@@ -66,25 +70,72 @@ impl Nearest {
 
 /// Finds a subset whose sum is in `window`, or else the nearest on each side.
 pub fn nearest(items: &[Time], window: RangeInclusive<Time>, stop: ShouldStop<'_>) -> Nearest {
-    let (low, high) = window.into_inner();
+    let ((low, high), total) = (window.into_inner(), items.iter().sum::<Time>());
     debug_assert!(low <= high && items.is_sorted_by(|a, b| a >= b));
+    if low + high <= total {
+        return from_the_light_side(items, total, low, high, stop);
+    }
+    // Every method costs less with a small target, and what a subset leaves out mirrors it.
+    let Nearest { below, above, exact } =
+        from_the_light_side(items, total, total - high, total - low, stop);
+    match [below, above].map(|left_out| left_out.map(|subset| subset.complement(total))) {
+        [Some(inside), None] if inside.sum <= high => {
+            Nearest { below: Some(inside), above: None, exact }
+        }
+        [above, below] => Nearest { below, above, exact },
+    }
+}
+
+fn from_the_light_side(
+    items: &[Time],
+    total: Time,
+    low: Time,
+    high: Time,
+    stop: ShouldStop<'_>,
+) -> Nearest {
     if high < 0 {
         return Nearest { below: None, above: Some(Subset::empty(items)), exact: true };
     }
-    let total: Time = items.iter().sum();
     let (below, exact) = exact::at_most(items, high, low, stop);
-    if below.sum >= low || below.sum == total {
+    if below.sum >= low {
         return Nearest { below: Some(below), above: None, exact: true };
     }
-    // What a subset leaves out is as far from the mirrored window, on the other side.
-    let (left_out, exact) = if low + high == total {
-        (below.clone(), exact)
+    let (over, exact_too) = if low + high == total {
+        (below.clone().complement(total), exact)
     } else {
-        let (left_out, exact_too) = exact::at_most(items, total - low, total - high, stop);
-        (left_out, exact && exact_too)
+        at_least(items, total, low, high, stop)
     };
-    match left_out.complement(total) {
-        inside if inside.sum <= high => Nearest { below: Some(inside), above: None, exact: true },
-        above => Nearest { below: Some(below), above: Some(above), exact },
+    if over.sum <= high {
+        return Nearest { below: Some(over), above: None, exact: true };
     }
+    Nearest { below: Some(below), above: Some(over), exact: exact && exact_too }
+}
+
+/// The subset with the least sum from `low` on, or any up to `enough`. `low` is from 1 to `total`.
+fn at_least(
+    items: &[Time],
+    total: Time,
+    mut low: Time,
+    enough: Time,
+    stop: ShouldStop<'_>,
+) -> (Subset, bool) {
+    let mut best = greedy::largest_first(items, total - low).complement(total);
+    if total / LOPSIDED <= best.sum {
+        let (left_out, exact) = exact::at_most(items, total - low, total - enough, stop);
+        return (left_out.complement(total), exact);
+    }
+    // Gaps between sums are mostly short, so the windows start narrow and widen.
+    let mut width = 1;
+    while low < best.sum && enough < best.sum {
+        let high = (low + width).min(Time::midpoint(low, best.sum - 1));
+        match exact::at_most(items, high, low, stop) {
+            (inside, _) if inside.sum >= low => best = inside,
+            (_, true) => (low, width) = (high + 1, total.min(4 * width)),
+            (_, false) => return (best, false),
+        }
+        if stop() {
+            return (best, false);
+        }
+    }
+    (best, true)
 }

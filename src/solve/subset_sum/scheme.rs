@@ -92,8 +92,11 @@ pub fn straddle(
 /// With many items, the greedy subset and one more item are usually close enough on both sides.
 fn by_greed(items: &[Time], bound: Time, tolerance: Time) -> Option<Straddle> {
     let below = greedy::largest_first(items, bound);
+    let Some(smallest_left) = below.chosen.iter().rposition(|&chosen| !chosen) else {
+        return Some(Straddle { below, above: None });
+    };
     let mut above = below.clone();
-    above.add(items, (0..items.len()).rfind(|&index| !below.chosen[index])?);
+    above.add(items, smallest_left);
     let is_close = below.sum > bound - tolerance && above.sum <= bound + tolerance;
     is_close.then_some(Straddle { below, above: Some(above) })
 }

@@ -44,10 +44,12 @@ fn checked_sum(items: &[Time], subset: &Subset) -> Time {
 #[test]
 fn nearest_finds_a_sum_in_the_window_or_its_two_neighbours() {
     let mut random = Rng::with_seed(1);
-    for _ in 0..1500 {
+    for _ in 0..2000 {
         let items = random_items(&mut random);
         let (sums, total) = (all_sums(&items), items.iter().sum::<Time>());
-        let low = if random.bool() { total / 2 } else { random.i64(-3..=total + 3) };
+        let near_an_end = random.i64(-3..=total / 30);
+        let lows = [total / 2, random.i64(0..=total), near_an_end, total - near_an_end];
+        let low = lows[random.usize(..4)];
         let high = low + [0, 1, 7][random.usize(..3)];
         let found = nearest(&items, low..=high, NEVER);
         let [below, above] = [found.below, found.above].map(|s| s.map(|s| checked_sum(&items, &s)));
@@ -131,4 +133,22 @@ fn a_stopped_search_returns_close_subsets_and_claims_nothing() {
     let found = nearest(&items, half..=half, &|| true);
     assert!(!found.exact);
     assert!((half - half / 100..half).contains(&checked_sum(&items, &found.below.unwrap())));
+}
+
+#[test]
+fn a_target_near_the_total_is_no_harder_than_one_near_zero() {
+    let mut random = Rng::with_seed(7);
+    let items = largest_first((0..1000).map(|_| random.i64(1 << 30..1 << 32)).collect());
+    let (total, smallest) = (items.iter().sum::<Time>(), items[999]);
+    let target = total - smallest - 1;
+    let found = nearest(&items, target..=target, NEVER);
+    assert!(found.exact);
+    let sums: Vec<Time> = found.subsets().map(|subset| checked_sum(&items, subset)).collect();
+    assert_eq!(sums, [total - items[998], total - smallest]);
+}
+
+#[test]
+fn the_halves_ask_whether_to_stop_even_when_no_two_items_fit_together() {
+    let items: Vec<Time> = (0..2000).map(|item| 10_000 + item).collect();
+    assert!(halves::at_most(&items, 15_000, 15_000, &|| true).is_none());
 }

@@ -183,12 +183,12 @@ impl Tree<'_> {
     fn enter_order(&mut self, vertex: &Vertex, makespan: Time, placed: &Consequences) {
         let sequences = self.whole.sequences(vertex);
         let sketch = Sketch::new(vertex, &sequences, fluid_cells(vertex, &sequences, &[]));
-        if self.is_complete && self.flow.durations.len() > MAX_PLACED && !self.search.should_stop()
+        let (flow, stop) = (self.flow.durations, || self.search.should_stop());
+        if self.is_complete
+            && flow.len() > MAX_PLACED
+            && let Some(places) = pour(flow, &sketch.cells, vertex, &placed.stretches, &stop)
         {
-            self.offer(
-                &sketch,
-                &pour(self.flow.durations, &sketch.cells, vertex, &placed.stretches),
-            );
+            self.offer(&sketch, &places);
         }
         if self.outcome.sketches.len() < MAX_SKETCHES {
             self.outcome.sketches.push((makespan, sketch));
