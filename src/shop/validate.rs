@@ -6,7 +6,9 @@ use std::fmt::{self, Write};
 use foldhash::{HashMap, HashMapExt};
 
 use super::instance::JobEntry;
-use super::limits::{MAX_MACHINES, MAX_NAME_BYTES, MAX_OPERATIONS, MAX_TOTAL_TIME};
+use super::limits::{
+    MAX_MACHINES, MAX_NAME_BYTES, MAX_OPERATIONS, MAX_PROPORTIONATE_JOBS, MAX_TOTAL_TIME,
+};
 use super::{
     Field, Instance, InstanceSpec, InvalidInstance, JobKind, JobSpec, MachineId, Operation,
     OperationSpec, Place, Scale, Time, Work,
@@ -116,14 +118,19 @@ impl<'a> Validator<'a> {
                 Work::Operations(operations) => operations.len().max(1),
             })
         });
+        let is_proportionate = |job: &JobSpec| matches!(job.work, Work::Proportionate(_));
+        let is_allowed = count <= MAX_OPERATIONS
+            || self.machines.len() == 3
+                && jobs.len() <= MAX_PROPORTIONATE_JOBS
+                && jobs.iter().all(is_proportionate);
         let place = Place::instance(Field::Jobs);
         if count == 0 {
             self.invalid.add(place, format_args!("there are no jobs; give at least one"));
-        } else if count > MAX_OPERATIONS {
+        } else if !is_allowed {
             let cause = format_args!("{count} operations, over the limit of {MAX_OPERATIONS}");
             self.invalid.add(place, cause);
         }
-        (1..=MAX_OPERATIONS).contains(&count).then_some(count)
+        (count > 0 && is_allowed).then_some(count)
     }
 
     fn add_job(&mut self, instance: &mut Instance, index: usize, job: &JobSpec) {

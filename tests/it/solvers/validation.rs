@@ -89,3 +89,14 @@ fn a_name_in_a_fault_cannot_steer_a_terminal() {
     let jobs = vec![JobSpec::proportionate("\u{1b}[2J", Flow, 1); 2];
     assert!(!faults(InstanceSpec::new("", jobs))[0].contains('\u{1b}'));
 }
+
+#[test]
+fn only_proportionate_jobs_on_three_machines_may_pass_the_limit_on_operations() {
+    let shop = |jobs| InstanceSpec::new("", vec![JobSpec::proportionate("", Flow, 1); jobs]);
+    assert!(Instance::new(shop(1_000_001)).is_ok());
+    assert_eq!(faults(shop(1_100_001)), ["jobs: 3300003 operations, over the limit of 3000000"]);
+    assert!(Instance::new(shop(750_001).with_machines(["A", "B", "C", "D"])).is_err());
+    let mut mixed = shop(1_000_000);
+    mixed.jobs.push(JobSpec::new("", Flow, vec![visit("M1")]));
+    assert!(Instance::new(mixed.with_machines(["M1", "M2", "M3"])).is_err());
+}
