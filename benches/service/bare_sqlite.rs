@@ -60,6 +60,8 @@ fn check(code: c_int) {
 
 impl Database {
     fn open(path: &Path) -> Self {
+        // SAFETY: the option takes one int. The daemon sets it too.
+        unsafe { ffi::sqlite3_config(ffi::SQLITE_CONFIG_MEMSTATUS, 0) };
         let (path, mut db) = (CString::new(path.to_str().unwrap()).unwrap(), ptr::null_mut());
         // SAFETY: both pointers are valid for the call.
         check(unsafe { ffi::sqlite3_open(path.as_ptr(), &mut db) });

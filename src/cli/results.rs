@@ -38,6 +38,7 @@ pub async fn follow(
             let known = result.run.as_ref().and_then(|run| instances.get(run.position as usize));
             print(&client, result, known, &mut printer).await?;
         }
+        printer.flush()?;
         batch = response.batch.unwrap_or_default();
     }
     printer.finish()?;
@@ -47,6 +48,7 @@ pub async fn follow(
     }
 }
 
+/// Prints one run, without flushing.
 pub async fn print(
     client: &Client,
     result: v1::RunResult,
@@ -73,7 +75,11 @@ pub async fn print(
     }
     let error = Some(run.error.as_str()).filter(|error| !error.is_empty());
     let facts = RunFacts { batch: &run.batch_id, run: &run.id, state: run_state(&run), error };
-    printer.print(&Report { instance: &instance, solution: solution.as_ref(), run: Some(facts) })
+    printer.print_buffered(&Report {
+        instance: &instance,
+        solution: solution.as_ref(),
+        run: Some(facts),
+    })
 }
 
 pub fn run_state(run: &v1::Run) -> &'static str {

@@ -114,6 +114,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    crate::store::skip_memory_statistics();
     start_log(args.log_format == "json", args.log_level);
     let config = Config {
         listen: args.listen,

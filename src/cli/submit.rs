@@ -21,7 +21,7 @@ Examples:
   mixshop submit week12.csv --time-limit 2m --label site=north --detach")]
 pub struct Args {
     /// Print only the batch's id, once the batch is on disk
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["csv", "svg", "html"])]
     detach: bool,
 
     /// Makes the command safe to repeat: the same id and content give the first batch again
@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let options = args.solver.options()?;
     let instances = args.input.read()?;
     let request = v1::SubmitBatchRequest {
-        instances: instances.iter().map(Into::into).collect(),
+        instances: Vec::new(),
         options: Some((&options).into()),
         labels: args.labels.into_iter().collect(),
         priority: args.priority,
@@ -58,12 +58,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
     };
     args.server.run(async |client| {
         if args.detach {
-            let batch = client.submit_batch(request).await?;
+            let batch = client.submit_with(request, &instances).await?;
             return Ok(writeln!(io::stdout(), "{}", batch.id)?);
         }
         let mut printer = Printer::new(&args.output, instances.len())?;
         printer.fit_names(instances.iter().map(Instance::name));
-        let batch = client.submit_batch(request).await?;
+        let batch = client.submit_with(request, &instances).await?;
         printer.progress_bar().note(&format!("submitted batch {}", batch.id));
         follow(client, &batch.id, &instances, printer).await
     })

@@ -10,15 +10,15 @@ use std::time::Duration;
 use super::finish::{Shift, shift_counts};
 use super::lease::{Release, lease_end, release};
 use super::records::nanos;
-use super::sql::{Row, Value, args};
+use super::sql::{Row, args};
 use super::transaction::Transaction;
-use super::{BatchId, Lease, Result, RunState};
+use super::{BatchId, Lease, Result, RunId, RunState};
 
 /// The work in a hand. It is several commits long, and too short for a waiting batch to notice.
 const HAND_TIME: Duration = Duration::from_millis(10);
 
 /// The most runs in one claim, which keeps its transaction about as short as a hand.
-const MAX_CLAIM: usize = 1024;
+const MAX_CLAIM: usize = 512;
 
 /// A batch's hands grow with its record: to this many runs for each one that has ended.
 const GROWTH: i64 = 8;
@@ -44,9 +44,8 @@ const NEXT_RUNS: &str = "
     FROM next ORDER BY position";
 
 const START_RUNS: &str = "
-    WITH chosen (batch, position) AS ({rows})
     UPDATE runs SET state = 'running', attempt = attempt + 1, started_at = ?, lease_ends_at = ?
-    FROM chosen WHERE runs.batch = chosen.batch AND runs.position = chosen.position";
+    WHERE batch = ? AND position BETWEEN ? AND ?";
 
 /// What a daemon can take on.
 #[derive(Clone, Copy, Debug, Default)]
@@ -166,7 +165,7 @@ impl Dealer<'_> {
             let share = batch.queued.div_ceil(self.demand.hands - self.hands.len());
             let wanted = fitting.clamp(1, share);
 
-            let mut rows = tx.fetch(NEXT_RUNS, args![&batch.owner, batch.id, wanted]).await?;
+            let mut rows = tx.fetch_bulk(NEXT_RUNS, args![&batch.owner, batch.id, wanted]).await?;
             let claims = rows.iter_mut().map(|row| Claim::read(batch.id, row));
             let mut claims = claims.collect::<Result<Vec<_>>>()?;
             if let Some(suspect) = claims.iter().position(|claim| claim.is_suspect) {
@@ -212,9 +211,14 @@ impl Dealer<'_> {
     }
 }
 
+/// Takes one statement for each stretch of neighbours, and most hands are a single stretch.
 async fn start(tx: &mut Transaction, claims: &[Claim], lease: Duration) -> Result<()> {
-    let ids = claims.iter().map(|claim| claim.lease.run);
-    let rows: Vec<Value<'_>> = ids.flat_map(|id| *args![id.batch, id.position]).collect();
-    let times = args![tx.now(), lease_end(tx, lease)];
-    tx.execute_rows(START_RUNS, &rows, 2, times).await.map(drop)
+    let (now, lease_end) = (tx.now(), lease_end(tx, lease));
+    let runs: Vec<RunId> = claims.iter().map(|claim| claim.lease.run).collect();
+    for stretch in runs.chunk_by(|a, b| a.position + 1 == b.position) {
+        let (first, last) = (stretch[0], stretch[stretch.len() - 1]);
+        let values = args![now, lease_end, first.batch, first.position, last.position];
+        tx.execute(START_RUNS, values).await?;
+    }
+    Ok(())
 }

@@ -79,7 +79,7 @@ impl Write for Delete {
         tx.fetch_first(lock, args![id, owner]).await?;
         let batch = tx.batch(owner, id).await?;
 
-        let used = tx.fetch(INSTANCES_USED, args![id]).await?;
+        let used = tx.fetch_bulk(INSTANCES_USED, args![id]).await?;
         // Runs go before checkpoints: a heartbeat holds its run's lock while it saves one.
         tx.execute("DELETE FROM runs WHERE batch = ?", args![id]).await?;
         tx.execute("DELETE FROM checkpoints WHERE batch = ?", args![id]).await?;

@@ -146,6 +146,7 @@ struct Recover {
 impl Write for Recover {
     /// The number of runs requeued, and the runs failed.
     type Output = (usize, Vec<RunId>);
+    const IS_URGENT: bool = true;
 
     async fn apply(&self, tx: &mut Transaction) -> Result<Self::Output> {
         let (mut requeued, mut failed) = (0, Vec::new());

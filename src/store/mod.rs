@@ -44,6 +44,7 @@ pub use location::Location;
 pub use read::FullRun;
 pub use records::{Batch, BatchState, Labels, Run, RunState, StoredSolution};
 pub use signals::{Signals, Subscription};
+pub use sqlite::skip_memory_statistics;
 pub use submit::{NewBatch, NewRun};
 
 use crate::metrics::Metrics;

@@ -8,7 +8,7 @@ use std::fmt::Write as _;
 use std::time::Duration;
 
 use futures_util::stream::BoxStream;
-use futures_util::{StreamExt, TryStreamExt};
+use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::Query;
@@ -19,6 +19,10 @@ use super::{BatchId, Result};
 
 /// The most rows in one SQLite statement. Each takes a power of two, so that few are prepared.
 const SQLITE_ROWS: usize = 256;
+
+/// See [`Connection::fetch_bulk`]. The pause is the timer's next tick, within a millisecond.
+const ROWS_AWAITED_SINGLY: usize = 16;
+const GATHERING: Duration = Duration::from_micros(1);
 
 /// An argument. A null has a type, because PostgreSQL wants one.
 #[derive(Clone, Copy, Debug)]
@@ -92,6 +96,26 @@ impl Connection {
 
     pub async fn fetch(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Vec<Row>> {
         self.stream(sql, args).try_collect().await
+    }
+
+    /// The same, for what may be hundreds of rows. SQLite's thread hands them over one at a time,
+    /// and waking this task for each would cost more than the query. So past the first few, it
+    /// lets them gather.
+    pub async fn fetch_bulk(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Vec<Row>> {
+        let patience = if let Self::Sqlite(_) = self { ROWS_AWAITED_SINGLY } else { usize::MAX };
+        let (mut stream, mut rows) = (self.stream(sql, args), Vec::new());
+        loop {
+            let next = match stream.next().now_or_never() {
+                Some(next) => next,
+                None if rows.len() < patience => stream.next().await,
+                None => {
+                    tokio::time::sleep(GATHERING).await;
+                    continue;
+                }
+            };
+            let Some(row) = next else { return Ok(rows) };
+            rows.push(row?);
+        }
     }
 
     pub async fn fetch_first(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Option<Row>> {

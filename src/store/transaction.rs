@@ -12,7 +12,7 @@ use super::{Result, RunState, Shared, postgres};
 pub trait Write: Send + Sync + 'static {
     type Output: Send + 'static;
 
-    /// Whether it renews leases, and so must not wait for a connection behind clients' calls.
+    /// Whether heartbeats wait for it, so that it must not queue behind clients' calls.
     const IS_URGENT: bool = false;
 
     fn apply(&self, tx: &mut Transaction) -> impl Future<Output = Result<Self::Output>> + Send;

@@ -15,14 +15,13 @@ use tonic_health::pb::health_client::HealthClient;
 
 use super::ClientError;
 use super::error::root_cause;
-use crate::api::v1::scheduler_service_client::SchedulerServiceClient;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// A daemon that is pinged this often, and does not answer in as long, counts as gone.
 const KEEPALIVE: Duration = Duration::from_secs(15);
 
-pub type Stub = SchedulerServiceClient<InterceptedService<Channel, Bearer>>;
+pub type Transport = InterceptedService<Channel, Bearer>;
 
 /// How to reach a daemon. It has no `Debug`, because it holds a token.
 #[derive(Clone)]
@@ -103,7 +102,7 @@ impl Interceptor for Bearer {
     }
 }
 
-pub async fn connect(options: &ClientOptions) -> Result<Stub, ClientError> {
+pub async fn connect(options: &ClientOptions) -> Result<Transport, ClientError> {
     let bearer = Bearer::new(options.token.as_deref()).map_err(ClientError::Options)?;
     let endpoint = options.endpoint().map_err(ClientError::Options)?;
     let endpoint = endpoint
@@ -121,7 +120,7 @@ pub async fn connect(options: &ClientOptions) -> Result<Stub, ClientError> {
     request.set_timeout(CONNECT_TIMEOUT);
     match HealthClient::new(channel.clone()).check(request).await {
         Err(status) if status.code() != Code::Unimplemented => Err(handshake(root_cause(&status))),
-        _ => Ok(SchedulerServiceClient::with_interceptor(channel, bearer)),
+        _ => Ok(InterceptedService::new(channel, bearer)),
     }
 }
 

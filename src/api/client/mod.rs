@@ -7,16 +7,24 @@ mod watch;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use bytes::Bytes;
+use http::uri::PathAndQuery;
 use prost::Message;
-use tonic::Status;
+use tonic::client::Grpc;
+use tonic::{Request, Status};
+use tonic_prost::ProstCodec;
 
 pub use connect::ClientOptions;
 pub use error::ClientError;
 pub use watch::Watch;
 
 use super::error::too_large;
+use super::wire::Undecoded;
 use super::{MAX_REQUEST_BYTES, v1};
-use connect::Stub;
+use crate::shop::Instance;
+use connect::Transport;
+
+type Stub = v1::scheduler_service_client::SchedulerServiceClient<Transport>;
 
 /// The first wait before another try, and the longest.
 const FIRST_PAUSE: Duration = Duration::from_millis(20);
@@ -28,7 +36,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 /// [`ClientOptions::retry_for`].
 #[derive(Clone)]
 pub struct Client {
-    stub: Stub,
+    transport: Transport,
     retry_for: Duration,
     on_outage: Arc<dyn Fn(&ClientError) + Send + Sync>,
 }
@@ -51,8 +59,8 @@ impl Client {
     /// # Errors
     /// At once if none does, or if the options are faulty.
     pub async fn connect(options: &ClientOptions) -> Result<Client, ClientError> {
-        let stub = connect::connect(options).await?;
-        Ok(Client { stub, retry_for: options.retry_for, on_outage: Arc::new(|_| {}) })
+        let transport = connect::connect(options).await?;
+        Ok(Client { transport, retry_for: options.retry_for, on_outage: Arc::new(|_| {}) })
     }
 
     /// Calls `observer` whenever a call starts to be retried.
@@ -63,16 +71,40 @@ impl Client {
     /// Queues a batch. A request without a request id gets a new one, so that it is queued once.
     pub async fn submit_batch(
         &self,
+        request: v1::SubmitBatchRequest,
+    ) -> Result<v1::Batch, ClientError> {
+        self.submit_with(request, &[]).await
+    }
+
+    /// The same with these instances added, which are never all in memory as messages.
+    pub(crate) async fn submit_with(
+        &self,
         mut request: v1::SubmitBatchRequest,
+        instances: &[Instance],
     ) -> Result<v1::Batch, ClientError> {
         if request.request_id.is_empty() {
             request.request_id = uuid::Uuid::now_v7().to_string();
         }
-        let bytes = request.encoded_len();
-        if bytes > MAX_REQUEST_BYTES {
-            return Err(too_large(bytes, MAX_REQUEST_BYTES).into());
+        // Messages laid end to end read as one. It is encoded once, however often it is sent.
+        let mut encoded = request.encode_to_vec();
+        for instance in instances {
+            let instances = vec![instance.into()];
+            encoded
+                .extend(v1::SubmitBatchRequest { instances, ..Default::default() }.encode_to_vec());
         }
-        Ok(call!(self, submit_batch, request)?.batch.unwrap_or_default())
+        if encoded.len() > MAX_REQUEST_BYTES {
+            return Err(too_large(encoded.len(), MAX_REQUEST_BYTES).into());
+        }
+        let encoded = Bytes::from(encoded);
+        let send = |_| async {
+            let mut grpc = Grpc::new(self.transport.clone());
+            grpc.ready().await.map_err(|error| Status::unavailable(error.to_string()))?;
+            let request = Request::new(Undecoded(encoded.clone()));
+            let path = PathAndQuery::from_static("/mixshop.v1.SchedulerService/SubmitBatch");
+            Ok(grpc.unary(request, path, ProstCodec::default()).await?.into_inner())
+        };
+        let response: v1::SubmitBatchResponse = self.retrying(send).await?;
+        Ok(response.batch.unwrap_or_default())
     }
 
     /// Follows a batch to its end.
@@ -158,13 +190,17 @@ impl Client {
             .map(drop)
     }
 
+    fn stub(&self) -> Stub {
+        Stub::new(self.transport.clone())
+    }
+
     async fn retrying<T, F>(&self, send: impl Fn(Stub) -> F) -> Result<T, ClientError>
     where
         F: Future<Output = Result<T, Status>>,
     {
         let mut outage = None;
         loop {
-            match send(self.stub.clone()).await {
+            match send(self.stub()).await {
                 Ok(response) => return Ok(response),
                 Err(status) => self.pause(&mut outage, status).await?,
             }

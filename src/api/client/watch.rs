@@ -38,7 +38,7 @@ impl Watch {
         let stream = match &mut self.stream {
             Some(stream) => stream,
             unopened => {
-                let opened = self.client.stub.watch_batch(self.request.clone()).await?;
+                let opened = self.client.stub().watch_batch(self.request.clone()).await?;
                 unopened.insert(opened.into_inner())
             }
         };

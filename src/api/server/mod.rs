@@ -10,6 +10,7 @@ mod gate;
 mod paging;
 mod results;
 mod service;
+mod size;
 mod submission;
 mod watch;
 

@@ -9,6 +9,7 @@ use std::time::Duration;
 use prost::{DecodeError, Message};
 use tonic::Status;
 
+use super::size::{INSTANCE_JOBS, Size};
 use crate::api::convert::{job_spec, override_options};
 use crate::api::error::{Faults, Reason};
 use crate::api::v1;
@@ -32,9 +33,6 @@ static EXPANDING: Mutex<()> = Mutex::new(());
 // The numbers of the repeated fields, as in `proto/`.
 const REQUEST_INSTANCES: u32 = 1;
 const REQUEST_LABELS: u32 = 3;
-const INSTANCE_MACHINES: u32 = 2;
-const INSTANCE_JOBS: u32 = 3;
-const JOB_OPERATIONS: u32 = 4;
 
 pub fn validate(request: &[u8], owner: &str, max_time_limit: Duration) -> Result<NewBatch, Status> {
     let mut validator = Validator { faults: Faults::default(), max_time_limit };
@@ -83,7 +81,9 @@ impl Validator {
         for field in fields(request) {
             let field = field?;
             match (field.number, field.contents) {
-                (REQUEST_INSTANCES, Some(instance)) => instances.push((instance, size(instance)?)),
+                (REQUEST_INSTANCES, Some(instance)) => {
+                    instances.push((instance, Size::of(instance)?))
+                }
                 _ => rest.merge(field.encoded)?,
             }
         }
@@ -198,36 +198,3 @@ impl Validator {
 }
 
 type Decoded = (v1::Instance, Vec<JobSpec>);
-
-#[derive(Clone, Copy)]
-struct Size {
-    machines: usize,
-    jobs: usize,
-    /// Exact if the machines are listed. Otherwise it may be too high, but not past the limit.
-    operations: usize,
-}
-
-fn size(instance: &[u8]) -> Result<Size, DecodeError> {
-    let (mut machines, mut jobs, mut listed, mut proportionate) = (0, 0, 0, 0_usize);
-    for field in fields(instance) {
-        let field = field?;
-        match (field.number, field.contents) {
-            (INSTANCE_MACHINES, _) => machines += 1,
-            (INSTANCE_JOBS, Some(job)) => {
-                let operations = count(job, JOB_OPERATIONS)?;
-                jobs += 1;
-                listed += operations;
-                proportionate += usize::from(operations == 0);
-            }
-            _ => {}
-        }
-    }
-    let with = |machines| proportionate.saturating_mul(machines).saturating_add(listed);
-    let operations = match (machines, listed) {
-        (0, 0) => with(3),
-        // The operations name the machines: at least one, and at most one each.
-        (0, _) => with(listed.min(MAX_MACHINES)).min(MAX_OPERATIONS).max(with(1)),
-        _ => with(machines),
-    };
-    Ok(Size { machines, jobs, operations })
-}

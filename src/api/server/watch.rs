@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use futures_util::stream::{self, BoxStream, StreamExt};
 use prost::Message;
+use tokio::time::timeout_at;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
@@ -19,7 +20,7 @@ use crate::store::{Batch, BatchId, Store, Subscription};
 /// A response is sent once it holds this much. One more result cannot take it past 4 MiB.
 const RESPONSE_BYTES: usize = 256 << 10;
 
-/// While results pour in, running runs are looked at no more often than this.
+/// Running runs are looked at no more often than this, however fast results come.
 const UPDATE_INTERVAL: Duration = Duration::from_millis(50);
 
 pub struct Watcher {
@@ -34,7 +35,9 @@ pub struct Watcher {
     told: Option<Batch>,
     /// For each running run, its attempt and the time of the last improvement sent.
     running: HashMap<u32, (u32, Option<Duration>)>,
-    last_updates: Option<Instant>,
+    next_updates: Instant,
+    /// When to read again even if the batch has not changed.
+    wake_at: Option<Instant>,
     is_done: bool,
 }
 
@@ -60,7 +63,8 @@ impl Watcher {
             sequence: sequence.ok_or_else(foreign)?,
             told: None,
             running: HashMap::new(),
-            last_updates: None,
+            next_updates: Instant::now(),
+            wake_at: Some(Instant::now()),
             is_done: false,
         })
     }
@@ -84,13 +88,18 @@ impl Watcher {
     /// Waits until there is something to say.
     async fn next(&mut self) -> Result<v1::WatchBatchResponse, Status> {
         loop {
+            self.wait().await;
             // The batch is read first: if it is done now, the results read after it are all.
             let batch = self.store.batch(&self.owner.0, self.id).await?;
             let (results, has_more) = self.results(&batch).await?;
             self.is_done = batch.finished_at.is_some() && !has_more;
-            let is_flooded = !results.is_empty()
-                && self.last_updates.is_some_and(|last| last.elapsed() < UPDATE_INTERVAL);
-            let updates = if is_flooded { Vec::new() } else { self.updates(&batch).await? };
+            let is_early = Instant::now() < self.next_updates;
+            let updates = if is_early { Vec::new() } else { self.updates(&batch).await? };
+            self.wake_at = match (has_more, is_early) {
+                (true, _) => Some(Instant::now()),
+                (false, true) => Some(self.next_updates),
+                (false, false) => None,
+            };
 
             let is_news = self.told.as_ref() != Some(&batch);
             if is_news || self.is_done || !results.is_empty() || !updates.is_empty() {
@@ -99,7 +108,14 @@ impl Watcher {
                 let batch = Some(batch.into());
                 return Ok(v1::WatchBatchResponse { batch, updates, results, resume_token });
             }
-            self.changes.changed().await;
+        }
+    }
+
+    async fn wait(&mut self) {
+        match self.wake_at {
+            Some(moment) if moment <= Instant::now() => {}
+            Some(moment) => drop(timeout_at(moment.into(), self.changes.changed()).await),
+            None => self.changes.changed().await,
         }
     }
 
@@ -126,7 +142,7 @@ impl Watcher {
     }
 
     async fn updates(&mut self, batch: &Batch) -> Result<Vec<v1::RunUpdate>, Status> {
-        self.last_updates = Some(Instant::now());
+        self.next_updates = Instant::now() + UPDATE_INTERVAL;
         let running =
             if batch.running == 0 { Vec::new() } else { self.store.running(batch).await? };
         let (before, mut updates) = (std::mem::take(&mut self.running), Vec::new());

@@ -101,6 +101,14 @@ impl Database {
     }
 }
 
+/// Stops SQLite from counting its memory, which takes a process-wide lock for every allocation.
+/// Call it while the process has one thread, and before SQLite is used.
+#[allow(unsafe_code, reason = "sqlx has no way to set this")]
+pub fn skip_memory_statistics() {
+    // SAFETY: this option takes one int. Once SQLite is in use, the call only returns an error.
+    unsafe { libsqlite3_sys::sqlite3_config(libsqlite3_sys::SQLITE_CONFIG_MEMSTATUS, 0) };
+}
+
 fn options(path: &Path) -> SqliteConnectOptions {
     SqliteConnectOptions::new()
         // A relative path could be read as `:memory:` or as a `file:` URI.
