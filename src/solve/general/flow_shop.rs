@@ -2,10 +2,23 @@
 
 use super::problem::{MACHINE, Plan, Problem};
 use crate::shop::Time;
+use crate::shop::limits::MAX_MACHINES;
 
 /// With more cells than this for each operation, the table of times is mostly skipped machines and
 /// says little about the shop.
 const MAX_CELLS_PER_OPERATION: usize = 2;
+
+/// A job's way through consecutive machines of the route. A list of legs is a schedule, in which
+/// every machine takes the legs in order. One job passes another by standing between its legs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Leg {
+    pub job: u32,
+    pub from: u16,
+    /// One past the last machine.
+    pub to: u16,
+}
+
+const _: () = assert!(MAX_MACHINES <= u16::MAX as usize);
 
 pub struct FlowShop {
     pub jobs: usize,
@@ -46,6 +59,21 @@ impl FlowShop {
         &self.times[job as usize * self.machines..][..self.machines]
     }
 
+    pub fn whole(&self, job: u32) -> Leg {
+        Leg { job, from: 0, to: self.machines as u16 }
+    }
+
+    pub fn plan(&self, problem: &Problem, legs: impl IntoIterator<Item = Leg>) -> Plan {
+        let mut unlisted: Vec<_> = problem.jobs().map(|ops| ops.start as u32..).collect();
+        let mut order = Vec::with_capacity(problem.ops.len());
+        for Leg { job, from, to } in legs {
+            let times = &self.row(job)[from.into()..to.into()];
+            let visits = times.iter().filter(|&&time| time > 0).count();
+            order.extend(unlisted[job as usize].by_ref().take(visits));
+        }
+        problem.plan(order)
+    }
+
     /// The jobs in the order that is optimal on two machines with these times (Johnson, 1954).
     pub fn johnson_order(&self, times: impl Fn(&[Time]) -> (Time, Time)) -> Vec<u32> {
         let mut jobs: Vec<u32> = (0..self.jobs as u32).collect();
@@ -55,10 +83,4 @@ impl FlowShop {
         });
         jobs
     }
-}
-
-/// The plan in which every machine takes the jobs in this order.
-pub fn permutation_plan(problem: &Problem, jobs: &[u32]) -> Plan {
-    let ranges: Vec<_> = problem.jobs().map(|job| job.start as u32..job.end as u32).collect();
-    problem.plan(jobs.iter().flat_map(|&job| ranges[job as usize].clone()).collect())
 }

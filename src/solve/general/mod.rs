@@ -31,15 +31,20 @@ const SLICE: Work = 500_000;
 
 pub(super) fn solve(search: &Search<'_>) -> Verdict {
     let problem = Problem::new(search.instance);
-    let incumbent = begin(search, &problem);
+    let shop = FlowShop::recognise(&problem);
+    let incumbent = begin(search, &problem, shop.as_ref());
     if !search.should_stop() {
-        portfolio::run(&incumbent);
+        portfolio::run(&incumbent, shop.as_ref());
     }
     Verdict { algorithm: "general", guarantee: None }
 }
 
 /// Constructions and bounds, cheapest first. The first of each runs even when the time is up.
-fn begin<'a>(search: &'a Search<'a>, problem: &'a Problem) -> Incumbent<'a> {
+fn begin<'a>(
+    search: &'a Search<'a>,
+    problem: &'a Problem,
+    shop: Option<&FlowShop>,
+) -> Incumbent<'a> {
     let stop = || search.should_stop();
     let resumed = search.best();
     search.raise_bound(bound::load(problem) * problem.unit);
@@ -48,10 +53,10 @@ fn begin<'a>(search: &'a Search<'a>, problem: &'a Problem) -> Incumbent<'a> {
         incumbent.offer(&problem.import(&schedule));
     }
     if !stop()
-        && let Some(shop) = FlowShop::recognise(problem)
+        && let Some(shop) = shop
     {
-        incumbent.offer(&construct::johnson(problem, &shop));
-        incumbent.raise_bound(bound::two_machines(&shop, stop));
+        incumbent.offer(&construct::johnson(problem, shop));
+        incumbent.raise_bound(bound::two_machines(shop, stop));
     }
     if !stop() {
         incumbent.raise_bound(bound::preemptive(problem, stop));

@@ -1,79 +1,140 @@
 //! Shares the threads' time between improvement and proof.
+//!
+//! Every thread improves. Thread 0, the only one that is sure to run, also holds the prover, and
+//! gives it the share that is due from all the threads that are awake.
 
-use fastrand::Rng;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
 
 use super::Work;
-use super::improve::{Breeder, Evolution};
+use super::flow_shop::FlowShop;
+use super::improve::{Epoch, Evolution, Improver, Totals};
 use super::incumbent::Incumbent;
 use super::prove::{self, Prover};
+use crate::shop::Time;
 
 /// Work done on the calling thread before others are started: most small shops end within it.
 const SOLO: Work = 3_000_000;
 
-pub fn run(incumbent: &Incumbent<'_>) {
+/// Each thread keeps its own copy of the schedule, at about 100 bytes an operation. Threads that
+/// would take the copies past this many operations stay idle.
+const MAX_COPIED: usize = 3_000_000;
+
+/// The largest model that is built, by [`prove::size`]: about 100 MB, and freed within 30 ms.
+const MAX_MODEL: usize = 50_000;
+
+/// Models up to this size, which covers 15 jobs on 15 machines, are mostly proved in seconds.
+const SMALL_MODEL: usize = 2500;
+
+/// Within this gap the limits are tight enough for the prover to find schedules and proofs at any
+/// size.
+const CLOSE_GAP: f64 = 0.01;
+
+/// Many larger shops are easy to prove, and this much work finds that out.
+const FIRST_TRY: Work = 300_000_000;
+
+/// The prover's share of all work while a proof is likely, and otherwise, for the bound's sake.
+const FULL_SHARE: f64 = 0.5;
+const SMALL_SHARE: f64 = 0.04;
+
+pub fn run(incumbent: &Incumbent<'_>, shop: Option<&FlowShop>) {
     let search = incumbent.search;
     let evolution = Evolution::default();
-    let ops = incumbent.problem.ops.len();
-    let size = prove::pairs(incumbent.problem).saturating_add(4 * ops);
-    let proof_share = match size {
-        0..2500 => 0.5,
-        2500..50_000 => 0.05,
-        _ => 0.0,
-    };
-    let worker = |thread: usize| Worker {
-        incumbent,
-        evolution: &evolution,
-        breeder: Breeder::new(Rng::with_seed(search.options.seed ^ (thread as u64) << 32)),
-        prover: None,
-        proof_share: if thread == 0 { proof_share } else { 0.0 },
-        improving: 0,
-        proving: 0,
-    };
+    let worker =
+        |thread| Worker::new(incumbent, Improver::new(incumbent, shop, &evolution, thread), thread);
     let mut first = worker(0);
-    first.breeder.start(incumbent, &incumbent.best(), 2 * ops as u32);
-    while first.improving + first.proving < SOLO {
+    while first.work() < SOLO {
         if search.should_stop() {
             return;
         }
         first.step();
     }
-    let first = std::sync::Mutex::new(Some(first));
+    let first = Mutex::new(Some(first));
     search.in_parallel(|thread| {
-        let resumed = if thread == 0 { first.lock().ok().and_then(|mut w| w.take()) } else { None };
-        if thread > 0 && thread * ops > 5_000_000 {
-            return;
-        }
-        let mut worker = resumed.unwrap_or_else(|| worker(thread));
+        let worker = match thread {
+            0 => first.lock().ok().and_then(|mut first| first.take()),
+            _ => (thread * incumbent.problem.ops.len() <= MAX_COPIED).then(|| worker(thread)),
+        };
+        let Some(mut worker) = worker else { return };
         while search.proceed(thread) {
             worker.step();
         }
+        let Totals { iterations, time, .. } = worker.improver.tabu.totals;
+        let per_second = (iterations as f64 / time.as_secs_f64()) as u64;
+        tracing::info!(thread, iterations, per_second, "tabu search ended");
     });
 }
 
 struct Worker<'a> {
     incumbent: &'a Incumbent<'a>,
-    evolution: &'a Evolution,
-    breeder: Breeder,
+    improver: Improver<'a>,
+    /// The size of the model, if this thread is to prove.
+    model: Option<usize>,
     prover: Option<Prover<'a>>,
-    proof_share: f64,
     improving: Work,
     proving: Work,
+    /// The incumbent's makespan, and the epoch in which this thread first saw it.
+    seen: (Time, u32),
 }
 
-impl Worker<'_> {
+impl<'a> Worker<'a> {
+    fn new(incumbent: &'a Incumbent<'a>, improver: Improver<'a>, thread: usize) -> Self {
+        let may_prove = thread == 0 && incumbent.problem.ops.len() <= MAX_MODEL;
+        let model =
+            may_prove.then(|| prove::size(incumbent.problem)).filter(|&size| size <= MAX_MODEL);
+        Self { incumbent, improver, model, prover: None, improving: 0, proving: 0, seen: (0, 0) }
+    }
+
+    fn work(&self) -> Work {
+        self.improving + self.proving
+    }
+
     fn step(&mut self) {
-        let (incumbent, search) = (self.incumbent, self.incumbent.search);
-        let awake = (0..search.threads()).take_while(|&thread| search.is_awake(thread)).count();
-        let work = (self.improving + self.proving) as f64;
-        if (self.proving as f64) < work * self.proof_share * awake as f64 {
-            let prover = self.prover.get_or_insert_with(|| Prover::new(incumbent, false));
-            self.proving += prover.step(incumbent);
+        let search = self.incumbent.search;
+        let limit = search.options.time_limit;
+        let now = match search.threads() {
+            1 => self.work() as f64 * 1e-9,
+            _ => (limit - search.remaining()).as_secs_f64(),
+        };
+        let epoch = Epoch::at(now, limit.as_secs_f64(), self.incumbent.problem.ops.len());
+        let awake = match self.work() < SOLO {
+            true => 1,
+            false => (0..search.threads()).take_while(|&thread| search.is_awake(thread)).count(),
+        };
+        let share = self.proof_share(epoch) * awake as f64;
+        if (self.proving as f64) < share * self.work() as f64 {
+            self.prove();
         } else {
-            let now = match search.threads() {
-                1 => work * 1e-9,
-                _ => (search.options.time_limit - search.remaining()).as_secs_f64(),
-            };
-            self.improving += self.breeder.step(incumbent, self.evolution, now);
+            self.improving += self.improver.step(epoch, awake.max(1));
+        }
+    }
+
+    fn proof_share(&mut self, epoch: Epoch) -> f64 {
+        let Some(size) = self.model else { return 0.0 };
+        let (makespan, bound) = (self.incumbent.makespan(), self.incumbent.lower_bound());
+        if makespan != self.seen.0 {
+            self.seen = (makespan, epoch.number);
+        }
+        let is_close = ((makespan - bound) as f64) < CLOSE_GAP * makespan as f64;
+        let is_stale = epoch.number > self.seen.1 + 1;
+        let is_early = self.proving < FIRST_TRY;
+        if size <= SMALL_MODEL || is_close || is_stale || is_early {
+            FULL_SHARE
+        } else {
+            SMALL_SHARE
+        }
+    }
+
+    fn prove(&mut self) {
+        let incumbent = self.incumbent;
+        let prover = self.prover.get_or_insert_with(|| Prover::new(incumbent));
+        // Aries is a young crate. A fault in it should cost the proof and not the schedule.
+        match catch_unwind(AssertUnwindSafe(|| prover.step(incumbent))) {
+            Ok(work) => self.proving += work,
+            Err(_) => {
+                tracing::warn!("the prover failed; the search goes on without it");
+                (self.model, self.prover) = (None, None);
+            }
         }
     }
 }

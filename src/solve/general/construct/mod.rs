@@ -4,7 +4,7 @@ mod dispatch;
 
 pub use dispatch::{dispatch, dispatch_randomly};
 
-use super::flow_shop::{FlowShop, permutation_plan};
+use super::flow_shop::FlowShop;
 use super::problem::{Plan, Problem};
 use crate::shop::Time;
 
@@ -17,5 +17,5 @@ pub fn johnson(problem: &Problem, shop: &FlowShop) -> Plan {
         let late = (weighted / steps) as Time;
         (row.iter().sum::<Time>() - late, late)
     });
-    permutation_plan(problem, &jobs)
+    shop.plan(problem, jobs.into_iter().map(|job| shop.whole(job)))
 }

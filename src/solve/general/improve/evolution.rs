@@ -1,116 +1,77 @@
 //! Tabu searches that start between the members of a population (after Peng, Lü and Cheng, 2015).
 //!
-//! Time is cut into epochs, each with a population of its own. The members must keep a distance
-//! that shrinks to nothing over the epoch (after Constantino and Segura, 2022), so the search
-//! neither settles early nor ends while it is still spread out.
+//! Each epoch has a population of its own. Its members must keep a distance that shrinks to
+//! nothing over the epoch, so the search neither settles early nor ends while still spread out.
 
 use std::iter::repeat_n;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use fastrand::Rng;
 
+use super::epoch::Epoch;
 use super::population::{Elite, Population};
-use super::tabu::Tabu;
-use crate::solve::general::construct::dispatch_randomly;
+use super::tabu::{self, Tabu};
 use crate::solve::general::incumbent::Incumbent;
-use crate::solve::general::problem::Plan;
-use crate::solve::general::{SLICE, Work};
+use crate::solve::general::problem::{Plan, Problem};
 
-/// The population that all threads share.
-#[derive(Default)]
-pub struct Evolution(Mutex<Epoch>);
+/// The population's size is the root of the epoch's iterations over this: about 30 members for
+/// 30 jobs on 20 machines in 10 s on two threads. Size and patience both pay, and grow alike.
+const SIZE_DIVISOR: f64 = 100.0;
 
+/// Patience is cut so that each member can be replaced about half this many times in an epoch.
+const GENERATIONS: f64 = 40.0;
+
+/// The least distance between members at first, as a share of that between unrelated ones.
+const FIRST_SPACING: f64 = 0.7;
+
+/// The population that all threads share, and the number of its epoch.
 #[derive(Default)]
-struct Epoch {
-    /// From 1; 0 before the first.
-    number: u32,
-    /// In seconds from the start of the solve.
-    start: f64,
-    length: f64,
+pub struct Evolution(Mutex<(u32, Population)>);
+
+/// The scale of an evolution that fits an epoch.
+pub struct Budget {
     size: usize,
-    patience: u32,
-    population: Population,
+    /// The patience of each tabu search.
+    pub patience: u32,
+}
+
+impl Budget {
+    pub fn new(incumbent: &Incumbent<'_>, epoch: Epoch, threads: usize) -> Self {
+        let ops = incumbent.problem.ops.len();
+        let iteration = tabu::iteration_work(ops, ops / 8) as f64 * 1e-9;
+        let iterations = epoch.seconds * threads as f64 / iteration;
+        let size = (iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
+        let patience = (iterations / size / GENERATIONS).clamp(200.0, 1e6);
+        Self { size: size as usize, patience: patience as u32 }
+    }
 }
 
 impl Evolution {
-    /// The epoch at this time.
-    fn epoch(&self, incumbent: &Incumbent<'_>, now: f64) -> MutexGuard<'_, Epoch> {
-        let mut epoch = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if now >= epoch.start + epoch.length {
-            *epoch = epoch.next(incumbent, now);
+    /// Takes in a tabu search's result, given with the epoch in which the search began. Returns
+    /// where to start the next, unless the population needs new members.
+    pub fn breed(
+        &self,
+        problem: &Problem,
+        result: Option<(u32, &Plan)>,
+        (epoch, budget): (Epoch, &Budget),
+        rng: &mut Rng,
+    ) -> Option<Plan> {
+        let elite = result.map(|(began, plan)| (began, Elite::new(problem, plan.clone())));
+        let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (number, population) = &mut *guard;
+        if epoch.number > *number {
+            (*number, *population) = (epoch.number, Population::default());
         }
-        epoch
+        if let Some((_, elite)) = elite.filter(|(began, _)| began == number) {
+            population.admit(elite, budget.size, FIRST_SPACING * (1.0 - epoch.progress));
+        }
+        let [from, to] = population.parents(rng)?;
+        drop(guard);
+        Some(from.relink(&to, problem, rng))
     }
 }
 
-impl Epoch {
-    fn next(&self, incumbent: &Incumbent<'_>, now: f64) -> Epoch {
-        let ops = incumbent.problem.ops.len() as f64;
-        let wanted = (ops * ops * 1e-4).min(30.0).max(2.0 * self.length);
-        let left = incumbent.search.options.time_limit.as_secs_f64() - now;
-        let length = if left > 0.0 && left < 2.0 * wanted { left } else { wanted };
-        let iterations = length * incumbent.search.threads() as f64 * 1e9 / (4.0 * ops + 500.0);
-        let size = (iterations.sqrt() / 200.0).clamp(3.0, 30.0);
-        let patience = (iterations / size / 40.0).clamp(200.0, 1e6);
-        Epoch {
-            number: self.number + 1,
-            start: now,
-            length,
-            size: size as usize,
-            patience: patience as u32,
-            population: Population::default(),
-        }
-    }
-}
-
-/// One thread's part in the evolution.
-pub struct Breeder {
-    pub tabu: Tabu,
-    rng: Rng,
-    /// The epoch in which the running tabu search began.
-    epoch: u32,
-}
-
-impl Breeder {
-    pub fn new(mut rng: Rng) -> Self {
-        Self { tabu: Tabu::new(rng.fork()), rng, epoch: 0 }
-    }
-
-    /// Runs the next tabu search from this plan.
-    pub fn start(&mut self, incumbent: &Incumbent<'_>, plan: &Plan, patience: u32) {
-        let problem = incumbent.problem;
-        self.tabu.start(&problem.ops, &plan.order, repeat_n((0, 0), problem.resources()), patience);
-    }
-
-    /// Does a slice of work. `now` is in seconds from the start of the solve.
-    pub fn step(&mut self, incumbent: &Incumbent<'_>, evolution: &Evolution, now: f64) -> Work {
-        let mut work = 0;
-        if self.tabu.is_finished() {
-            self.breed(incumbent, evolution, now);
-            work += 100 * incumbent.problem.ops.len() as Work;
-        }
-        work += self.tabu.advance(SLICE, incumbent.lower_bound());
-        incumbent.offer(&self.tabu.best);
-        work
-    }
-
-    /// Hands in the last search's result, and starts the next.
-    fn breed(&mut self, incumbent: &Incumbent<'_>, evolution: &Evolution, now: f64) {
-        let problem = incumbent.problem;
-        let mut epoch = evolution.epoch(incumbent, now);
-        if epoch.number == self.epoch {
-            let (size, left) = (epoch.size, 1.0 - (now - epoch.start) / epoch.length);
-            epoch.population.admit(Elite::new(problem, self.tabu.best.clone()), size, 0.5 * left);
-        }
-        let (parents, patience) = (epoch.population.parents(&mut self.rng), epoch.patience);
-        self.epoch = epoch.number;
-        drop(epoch);
-        let plan = match parents {
-            Some([from, to]) => from.relink(&to, problem, &mut self.rng),
-            None => {
-                dispatch_randomly(problem, 0.5, &mut self.rng, || incumbent.search.should_stop())
-            }
-        };
-        self.start(incumbent, &plan, patience);
-    }
+/// Starts a tabu search on a whole plan.
+pub fn start(tabu: &mut Tabu, problem: &Problem, plan: &Plan, patience: u32) {
+    tabu.start(&problem.ops, &plan.order, repeat_n((0, 0), problem.resources()), patience);
 }

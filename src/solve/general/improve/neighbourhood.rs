@@ -146,3 +146,67 @@ impl Neighbourhood {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::iter::repeat_n;
+
+    use super::*;
+    use crate::solve::general::problem::Problem;
+    use crate::solve::general::samples::{assert_feasible, awkward, serial_plan};
+
+    /// The longest path through a move's operations, by walking them in their new order. Ends and
+    /// tails on their other resources are those from before the move.
+    fn walk(before: &Graph, step: Move) -> Time {
+        let mut ops = vec![step.first];
+        while let Some(&op) = ops.last().filter(|&&op| op != step.last) {
+            ops.push(before.nodes[op as usize].next[step.side]);
+        }
+        if step.forward {
+            ops.rotate_left(1)
+        } else {
+            ops.rotate_right(1)
+        }
+        let end =
+            |op: u32, side: Side| before.ends[before.nodes[op as usize].previous[side] as usize];
+        let tail =
+            |op: u32, side: Side| before.tails[before.nodes[op as usize].next[side] as usize];
+        let (mut now, mut longest) = (end(step.first, step.side), 0);
+        for op in ops {
+            now = now.max(end(op, 1 - step.side)) + before.nodes[op as usize].duration;
+            longest = longest.max(now + tail(op, 1 - step.side));
+        }
+        longest.max(now + tail(step.last, step.side))
+    }
+
+    #[test]
+    fn a_random_walk_stays_feasible_with_true_times_and_estimates() {
+        let (mut graph, mut neighbourhood, mut steps) =
+            (Graph::default(), Neighbourhood::default(), 0);
+        for seed in 0..200 {
+            let (instance, mut rng) = (awkward(seed, 7), Rng::with_seed(seed));
+            let problem = Problem::new(&instance);
+            graph.load(
+                &problem.ops,
+                &serial_plan(&problem).order,
+                repeat_n((0, 0), problem.resources()),
+            );
+            for _ in 0..50 {
+                neighbourhood.survey(&graph, &mut rng);
+                for &(estimate, step) in &neighbourhood.moves {
+                    assert_eq!(estimate, walk(&graph, step), "{seed}");
+                }
+                neighbourhood.moves.retain(|&(_, step)| graph.allows(step));
+                let Some(&(_, step)) = rng.choice(&neighbourhood.moves) else { break };
+                graph.apply(step);
+                steps += 1;
+
+                let plan = problem.plan(graph.order.clone());
+                assert_feasible(&instance, &problem, &plan);
+                assert_eq!(graph.makespan, plan.makespan, "{seed}");
+                assert_eq!(graph.tails.iter().max(), Some(&plan.makespan), "{seed}");
+            }
+        }
+        assert!(steps > 5000, "only {steps} moves were tried");
+    }
+}

@@ -4,7 +4,11 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::solve::general::problem::{Plan, Problem};
+use crate::shop::Time;
+use crate::solve::general::problem::{JOB, Plan, Problem};
+
+/// Shares of a path are counted in these parts. Any time can be multiplied by it.
+const WHOLE_WAY: Time = 256;
 
 pub struct Elite {
     pub plan: Plan,
@@ -25,18 +29,35 @@ impl Elite {
         Self { plan, ranks }
     }
 
-    /// How far all operations are from their positions in the other schedule.
+    /// The Euclidean distance between the ranks, in sixteenths. One job far from its place changes a
+    /// schedule's character more than many swaps of neighbours do.
     fn distance(&self, other: &Elite) -> u64 {
         let pairs = self.ranks.as_flattened().iter().zip(other.ranks.as_flattened());
-        pairs.map(|(a, b)| u64::from(a.abs_diff(*b))).sum()
+        let squares: u64 = pairs.map(|(a, b)| u64::from(a.abs_diff(*b)).pow(2)).sum();
+        (squares << 8).isqrt()
     }
 
-    /// A schedule on a path to the other. Every start moves the same share of the way, so whatever
-    /// order the two agree on is kept, and the result is feasible.
+    /// A schedule about halfway along one of three kinds of path to the other. Each lists a job's
+    /// stages in order, as both ends do, and so is feasible.
     pub fn relink(&self, other: &Elite, problem: &Problem, rng: &mut Rng) -> Plan {
         let (from, to) = (problem.starts(&self.plan), problem.starts(&other.plan));
-        let share = rng.i64(96..160);
-        problem.plan_by(|op| from[op] * (256 - share) + to[op] * share)
+        let blend = |op: usize, share| from[op] * (WHOLE_WAY - share) + to[op] * share;
+        let halfway = rng.i64(WHOLE_WAY / 4..=3 * WHOLE_WAY / 4);
+        match rng.u8(..3) {
+            // Every start moves the same share of the way.
+            0 => problem.plan_by(|op| blend(op, halfway)),
+            // Each job moves a share of its own.
+            1 => {
+                let shares: Vec<_> =
+                    (0..problem.resources()).map(|_| rng.i64(0..=WHOLE_WAY)).collect();
+                problem.plan_by(|op| blend(op, shares[problem.ops[op].resources[JOB] as usize]))
+            }
+            // This schedule up to a moment, and the other's order from there.
+            _ => {
+                let moment = self.plan.makespan * halfway / WHOLE_WAY;
+                problem.plan_by(|op| if from[op] < moment { from[op] } else { moment + to[op] })
+            }
+        }
     }
 }
 
@@ -82,5 +103,37 @@ impl Population {
             };
             self.members.remove(dropped.unwrap_or(0));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::general::construct::dispatch_randomly;
+    use crate::solve::general::samples::{assert_feasible, awkward, serial_plan};
+
+    #[test]
+    fn every_path_between_two_schedules_is_feasible() {
+        for seed in 0..300 {
+            let (instance, mut rng) = (awkward(seed, 7), Rng::with_seed(seed));
+            let problem = Problem::new(&instance);
+            let (dense, _) = dispatch_randomly(&problem, 1.0, &mut rng, || false).unwrap();
+            let [from, to] = [dense, serial_plan(&problem)].map(|plan| Elite::new(&problem, plan));
+            assert_feasible(&instance, &problem, &from.relink(&to, &problem, &mut rng));
+        }
+    }
+
+    #[test]
+    fn a_near_copy_displaces_its_original_and_not_the_longest_member() {
+        let elite = |makespan, rank| Elite {
+            plan: Plan { order: vec![], makespan },
+            ranks: vec![[rank, 0]],
+        };
+        let mut population = Population::default();
+        for (makespan, rank) in [(10, 0), (20, 50), (30, 100), (9, 1)] {
+            population.admit(elite(makespan, rank), 3, 0.5);
+        }
+        let kept: Vec<_> = population.members.iter().map(|elite| elite.plan.makespan).collect();
+        assert_eq!(kept, [9, 30, 20]);
     }
 }

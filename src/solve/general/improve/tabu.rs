@@ -1,5 +1,7 @@
 //! Tabu search: always the most promising move, unless it undoes a recent one.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 
 use super::graph::{Graph, Move};
@@ -12,8 +14,9 @@ use crate::solve::general::problem::{Op, Plan};
 /// are tabu at a time, so a clash is rare, and it only forbids one move for a moment.
 const TABLE_BITS: u32 = 12;
 
-/// A reversed pair stays reversed for a number of iterations drawn from this range.
-const TENURE: std::ops::Range<u32> = 4..12;
+/// A reversed pair stays reversed for a number of iterations drawn from this range. Halving or
+/// doubling it costs up to half a percent of makespan in short runs.
+const TENURE: std::ops::Range<u32> = 3..10;
 
 pub struct Tabu {
     graph: Graph,
@@ -26,8 +29,15 @@ pub struct Tabu {
     improved_at: u32,
     patience: u32,
     pub best: Plan,
-    /// Iterations over all starts.
-    pub total_iterations: u64,
+    pub totals: Totals,
+}
+
+/// Over all starts. The time is for the log alone.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub iterations: u64,
+    pub work: Work,
+    pub time: Duration,
 }
 
 impl Tabu {
@@ -41,7 +51,7 @@ impl Tabu {
             improved_at: 0,
             patience: 0,
             best: Plan { order: Vec::new(), makespan: Time::MAX },
-            total_iterations: 0,
+            totals: Totals::default(),
         }
     }
 
@@ -66,15 +76,17 @@ impl Tabu {
 
     /// Searches until it has done this much work or is finished. Reaching `target` finishes it.
     pub fn advance(&mut self, budget: Work, target: Time) -> Work {
-        let mut work = 0;
+        let (began, mut work) = (Instant::now(), 0);
         while work < budget && !self.is_finished() {
             self.neighbourhood.survey(&self.graph, &mut self.rng);
-            work += (self.graph.order.len() + 20 * self.neighbourhood.moves.len() + 100) as Work;
+            work += iteration_work(self.graph.order.len(), self.neighbourhood.moves.len());
             match self.choose() {
                 Some(step) if self.best.makespan > target => self.make(step),
                 _ => self.patience = 0,
             }
         }
+        self.totals.work += work;
+        self.totals.time += began.elapsed();
         work
     }
 
@@ -104,7 +116,7 @@ impl Tabu {
 
     fn make(&mut self, step: Move) {
         self.iteration += 1;
-        self.total_iterations += 1;
+        self.totals.iterations += 1;
         let until = self.iteration + self.rng.u32(TENURE);
         for (earlier, later) in self.graph.reversed_pairs(step) {
             self.kept_until[slot(later, earlier)] = until;
@@ -120,6 +132,11 @@ impl Tabu {
         self.best.makespan = self.graph.makespan;
         self.improved_at = self.iteration;
     }
+}
+
+/// Fitted to job, flow and group shops of 100 to 2,000 operations.
+pub fn iteration_work(operations: usize, moves: usize) -> Work {
+    (8 * operations / 5 + 6 * moves + 300) as Work
 }
 
 /// Multiplicative hashing of an ordered pair.

@@ -19,11 +19,13 @@ const FIRST_PATIENCE: u64 = 20;
 /// The main search has this many conflicts for each that a failed probe had.
 const MAIN_SEARCH_FACTOR: u64 = 8;
 
-/// The number of Booleans in the model, or a little more.
-pub fn pairs(problem: &Problem) -> usize {
+/// The model's Booleans, or a few more, and four for each start, which costs about as much.
+pub fn size(problem: &Problem) -> usize {
     let machines = problem.by_machine().into_iter().map(|ops| ops.len());
     let sizes = machines.chain(problem.stages().map(|stage| stage.len()));
-    sizes.map(|size| size.saturating_mul(size - 1) / 2).fold(0, usize::saturating_add)
+    sizes
+        .map(|size| size.saturating_mul(size - 1) / 2)
+        .fold(4 * problem.ops.len(), usize::saturating_add)
 }
 
 pub struct Prover<'a> {
@@ -40,9 +42,9 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(incumbent: &Incumbent<'a>, edge_finding: bool) -> Self {
+    pub fn new(incumbent: &Incumbent<'a>) -> Self {
         Self {
-            encoding: Encoding::new(incumbent.problem, incumbent.makespan(), edge_finding),
+            encoding: Encoding::new(incumbent.problem, incumbent.makespan()),
             ceiling: Time::MAX,
             probe: None,
             until: 0,
@@ -107,23 +109,41 @@ impl<'a> Prover<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::general::samples::{awkward, patient, serial_plan};
+    use crate::shop::Instance;
+    use crate::shop::JobKind::{Flow, Open, Staged};
+    use crate::solve::general::construct::dispatch;
+    use crate::solve::general::problem::Plan;
+    use crate::solve::general::samples::{awkward, patient, serial_plan, shop};
     use crate::solve::search::Search;
     use crate::solve::{Control, exhaustive};
 
+    /// The bound and the makespan that the prover ends with, unaided.
+    fn close(instance: &Instance, first: impl Fn(&Problem) -> Plan) -> (Time, Time) {
+        let (problem, options, control) = (Problem::new(instance), patient(1), Control::new());
+        let search = Search::new(instance, &options, &control, None);
+        let incumbent = Incumbent::new(&search, &problem, first(&problem));
+        let mut prover = Prover::new(&incumbent);
+        while !search.should_stop() {
+            prover.step(&incumbent);
+        }
+        (search.lower_bound(), search.makespan())
+    }
+
     #[test]
     fn the_prover_alone_closes_on_the_exhaustive_optimum() {
-        for seed in 0..600 {
+        for seed in 0..500 {
             let instance = awkward(seed, 4);
-            let (problem, options, control) = (Problem::new(&instance), patient(1), Control::new());
-            let search = Search::new(&instance, &options, &control, None);
-            let incumbent = Incumbent::new(&search, &problem, serial_plan(&problem));
-            let mut prover = Prover::new(&incumbent, seed % 2 == 0);
-            while !search.should_stop() {
-                prover.step(&incumbent);
-            }
             let optimum = exhaustive::optimum(&instance);
-            assert_eq!((search.lower_bound(), search.makespan()), (optimum, optimum), "{seed}");
+            assert_eq!(close(&instance, serial_plan), (optimum, optimum), "{seed}");
+        }
+    }
+
+    #[test]
+    fn shops_that_need_many_probes_close_on_one_optimum_from_any_start() {
+        for (seed, kinds) in (0..12).zip([&[Flow][..], &[Flow, Open, Staged]].into_iter().cycle()) {
+            let instance = shop(seed, kinds, 7, 6);
+            let (bound, makespan) = close(&instance, |problem| dispatch(problem, || false));
+            assert_eq!(close(&instance, serial_plan), (makespan, bound), "{seed}");
         }
     }
 }

@@ -32,18 +32,19 @@ pub struct Encoding<'a> {
     makespan: Var,
     /// The literal says that the first operation precedes the second.
     pairs: Vec<(u32, u32, Lit)>,
+    /// The pair that is held in its order, to break a symmetry.
+    fixed: Option<(u32, u32, Lit)>,
     by_machine: Vec<Vec<u32>>,
     /// The operations whose pairs with later ones are posted.
     posted: usize,
     /// Whether no schedule at all is left under the limit on the makespan.
     exhausted: bool,
-    edge_finding: bool,
 }
 
 impl<'a> Encoding<'a> {
     /// The jobs' own orders alone; [`Encoding::extend`] adds the rest. Some schedule must end by
     /// `horizon`.
-    pub fn new(problem: &'a Problem, horizon: Time, edge_finding: bool) -> Self {
+    pub fn new(problem: &'a Problem, horizon: Time) -> Self {
         let ops = &problem.ops;
         let mut model = Model::new();
         let makespan = model.new_variable(0, horizon);
@@ -73,10 +74,10 @@ impl<'a> Encoding<'a> {
             starts,
             makespan,
             pairs: Vec::new(),
+            fixed: None,
             by_machine: problem.by_machine(),
             posted: 0,
             exhausted: false,
-            edge_finding,
         }
     }
 
@@ -105,16 +106,22 @@ impl<'a> Encoding<'a> {
     }
 
     fn finish(&mut self) {
-        if self.edge_finding {
-            let stages = self.problem.stages().map(|stage| stage.map(|op| op as u32).collect());
-            for group in self.by_machine.iter().cloned().chain(stages).filter(|ops| ops.len() > 2) {
-                let tasks = group.into_iter().map(|op| {
-                    let start = self.starts[op as usize];
-                    let duration = self.problem.ops[op as usize].duration;
-                    Task::new(start, duration, start + duration, Lit::TRUE)
-                });
-                self.solver.model.enforce_user_propagator(NoOverlapPropagator::new(tasks));
-            }
+        // Edge finding about doubles the cost of a conflict, and saves up to nine in ten of them.
+        let stages = self.problem.stages().map(|stage| stage.map(|op| op as u32).collect());
+        for group in self.by_machine.iter().cloned().chain(stages).filter(|ops| ops.len() > 2) {
+            let tasks = group.into_iter().map(|op| {
+                let start = self.starts[op as usize];
+                let duration = self.problem.ops[op as usize].duration;
+                Task::new(start, duration, start + duration, Lit::TRUE)
+            });
+            self.solver.model.enforce_user_propagator(NoOverlapPropagator::new(tasks));
+        }
+        // An open shop run backwards is the same shop, so one pair's order is ours to choose.
+        if self.problem.stages().len() == self.problem.jobs().len() {
+            let duration = |op: u32| self.problem.ops[op as usize].duration;
+            self.fixed =
+                self.pairs.iter().copied().max_by_key(|p| duration(p.0).min(duration(p.1)));
+            self.fixed.inspect(|&(_, _, precedes)| self.solver.enforce(precedes));
         }
         let choices = self.pairs.iter().map(|&(_, _, precedes)| precedes).collect();
         let brancher: Brancher<String> = Box::new(ConflictBasedBrancher::new(choices));
@@ -130,11 +137,13 @@ impl<'a> Encoding<'a> {
         self.solver.enforce(self.makespan.leq(plan.makespan - 1));
         self.propagate();
         let starts = self.problem.starts(plan);
+        let precedes = |a: u32, b: u32| starts[a as usize] < starts[b as usize];
+        let backwards = self.fixed.is_some_and(|(a, b, _)| precedes(b, a));
         // Aries takes its guide as a solution, whose variables are numbered as the model's.
         let mut guide = Domains::new();
-        for &(a, b, precedes) in &self.pairs {
-            let value = Time::from(starts[a as usize] < starts[b as usize]);
-            while guide.new_var(value, value) != precedes.variable() {}
+        for &(a, b, literal) in &self.pairs {
+            let value = Time::from(precedes(a, b) != backwards);
+            while guide.new_var(value, value) != literal.variable() {}
         }
         self.solver.warm_start(plan.makespan, &guide.extract_solution());
     }
@@ -170,11 +179,10 @@ impl<'a> Encoding<'a> {
     /// All the work done so far.
     pub fn work(&self) -> Work {
         let stats = &self.solver.stats;
-        let per_update = if self.edge_finding { 300 } else { 100 };
         2000 * self.pairs.len() as Work
-            + per_update * stats.num_dom_updates
+            + 500 * stats.num_dom_updates
             + 500 * stats.num_decisions
-            + 10_000 * stats.num_conflicts
+            + 20_000 * stats.num_conflicts
     }
 
     /// Only at the root, where a conflict is final.
