@@ -1,21 +1,22 @@
 //! PostgreSQL: a second daemon's speed-up, the rate of small runs, and the server's cost per run.
 
 use std::fs;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use mixshop::api::v1;
 
-use crate::harness::batches::{job_shop, lasting, results, small, submit};
+use crate::harness::batches::{job_shop, json_lines, lasting, results, small, solve_time, submit};
 use crate::harness::{Site, postgres_home};
 use crate::median;
 use crate::throughput::{RUNS, rate, small_instances, submit_all};
 
 const ROUNDS: usize = 3;
 
-/// Each is solved to a proof on one thread, so the batch is a fixed amount of work. Runs that end
-/// at a time limit would show a speed-up even on one core.
-const CPU_BOUND_RUNS: u64 = 240;
-const CPU_BOUND_SIZE: usize = 9;
+/// The CPU-bound batch is this many copies of a job shop that one thread proves in about this time,
+/// so it is a fixed amount of work. Runs that end at a time limit would scale even on one core.
+const PROOFS: usize = 24;
+const PROOF_TIME: Range<Duration> = Duration::from_millis(250)..Duration::from_millis(450);
 
 pub async fn run() {
     small_runs().await;
@@ -44,23 +45,49 @@ async fn small_runs() {
 }
 
 async fn scaling() {
-    let instances =
-        || (0..CPU_BOUND_RUNS).map(|seed| job_shop(CPU_BOUND_SIZE, seed, Duration::from_secs(600)));
-    let mut times = [Vec::new(), Vec::new()];
-    for daemons in [1, 2].repeat(ROUNDS) {
+    let instance = find_proof().await;
+    let (mut served, mut alone) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
+    for processes in [1, 2].repeat(ROUNDS) {
         let site = Site::postgres().await;
-        let serving: Vec<_> = (0..daemons).map(|_| site.serve("--workers 1")).collect();
-        let client = serving[0].client().await;
+        let daemons: Vec<_> = (0..processes).map(|_| site.serve("--workers 1")).collect();
+        let client = daemons[0].client().await;
         let began = Instant::now();
-        let runs = results(&client, &submit(&client, instances()).await).await;
-        times[daemons - 1].push(began.elapsed());
+        let runs = results(&client, &submit(&client, vec![instance.clone(); PROOFS]).await).await;
+        served[processes - 1].push(began.elapsed());
         assert!(runs.iter().all(|run| run.status() == v1::Status::Optimal));
+
+        // What the machine's second core is worth with no daemon and no database.
+        site.write("share.jsonl", json_lines(vec![instance.clone(); PROOFS / 3 / processes]));
+        let (began, mut solve) = (Instant::now(), site.command("solve share.jsonl --threads 1"));
+        let solving: Vec<_> = (0..processes).map(|_| solve.spawn().unwrap()).collect();
+        assert!(
+            solving.into_iter().all(|child| child.wait_with_output().unwrap().status.success())
+        );
+        alone[processes - 1].push(began.elapsed() * 3);
     }
-    let [one, two] = times.map(median);
-    let speed_up = one.as_secs_f64() / two.as_secs_f64();
-    println!(
-        "  {CPU_BOUND_RUNS} proofs: one daemon {one:.2?}, two {two:.2?}: {speed_up:.2} times as fast"
-    );
+    for (what, times) in [("daemons", served), ("`mixshop solve` processes", alone)] {
+        let [one, two] = times.map(median);
+        let speed_up = one.as_secs_f64() / two.as_secs_f64();
+        println!(
+            "  {PROOFS} proofs by one and two {what}: {one:.2?}, {two:.2?}: {speed_up:.2} times"
+        );
+    }
+}
+
+async fn find_proof() -> v1::Instance {
+    let site = Site::sqlite();
+    let daemon = site.serve("");
+    let client = daemon.client().await;
+    for seed in 0..200 {
+        let size = 10 + seed as usize % 4;
+        let run = results(&client, &submit(&client, [job_shop(size, seed, PROOF_TIME.end)]).await)
+            .await
+            .remove(0);
+        if run.status() == v1::Status::Optimal && PROOF_TIME.contains(&solve_time(&run)) {
+            return job_shop(size, seed, Duration::from_secs(600));
+        }
+    }
+    panic!("no job shop was proved in {PROOF_TIME:?}");
 }
 
 /// Runs that are too long to be claimed in bulk, watched as they go.
@@ -69,7 +96,7 @@ async fn cost_of_single_runs() {
     let daemon = site.serve("--workers 1");
     let client = daemon.client().await;
     results(&client, &submit(&client, (0..100).map(small)).await).await;
-    for (millis, runs) in [(12, 300), (1000, 8), (10_000, 2)] {
+    for (millis, runs) in [(12, 300), (1000, 5), (10_000, 1)] {
         let before = server_cpu();
         results(&client, &submit(&client, vec![lasting(millis); runs]).await).await;
         println!(

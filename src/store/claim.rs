@@ -18,7 +18,7 @@ use super::{BatchId, Lease, Result, RunId, RunState};
 const HAND_TIME: Duration = Duration::from_millis(10);
 
 /// The most runs in one claim, which keeps its transaction about as short as a hand.
-const MAX_CLAIM: usize = 512;
+const MAX_CLAIM: usize = 768;
 
 /// A batch's hands grow with its record: to this many runs for each one that has ended.
 const GROWTH: i64 = 8;

@@ -62,7 +62,11 @@ pub async fn backup(from: &Location, to: &Path) -> Result<()> {
     sqlite::create_private(&partial)?;
     let written = write_backup(from, &partial).await.and_then(|()| {
         File::open(&partial)?.sync_all()?;
-        Ok(fs::rename(&partial, to)?)
+        fs::rename(&partial, to)?;
+        // The new name is durable once its folder is. Not every system can sync one.
+        let folder = to.canonicalize()?.parent().map(File::open);
+        let _ = folder.map(|folder| folder?.sync_all());
+        Ok(())
     });
     // One or both are gone already.
     let _ = fs::remove_file(partial.with_added_extension("lock"));

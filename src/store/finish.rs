@@ -15,6 +15,8 @@ use crate::solve::Status;
 pub struct Outcome {
     pub lease: Lease,
     pub ending: Ending,
+    /// Most runs have none, which saves looking for it.
+    pub may_have_checkpoint: bool,
 }
 
 #[derive(Debug)]
@@ -63,7 +65,9 @@ pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result
             }
             sequence += same.len() as i64;
         }
-        drop_spent_checkpoints(tx, batch).await?;
+        if outcomes.iter().any(|outcome| outcome.may_have_checkpoint) {
+            drop_spent_checkpoints(tx, batch).await?;
+        }
     }
     Ok(lost)
 }
@@ -98,7 +102,7 @@ async fn finish_in_one_state(
     );
     let mut rows: Vec<Value<'_>> = Vec::with_capacity(outcomes.len() * 11);
     let mut total_nanos = 0;
-    for (sequence, Outcome { lease, ending }) in (first_sequence..).zip(outcomes) {
+    for (sequence, Outcome { lease, ending, .. }) in (first_sequence..).zip(outcomes) {
         let found = ending.solution();
         let solve_nanos = found.map_or(0, |found| nanos(found.solve_time));
         total_nanos += solve_nanos;

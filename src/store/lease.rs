@@ -165,7 +165,8 @@ impl Write for Recover {
                     "the daemon crashed or was killed {crashes} times while solving this run, \
                      in the end with no other run beside it; it may need more memory"
                 );
-                guilty.push(Outcome { lease, ending: Ending::Failed(reason) });
+                let ending = Ending::Failed(reason);
+                guilty.push(Outcome { lease, ending, may_have_checkpoint: true });
                 failed.push(lease.run);
             }
             requeued += innocent.len();

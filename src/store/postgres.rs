@@ -24,6 +24,9 @@ const CONNECTIONS: u32 = 9;
 /// A call waits this long for a connection, which rides out a restart of the server.
 const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(15);
 
+/// A connection that answered this recently is used without a ping.
+const FRESH: Duration = Duration::from_millis(250);
+
 /// A write that takes longer has lost its connection without being told.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(120);
 
@@ -73,6 +76,11 @@ impl Database {
             PgPoolOptions::new()
                 .max_connections(connections)
                 .acquire_timeout(ACQUIRE_TIMEOUT)
+                .test_before_acquire(false)
+                .before_acquire(|db, about| {
+                    let is_fresh = about.idle_for < FRESH;
+                    Box::pin(async move { Ok(is_fresh || db.ping().await.is_ok()) })
+                })
                 .after_connect(|db, _| Box::pin(async { db.execute(SESSION).await.map(drop) }))
                 .connect_lazy_with(options.clone())
         });

@@ -83,8 +83,11 @@ fn solution(makespan: i64, solve_time: Duration) -> StoredSolution {
 }
 
 async fn finish(store: &Store, leases: &[Lease], makespan: i64, solve_time: Duration) {
-    let outcome =
-        |&lease| Outcome { lease, ending: Ending::Succeeded(solution(makespan, solve_time)) };
+    let outcome = |&lease| Outcome {
+        lease,
+        ending: Ending::Succeeded(solution(makespan, solve_time)),
+        may_have_checkpoint: true,
+    };
     let outcomes = leases.iter().map(outcome).collect();
     exchange(store, Exchange { outcomes, ..Exchange::default() }).await;
 }

@@ -75,7 +75,10 @@ impl Desk {
                 Ending::Failed(_) if state.is_closed => {
                     state.interrupted = Some((live.lease, None))
                 }
-                ending => state.outcomes.push(Outcome { lease: live.lease, ending }),
+                ending => {
+                    let (lease, may_have_checkpoint) = (live.lease, live.may_have_checkpoint());
+                    state.outcomes.push(Outcome { lease, ending, may_have_checkpoint });
+                }
             }
         }
         self.idle.notify_one();

@@ -68,6 +68,11 @@ impl Live {
         lock(&self.state).threads
     }
 
+    pub fn may_have_checkpoint(&self) -> bool {
+        let state = lock(&self.state);
+        !state.spent.is_zero() || state.last_checkpoint.is_some()
+    }
+
     /// Notes an improvement, as the present attempt's solver reports it.
     pub fn record(&self, progress: Progress, schedule: &Schedule) {
         let mut state = lock(&self.state);

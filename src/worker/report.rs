@@ -8,7 +8,7 @@ const MAX_LOGGED: usize = 64;
 
 pub fn report(outcomes: &[Outcome], lost: &[RunId], metrics: &Metrics) {
     let is_flood = outcomes.len() > MAX_LOGGED;
-    for Outcome { lease, ending } in outcomes {
+    for Outcome { lease, ending, .. } in outcomes {
         let (run, batch, state) = (lease.run, lease.run.batch, ending.state().as_str());
         if lost.contains(&run) {
             tracing::info!(%batch, %run, "dropped the result of a run that was taken over or deleted");

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use futures_util::stream::{self, BoxStream, StreamExt};
 use prost::Message;
-use tokio::time::timeout_at;
+use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
@@ -20,8 +20,9 @@ use crate::store::{Batch, BatchId, Store, Subscription};
 /// A response is sent once it holds this much. One more result cannot take it past 4 MiB.
 const RESPONSE_BYTES: usize = 256 << 10;
 
-/// Running runs are looked at no more often than this, however fast results come.
-const UPDATE_INTERVAL: Duration = Duration::from_millis(50);
+/// While results come and runs are still queued, a watcher who has caught up pauses for a tenth of
+/// the time that it has watched, up to this, so that it reads several commits at once.
+const MAX_PAUSE: Duration = Duration::from_millis(50);
 
 pub struct Watcher {
     store: Store,
@@ -35,9 +36,10 @@ pub struct Watcher {
     told: Option<Batch>,
     /// For each running run, its attempt and the time of the last improvement sent.
     running: HashMap<u32, (u32, Option<Duration>)>,
-    next_updates: Instant,
-    /// When to read again even if the batch has not changed.
-    wake_at: Option<Instant>,
+    began: Instant,
+    /// Whether there is more to read even if the batch has not changed.
+    is_behind: bool,
+    pause: Duration,
     is_done: bool,
 }
 
@@ -63,8 +65,9 @@ impl Watcher {
             sequence: sequence.ok_or_else(foreign)?,
             told: None,
             running: HashMap::new(),
-            next_updates: Instant::now(),
-            wake_at: Some(Instant::now()),
+            began: Instant::now(),
+            is_behind: true,
+            pause: Duration::ZERO,
             is_done: false,
         })
     }
@@ -93,13 +96,10 @@ impl Watcher {
             let batch = self.store.batch(&self.owner.0, self.id).await?;
             let (results, has_more) = self.results(&batch).await?;
             self.is_done = batch.finished_at.is_some() && !has_more;
-            let is_early = Instant::now() < self.next_updates;
-            let updates = if is_early { Vec::new() } else { self.updates(&batch).await? };
-            self.wake_at = match (has_more, is_early) {
-                (true, _) => Some(Instant::now()),
-                (false, true) => Some(self.next_updates),
-                (false, false) => None,
-            };
+            self.is_behind = has_more;
+            let is_busy = !results.is_empty() && batch.queued > 0;
+            self.pause = MAX_PAUSE.min(self.began.elapsed() / 10) * u32::from(is_busy);
+            let updates = if has_more { Vec::new() } else { self.updates(&batch).await? };
 
             let is_news = self.told.as_ref() != Some(&batch);
             if is_news || self.is_done || !results.is_empty() || !updates.is_empty() {
@@ -112,10 +112,11 @@ impl Watcher {
     }
 
     async fn wait(&mut self) {
-        match self.wake_at {
-            Some(moment) if moment <= Instant::now() => {}
-            Some(moment) => drop(timeout_at(moment.into(), self.changes.changed()).await),
-            None => self.changes.changed().await,
+        if !self.is_behind {
+            if !self.pause.is_zero() {
+                sleep(self.pause).await;
+            }
+            self.changes.changed().await;
         }
     }
 
@@ -142,7 +143,6 @@ impl Watcher {
     }
 
     async fn updates(&mut self, batch: &Batch) -> Result<Vec<v1::RunUpdate>, Status> {
-        self.next_updates = Instant::now() + UPDATE_INTERVAL;
         let running =
             if batch.running == 0 { Vec::new() } else { self.store.running(batch).await? };
         let (before, mut updates) = (std::mem::take(&mut self.running), Vec::new());
