@@ -15,10 +15,10 @@ import sys
 import time
 import uuid
 from collections.abc import Iterator
-from datetime import timedelta
 from pathlib import Path
 
 import grpc
+from google.protobuf.duration_pb2 import Duration
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 from mixshop.v1 import run_pb2, scheduler_pb2, scheduler_pb2_grpc, shop_pb2
@@ -36,7 +36,7 @@ class Mixshop:
     def submit(self, instances: list[shop_pb2.Instance]) -> str:
         request = scheduler_pb2.SubmitBatchRequest(
             instances=instances,
-            options=shop_pb2.Options(time_limit=timedelta(seconds=5)),
+            options=shop_pb2.Options(time_limit=Duration(seconds=5)),
             labels=LABELS,
             # With an id, sending the same request again after an error queues it only once.
             request_id=str(uuid.uuid4()),
@@ -110,8 +110,10 @@ def makespan(instance: shop_pb2.Instance, starts: list[int]) -> int:
 
 def explain(error: grpc.RpcError) -> Iterator[str]:
     yield f"{error.code().name}: {error.details()}"
-    status = rpc_status.from_call(error)
-    for detail in status.details if status else ():
+    status = rpc_status.from_call(error) if isinstance(error, grpc.Call) else None
+    if status is None:
+        return
+    for detail in status.details:
         faults = error_details_pb2.BadRequest()
         if detail.Unpack(faults):
             yield from (f"  {it.field}: {it.description}" for it in faults.field_violations)
