@@ -20,14 +20,19 @@ const SOLO: Work = 3_000_000;
 /// would take the copies past this many operations stay idle.
 const MAX_COPIED: usize = 3_000_000;
 
-/// The largest model that is built, by [`prove::size`]: about 100 MB, and freed within 30 ms.
+/// The largest model that is built, by [`prove::size`]: about 150 MB.
 const MAX_MODEL: usize = 50_000;
+
+/// Models up to this size, which covers 6 jobs on 6 machines, are mostly proved before a slice of
+/// local search would end.
+const TINY_MODEL: usize = 350;
 
 /// Models up to this size, which covers 15 jobs on 15 machines, are mostly proved in seconds.
 const SMALL_MODEL: usize = 2500;
 
-/// Within this gap the limits are tight enough for the prover to find schedules and proofs at any
-/// size.
+/// Within this gap the limits are tight enough for the prover to find schedules and proofs in
+/// models up to this size, which covers an open shop of 20 jobs on 20 machines.
+const MEDIUM_MODEL: usize = 10_000;
 const CLOSE_GAP: f64 = 0.01;
 
 /// Many larger shops are easy to prove, and this much work finds that out.
@@ -112,10 +117,14 @@ impl<'a> Worker<'a> {
     fn proof_share(&mut self, epoch: Epoch) -> f64 {
         let Some(size) = self.model else { return 0.0 };
         let (makespan, bound) = (self.incumbent.makespan(), self.incumbent.lower_bound());
+        if size <= TINY_MODEL && self.work() < SOLO {
+            return 1.0;
+        }
         if makespan != self.seen.0 {
             self.seen = (makespan, epoch.number);
         }
-        let is_close = ((makespan - bound) as f64) < CLOSE_GAP * makespan as f64;
+        let is_close =
+            size <= MEDIUM_MODEL && ((makespan - bound) as f64) < CLOSE_GAP * makespan as f64;
         let is_stale = epoch.number > self.seen.1 + 1;
         let is_early = self.proving < FIRST_TRY;
         if size <= SMALL_MODEL || is_close || is_stale || is_early {
@@ -130,9 +139,11 @@ impl<'a> Worker<'a> {
         let prover = self.prover.get_or_insert_with(|| Prover::new(incumbent));
         // Aries is a young crate. A fault in it should cost the proof and not the schedule.
         match catch_unwind(AssertUnwindSafe(|| prover.step(incumbent))) {
-            Ok(work) => self.proving += work,
-            Err(_) => {
-                tracing::warn!("the prover failed; the search goes on without it");
+            Ok(Some(work)) => self.proving += work,
+            Ok(None) | Err(_) => {
+                if !incumbent.search.should_stop() {
+                    tracing::warn!("the prover failed; the search goes on without it");
+                }
                 (self.model, self.prover) = (None, None);
             }
         }

@@ -110,6 +110,11 @@ impl Problem {
         ranges(&self.stage_starts)
     }
 
+    /// Whether every job may run in any order.
+    pub fn is_open_shop(&self) -> bool {
+        self.stages().len() == self.jobs().len()
+    }
+
     /// The operations in the same stage as this one.
     pub fn stage_of(&self, op: usize) -> Range<usize> {
         let stage = self.ops[op].stage as usize;

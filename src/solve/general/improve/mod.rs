@@ -31,6 +31,9 @@ use super::{SLICE, Work};
 /// Above this many operations, sweeps gain more in seconds than searches of the whole graph.
 const MAX_EVOLVED: usize = 2000;
 
+/// An open shop of this size starts near its bound, and lacks only the local repairs of a sweep.
+const MAX_EVOLVED_OPEN: usize = 300;
+
 /// The share of an epoch that a flow shop gives to the greedy search; the tabu search polishes.
 const GREEDY_SHARE: f64 = 0.85;
 
@@ -68,7 +71,8 @@ impl<'a> Improver<'a> {
         let problem = incumbent.problem;
         let mut rng = Rng::with_seed(incumbent.search.options.seed ^ (thread as u64) << 32);
         let mut tabu = Tabu::new(rng.fork());
-        let sweep = (problem.ops.len() > MAX_EVOLVED).then(|| Sweep::new(problem, rng.fork()));
+        let most = if problem.is_open_shop() { MAX_EVOLVED_OPEN } else { MAX_EVOLVED };
+        let sweep = (problem.ops.len() > most).then(|| Sweep::new(problem, rng.fork()));
         if sweep.is_none() {
             // A short descent gives the prover a tight limit at once, and ends many small shops.
             evolution::start(&mut tabu, problem, &incumbent.best(), 2 * problem.ops.len() as u32);

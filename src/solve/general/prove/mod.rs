@@ -4,6 +4,7 @@
 //! bound, and its refutation raises the bound. The main search asks for any schedule shorter than
 //! the incumbent, and its refutation ends the solve. What one learns serves the other.
 
+mod aside;
 mod model;
 
 use model::{Encoding, Outcome};
@@ -53,10 +54,10 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Does a slice of work.
-    pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Work {
-        let before = self.encoding.work();
-        while self.encoding.work() - before < SLICE && !incumbent.search.should_stop() {
+    /// Does a slice of work. After `None` the prover is of no more use.
+    pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Option<Work> {
+        let (before, stop) = (self.encoding.work(), || incumbent.search.should_stop());
+        while self.encoding.work() - before < SLICE && !stop() {
             if !self.encoding.is_complete() {
                 self.encoding.extend();
             } else if incumbent.makespan() < self.ceiling {
@@ -67,14 +68,14 @@ impl<'a> Prover<'a> {
             } else if self.encoding.conflicts() >= self.until {
                 self.give_up(incumbent);
             } else {
-                match self.encoding.search() {
+                match self.encoding.search(stop)? {
                     Outcome::Found(plan) => incumbent.offer(&plan),
                     Outcome::Refuted => self.refuted(incumbent),
                     Outcome::Open => {}
                 }
             }
         }
-        self.encoding.work() - before
+        Some(self.encoding.work() - before)
     }
 
     fn ask(&mut self, incumbent: &Incumbent<'_>, probe: Option<Time>) {
@@ -124,7 +125,7 @@ mod tests {
         let incumbent = Incumbent::new(&search, &problem, first(&problem));
         let mut prover = Prover::new(&incumbent);
         while !search.should_stop() {
-            prover.step(&incumbent);
+            prover.step(&incumbent).unwrap();
         }
         (search.lower_bound(), search.makespan())
     }
@@ -136,6 +137,24 @@ mod tests {
             let optimum = exhaustive::optimum(&instance);
             assert_eq!(close(&instance, serial_plan), (optimum, optimum), "{seed}");
         }
+    }
+
+    #[test]
+    fn a_model_that_is_searched_aside_closes_too() {
+        // Many jobs on two machines in any order: the optimum is the larger load (Gonzalez and
+        // Sahni, 1976).
+        let instance = shop(1, &[Open], 60, 2);
+        let load = |machine| {
+            let ops = instance.operations().iter().filter(|op| op.machine.index() == machine);
+            ops.map(|op| op.duration).sum::<Time>()
+        };
+        let delayed = |problem: &Problem| {
+            let mut order = dispatch(problem, || false).order;
+            order[..12].sort_unstable();
+            problem.plan(order)
+        };
+        let optimum = load(0).max(load(1));
+        assert_eq!(close(&instance, delayed), (optimum, optimum));
     }
 
     #[test]

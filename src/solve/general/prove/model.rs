@@ -8,6 +8,7 @@ use aries_solver::solver::search::Brancher;
 use aries_solver::solver::search::combinators::CombinatorExt;
 use aries_solver::solver::search::conflicts::ConflictBasedBrancher;
 
+use super::aside;
 use crate::shop::Time;
 use crate::solve::general::Work;
 use crate::solve::general::problem::{JOB, MACHINE, Plan, Problem};
@@ -15,8 +16,12 @@ use crate::solve::general::problem::{JOB, MACHINE, Plan, Problem};
 /// Conflicts before the first restart, and the factor by which the interval grows.
 const RESTARTS: (u64, f32) = (100, 1.2);
 
-/// Decisions in one call of [`Encoding::search`]: few enough to take milliseconds at any size.
-const DECISIONS: u64 = 64;
+/// Decisions in one call of [`Encoding::search`]: milliseconds, in a model of ordinary size.
+const DECISIONS: u64 = 32;
+
+/// In a larger model a run of conflicts can take over 100 ms, and freeing it tens of them. Both are
+/// done on another thread, so that a cancel does not wait.
+const MAX_PAIRS_IN_PLACE: usize = 3000;
 
 pub enum Outcome {
     Found(Plan),
@@ -39,6 +44,15 @@ pub struct Encoding<'a> {
     posted: usize,
     /// Whether no schedule at all is left under the limit on the makespan.
     exhausted: bool,
+}
+
+impl Drop for Encoding<'_> {
+    fn drop(&mut self) {
+        if let Some(solver) = self.take_if_large() {
+            // If the system refuses the thread, the solver is freed here after all.
+            let _ = std::thread::Builder::new().spawn(move || drop(solver));
+        }
+    }
 }
 
 impl<'a> Encoding<'a> {
@@ -117,7 +131,7 @@ impl<'a> Encoding<'a> {
             self.solver.model.enforce_user_propagator(NoOverlapPropagator::new(tasks));
         }
         // An open shop run backwards is the same shop, so one pair's order is ours to choose.
-        if self.problem.stages().len() == self.problem.jobs().len() {
+        if self.problem.is_open_shop() {
             let duration = |op: u32| self.problem.ops[op as usize].duration;
             self.fixed =
                 self.pairs.iter().copied().max_by_key(|p| duration(p.0).min(duration(p.1)));
@@ -159,30 +173,44 @@ impl<'a> Encoding<'a> {
             })
     }
 
-    pub fn search(&mut self) -> Outcome {
+    /// Searches a little further. After `None` the solver is gone, and the encoding of no more use.
+    pub fn search(&mut self, stop: impl Fn() -> bool) -> Option<Outcome> {
         if self.exhausted {
-            return Outcome::Refuted;
+            return Some(Outcome::Refuted);
         }
         let limit = SearchLimit::NumDecisions(self.solver.stats.num_decisions + DECISIONS);
-        match self.solver.solve(limit) {
+        let result = match self.take_if_large() {
+            None => self.solver.solve(limit),
+            Some(mut solver) => {
+                let (result, solver) = aside::run(move || (solver.solve(limit), solver), stop)?;
+                self.solver = solver;
+                result
+            }
+        };
+        Some(match result {
             // With every pair ordered, the earliest starts are a schedule.
             Ok(Some(found)) => Outcome::Found(self.problem.plan_by(|op| found.lb(self.starts[op]))),
             Ok(None) => Outcome::Refuted,
             Err(_) => Outcome::Open,
-        }
+        })
+    }
+
+    fn take_if_large(&mut self) -> Option<Solver<String>> {
+        let is_large = self.pairs.len() > MAX_PAIRS_IN_PLACE;
+        is_large.then(|| std::mem::replace(&mut self.solver, Solver::new(Model::new())))
     }
 
     pub fn conflicts(&self) -> u64 {
         self.solver.stats.num_conflicts
     }
 
-    /// All the work done so far.
+    /// All the work done so far, by weights fitted to models of 400 to 25,000 pairs.
     pub fn work(&self) -> Work {
         let stats = &self.solver.stats;
-        2000 * self.pairs.len() as Work
-            + 500 * stats.num_dom_updates
-            + 500 * stats.num_decisions
-            + 20_000 * stats.num_conflicts
+        let pairs = self.pairs.len() as Work;
+        2000 * pairs
+            + 500 * (stats.num_dom_updates + stats.num_decisions)
+            + 60 * pairs * stats.num_conflicts
     }
 
     /// Only at the root, where a conflict is final.
