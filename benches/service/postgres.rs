@@ -13,10 +13,9 @@ use crate::throughput::{RUNS, rate, small_instances, submit_all};
 
 const ROUNDS: usize = 3;
 
-/// The CPU-bound batch is this many copies of a job shop that one thread proves in about this time,
-/// so it is a fixed amount of work. Runs that end at a time limit would scale even on one core.
-const PROOFS: usize = 24;
-const PROOF_TIME: Range<Duration> = Duration::from_millis(250)..Duration::from_millis(450);
+/// The runs of a CPU-bound batch, and about how long each takes.
+const CPU_BOUND_RUNS: usize = 16;
+const PROOF_TIME: Range<Duration> = Duration::from_millis(200)..Duration::from_millis(400);
 
 pub async fn run() {
     small_runs().await;
@@ -44,48 +43,49 @@ async fn small_runs() {
     println!("  server CPU for one of them {:.0?}", median(costs));
 }
 
+/// Runs that end at a time limit show only that both daemons are kept busy: they would scale on one
+/// core too. Proofs are a fixed amount of work, so they also depend on what the machine's second
+/// core is worth, which `mixshop solve` measures with no daemon and no database.
 async fn scaling() {
-    let instance = find_proof().await;
-    let (mut served, mut alone) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
+    let proof = find_proof().await;
+    let mut times: [[Vec<Duration>; 2]; 3] = Default::default();
     for processes in [1, 2].repeat(ROUNDS) {
         let site = Site::postgres().await;
         let daemons: Vec<_> = (0..processes).map(|_| site.serve("--workers 1")).collect();
         let client = daemons[0].client().await;
+        for (times, instance) in times.iter_mut().zip([lasting(200), proof.clone()]) {
+            let began = Instant::now();
+            results(&client, &submit(&client, vec![instance; CPU_BOUND_RUNS]).await).await;
+            times[processes - 1].push(began.elapsed());
+        }
+        site.write("share.jsonl", json_lines(vec![proof.clone(); CPU_BOUND_RUNS / processes]));
+        let mut solve = site.command("solve share.jsonl --threads 1 --time-limit 5s");
         let began = Instant::now();
-        let runs = results(&client, &submit(&client, vec![instance.clone(); PROOFS]).await).await;
-        served[processes - 1].push(began.elapsed());
-        assert!(runs.iter().all(|run| run.status() == v1::Status::Optimal));
-
-        // What the machine's second core is worth with no daemon and no database.
-        site.write("share.jsonl", json_lines(vec![instance.clone(); PROOFS / 3 / processes]));
-        let (began, mut solve) = (Instant::now(), site.command("solve share.jsonl --threads 1"));
         let solving: Vec<_> = (0..processes).map(|_| solve.spawn().unwrap()).collect();
-        assert!(
-            solving.into_iter().all(|child| child.wait_with_output().unwrap().status.success())
-        );
-        alone[processes - 1].push(began.elapsed() * 3);
+        assert!(solving.into_iter().all(|it| it.wait_with_output().unwrap().status.success()));
+        times[2][processes - 1].push(began.elapsed());
     }
-    for (what, times) in [("daemons", served), ("`mixshop solve` processes", alone)] {
+    let kinds = ["runs of 200 ms, by daemons", "proofs, by daemons", "proofs, by `mixshop solve`"];
+    for (kind, times) in kinds.into_iter().zip(times) {
         let [one, two] = times.map(median);
         let speed_up = one.as_secs_f64() / two.as_secs_f64();
-        println!(
-            "  {PROOFS} proofs by one and two {what}: {one:.2?}, {two:.2?}: {speed_up:.2} times"
-        );
+        println!("  {CPU_BOUND_RUNS} {kind:27} one {one:.2?}, two {two:.2?}: {speed_up:.2} times");
     }
 }
 
+/// A job shop that one thread proves in [`PROOF_TIME`].
 async fn find_proof() -> v1::Instance {
     let site = Site::sqlite();
     let daemon = site.serve("");
     let client = daemon.client().await;
     for seed in 0..200 {
-        let size = 10 + seed as usize % 4;
-        let run = results(&client, &submit(&client, [job_shop(size, seed, PROOF_TIME.end)]).await)
-            .await
-            .remove(0);
-        if run.status() == v1::Status::Optimal && PROOF_TIME.contains(&solve_time(&run)) {
-            return job_shop(size, seed, Duration::from_secs(600));
+        let instance = job_shop(11 + seed as usize % 3, seed, Duration::from_secs(5));
+        let batch = submit(&client, [instance.clone()]).await;
+        let ended = tokio::time::timeout(PROOF_TIME.end, results(&client, &batch)).await;
+        if ended.is_ok_and(|runs| PROOF_TIME.contains(&solve_time(&runs[0]))) {
+            return instance;
         }
+        client.cancel_batch(&batch).await.unwrap();
     }
     panic!("no job shop was proved in {PROOF_TIME:?}");
 }

@@ -183,8 +183,12 @@ fn stop_signals() -> io::Result<impl AsyncFnMut()> {
 }
 
 fn start_log(as_json: bool, level: Level) {
-    // Libraries are heard only when something is wrong. Below that they log headers and SQL.
-    let filter = Targets::new().with_default(level.min(Level::WARN)).with_target("mixshop", level);
+    // Libraries and solvers are heard only when something is wrong. Below that, the first log
+    // headers and SQL, and the second statistics that name no run.
+    let warnings = level.min(Level::WARN);
+    let filter = Targets::new()
+        .with_default(warnings)
+        .with_targets([("mixshop", level), ("mixshop::solve", warnings)]);
     let layer = tracing_subscriber::fmt::layer()
         .with_writer(io::stderr)
         .with_target(false)

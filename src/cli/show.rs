@@ -1,10 +1,11 @@
 //! `mixshop show`.
 
-use super::failure::Failure;
+use super::failure::{Failure, note};
 use super::output::{OutputArgs, Printer};
 use super::results::print;
 use super::server::ServerArgs;
 use crate::api::v1;
+use crate::shop::Scale;
 use crate::store::BatchId;
 
 /// Print a stored run, as a table, as JSON or CSV, or as a chart
@@ -31,6 +32,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
             return Err(Failure::Input(format!("{id} is a batch, not a run; {advice}")));
         }
         let v1::GetRunResponse { run, solution, instance, .. } = client.get_run(id).await?;
+        if let Some(run) = run.as_ref().filter(|run| run.makespan.is_some() && solution.is_none()) {
+            let scale = Scale::new(run.scale).unwrap_or_default();
+            let [makespan, bound] = [run.makespan(), run.lower_bound()].map(|it| scale.display(it));
+            note(&format!("so far: makespan {makespan}, lower bound {bound}"));
+        }
         let mut printer = Printer::new(&args.output, 1)?;
         print(&client, v1::RunResult { run, solution, instance }, None, &mut printer).await?;
         printer.finish()

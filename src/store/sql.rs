@@ -18,7 +18,7 @@ use sqlx::{AssertSqlSafe, Decode, Postgres, Row as _, Sqlite};
 use super::{BatchId, Result};
 
 /// The most rows in one SQLite statement. Each takes a power of two, so that few are prepared.
-const SQLITE_ROWS: usize = 256;
+const SQLITE_ROWS: usize = 1024;
 
 /// See [`Connection::fetch_bulk`]. The pause is the timer's next tick, within a millisecond.
 const ROWS_AWAITED_SINGLY: usize = 16;

@@ -41,9 +41,13 @@ impl Database {
         let lock = lock(path)?;
         open_checked(path).await?.close().await;
 
-        let options = options(path)
-            // This one takes effect only in a new file, and only if it comes first.
-            .pragma("auto_vacuum", "INCREMENTAL")
+        let mut options = options(path);
+        // It takes effect only in a new file. In an old one it would still write, and so keep the
+        // daemon from starting on a full disk.
+        if path.metadata()?.len() == 0 {
+            options = options.pragma("auto_vacuum", "INCREMENTAL");
+        }
+        let options = options
             .pragma("journal_mode", "WAL")
             .pragma("synchronous", "FULL")
             // In KiB. It holds the indexes that a large batch touches at random.
