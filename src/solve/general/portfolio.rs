@@ -30,8 +30,8 @@ const TINY_MODEL: usize = 350;
 /// Models up to this size, which covers 15 jobs on 15 machines, are mostly proved in seconds.
 const SMALL_MODEL: usize = 2500;
 
-/// Within this gap the limits are tight enough for the prover to find schedules and proofs in
-/// models up to this size, which covers an open shop of 20 jobs on 20 machines.
+/// In models up to this size, which covers an open shop of 20 jobs on 20 machines, the prover finds
+/// schedules and proofs once the gap is this small.
 const MEDIUM_MODEL: usize = 10_000;
 const CLOSE_GAP: f64 = 0.01;
 
@@ -97,20 +97,19 @@ impl<'a> Worker<'a> {
     fn step(&mut self) {
         let search = self.incumbent.search;
         let limit = search.options.time_limit;
+        // A lone thread tells the time by its work, so that its run is repeatable.
         let now = match search.threads() {
             1 => self.work() as f64 * 1e-9,
             _ => (limit - search.remaining()).as_secs_f64(),
         };
         let epoch = Epoch::at(now, limit.as_secs_f64(), self.incumbent.problem.ops.len());
-        let awake = match self.work() < SOLO {
-            true => 1,
-            false => (0..search.threads()).take_while(|&thread| search.is_awake(thread)).count(),
-        };
+        let started = if self.work() < SOLO { 1 } else { search.threads() };
+        let awake = (0..started).take_while(|&thread| search.is_awake(thread)).count();
         let share = self.proof_share(epoch) * awake as f64;
         if (self.proving as f64) < share * self.work() as f64 {
             self.prove();
         } else {
-            self.improving += self.improver.step(epoch, awake.max(1));
+            self.improving += self.improver.step(epoch, awake);
         }
     }
 

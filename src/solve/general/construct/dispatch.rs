@@ -19,10 +19,10 @@ const LATER_VISITS: usize = 40_000_000;
 const MIN_REACH: usize = 4;
 
 /// An operation's priority falls by this many times its duration. Favouring short operations keeps
-/// jobs moving: 8 was the best single weight on large job and group shops.
+/// jobs moving: weights near 10 do best on large job and group shops.
 const FIRST_HASTE: Time = 8;
 
-/// A random haste is a power of two up to 32, beyond which no shop gained.
+/// A random haste is a power of two up to 32, beyond which most shops lose.
 const MAX_HASTE_DOUBLINGS: u32 = 5;
 
 /// Visits between two looks at the stop signal: a millisecond or two.

@@ -1,7 +1,7 @@
 //! Time, cut into epochs. In each, the searches range widely at first and settle at the end.
 
 /// The first epoch's seconds for each squared operation: a second at 100 operations and nine at
-/// 300, which is about when the population stops gaining from more.
+/// 300. Small shops settle fast, and gain more from fresh starts than from a longer epoch.
 const SECONDS_PER_SQUARE: f64 = 1e-4;
 
 /// However long the time limit, the searches have settled once by then.

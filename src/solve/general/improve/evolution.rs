@@ -14,11 +14,12 @@ use super::tabu::{self, Tabu};
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
 
-/// The population's size is the root of the epoch's iterations over this: about 30 members for
+/// The population's size is the root of the epoch's iterations over this: about 35 members for
 /// 30 jobs on 20 machines in 10 s on two threads. Size and patience both pay, and grow alike.
 const SIZE_DIVISOR: f64 = 100.0;
 
-/// Patience is cut so that each member can be replaced about half this many times in an epoch.
+/// Patience is cut so that an epoch has at most this many tabu searches for each member. From 15
+/// to 120 the results differ less than two seeds do.
 const GENERATIONS: f64 = 40.0;
 
 /// The least distance between members at first, as a share of that between unrelated ones.

@@ -24,7 +24,7 @@ const COLD: f64 = 0.25;
 /// the longer the sequence, the less likely that many go back without loss.
 const REMOVAL_SCALE: usize = 120;
 
-/// Enough for a few hundred rounds between two members of a population.
+/// Enough for dozens of rounds between two members of a population.
 const WANDER_SLICES: u32 = 6;
 
 struct Sequence {

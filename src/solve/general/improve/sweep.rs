@@ -14,11 +14,14 @@ use crate::solve::general::Work;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Op, Plan, Problem};
 
-/// The first windows hold this many operations for each that can run at one time. Under 10, there
-/// is too little to rearrange.
+/// The first windows hold this many operations for each that can run at one time. At 4 there is
+/// too little to rearrange, and from 10 to 25 it hardly matters.
 const FIRST_DEPTH: usize = 16;
 const MIN_WIDTH: usize = 300;
 const FIRST_PATIENCE: u32 = 100;
+
+/// Seconds on one window, after which a new sweep is the better bet.
+const MAX_PATIENCE: u32 = 1_000_000;
 
 /// After a sweep that closes less than this share of the gap, windows and patience grow.
 const LEAST_GAIN: f64 = 0.02;
@@ -99,7 +102,7 @@ impl Sweep {
         incumbent.offer(&self.plan);
         let gap = (before - incumbent.lower_bound()) as f64;
         if (before - self.plan.makespan) as f64 <= LEAST_GAIN * gap {
-            self.patience = self.patience.saturating_add(self.patience / 2);
+            self.patience = (self.patience + self.patience / 2).min(MAX_PATIENCE);
             self.width = (self.width + self.width / 8).min(self.plan.order.len());
         }
     }

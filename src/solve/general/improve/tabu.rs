@@ -14,8 +14,8 @@ use crate::solve::general::problem::{Op, Plan};
 /// are tabu at a time, so a clash is rare, and it only forbids one move for a moment.
 const TABLE_BITS: u32 = 12;
 
-/// A reversed pair stays reversed for a number of iterations drawn from this range. Halving or
-/// doubling it costs up to half a percent of makespan in short runs.
+/// A reversed pair stays reversed for a number of iterations drawn from this range. Shorter ones
+/// cycle on large shops, and longer ones gain nothing.
 const TENURE: std::ops::Range<u32> = 3..10;
 
 pub struct Tabu {

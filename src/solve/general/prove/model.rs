@@ -21,7 +21,7 @@ const DECISIONS: u64 = 32;
 
 /// In a larger model a run of conflicts can take over 100 ms, and freeing it tens of them. Both are
 /// done on another thread, so that a cancel does not wait.
-const MAX_PAIRS_IN_PLACE: usize = 3000;
+const MAX_VARIABLES_IN_PLACE: usize = 3500;
 
 pub enum Outcome {
     Found(Plan),
@@ -120,7 +120,7 @@ impl<'a> Encoding<'a> {
     }
 
     fn finish(&mut self) {
-        // Edge finding about doubles the cost of a conflict, and saves up to nine in ten of them.
+        // Edge finding makes a conflict dearer, but proofs on job shops up to seven times faster.
         let stages = self.problem.stages().map(|stage| stage.map(|op| op as u32).collect());
         for group in self.by_machine.iter().cloned().chain(stages).filter(|ops| ops.len() > 2) {
             let tasks = group.into_iter().map(|op| {
@@ -196,7 +196,7 @@ impl<'a> Encoding<'a> {
     }
 
     fn take_if_large(&mut self) -> Option<Solver<String>> {
-        let is_large = self.pairs.len() > MAX_PAIRS_IN_PLACE;
+        let is_large = self.pairs.len() + self.starts.len() > MAX_VARIABLES_IN_PLACE;
         is_large.then(|| std::mem::replace(&mut self.solver, Solver::new(Model::new())))
     }
 
@@ -204,7 +204,7 @@ impl<'a> Encoding<'a> {
         self.solver.stats.num_conflicts
     }
 
-    /// All the work done so far, by weights fitted to models of 400 to 25,000 pairs.
+    /// All the work done so far. A conflict costs more in a larger model.
     pub fn work(&self) -> Work {
         let stats = &self.solver.stats;
         let pairs = self.pairs.len() as Work;
