@@ -18,9 +18,10 @@ const CPU_BOUND_RUNS: usize = 16;
 const PROOF_TIME: Range<Duration> = Duration::from_millis(200)..Duration::from_millis(400);
 
 pub async fn run() {
-    small_runs().await;
     scaling().await;
     cost_of_single_runs().await;
+    // Last, because the server goes on vacuuming after it.
+    small_runs().await;
 }
 
 async fn small_runs() {

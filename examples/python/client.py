@@ -49,8 +49,9 @@ class Mixshop:
         while True:
             try:
                 for response in self.stub.WatchBatch(request, metadata=self.metadata):
-                    for update in response.updates:
-                        print(f"{update.run.name}: {update.run.makespan} so far", file=sys.stderr)
+                    for run in (update.run for update in response.updates):
+                        if run.HasField("makespan"):
+                            print(f"{run.name}: {run.makespan} so far", file=sys.stderr)
                     yield from response.results
                     request.resume_token = response.resume_token
                 return
