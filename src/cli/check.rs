@@ -12,7 +12,7 @@ use crate::formats::write;
 
 /// Verify a schedule from anywhere against its instance, and name the conflicts
 ///
-/// The exit status is 0 if the schedule is feasible, 1 if it has conflicts, and 2 if a file
+/// The exit status is 0 if the schedule is valid, 1 if it has conflicts, and 2 if a file
 /// cannot be read.
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -40,8 +40,13 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     require_one_stdin([&*args.instance, &*args.schedule])?;
     let options = args.reading.options();
-    let instances = Source::open(&args.instance).and_then(|it| read::instances(it, &options));
-    let instances = noted(instances.map_err(Failure::input)?);
+    let instances_in = |path| Source::open(path).and_then(|it| read::instances(it, &options));
+    let instances = noted(instances_in(&args.instance).map_err(|error| {
+        let are_swapped = args.schedule.is_file() && instances_in(&args.schedule).is_ok();
+        let hint =
+            if are_swapped { "\nthe instance comes first, and then the schedule" } else { "" };
+        Failure::Input(format!("{error}{hint}"))
+    })?);
     let verdicts =
         Source::open(&args.schedule).and_then(|it| read::schedules(it, &instances, &options));
     let verdicts = noted(verdicts.map_err(Failure::input)?);
@@ -59,7 +64,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         judged.count(),
     ) {
         (0, _) => Ok(printed?),
-        (_, 1) => Err(Failure::failed("the schedule is not feasible")),
-        (bad, all) => Err(Failure::Failed(format!("not feasible: {bad} of {all} schedules"))),
+        (_, 1) => Err(Failure::failed("the schedule is not valid")),
+        (bad, all) => Err(Failure::Failed(format!("not valid: {bad} of {all} schedules"))),
     }
 }

@@ -16,12 +16,21 @@ pub struct InputArgs {
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
+    /// Only the instances with these names, such as ft10,la21
+    #[arg(
+        long = "instance",
+        value_name = "NAMES",
+        value_delimiter = ',',
+        help_heading = "Reading"
+    )]
+    names: Vec<String>,
+
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
 impl InputArgs {
-    /// Every instance of every file, validated and in order. There is at least one.
+    /// The instances asked for, validated and in order. There is at least one.
     pub fn read(&self) -> Result<Vec<Instance>, Failure> {
         require_one_stdin(self.files.iter().map(PathBuf::as_path))?;
         let options = self.reading.options();
@@ -32,7 +41,23 @@ impl InputArgs {
                 Err(error) => errors.push(error.to_string()),
             }
         }
-        if errors.is_empty() { Ok(instances) } else { Err(Failure::Input(errors.join("\n"))) }
+        if errors.is_empty() {
+            self.pick(instances)
+        } else {
+            Err(Failure::Input(errors.join("\n")))
+        }
+    }
+
+    fn pick(&self, mut instances: Vec<Instance>) -> Result<Vec<Instance>, Failure> {
+        let is_absent = |name: &&String| instances.iter().all(|it| it.name() != *name);
+        if let Some(name) = self.names.iter().find(is_absent) {
+            let first = instances.first().map_or("", Instance::name);
+            let cause = format!("--instance: none is named {name:?}; the first is {first:?}");
+            return Err(Failure::Input(cause));
+        }
+        instances
+            .retain(|it| self.names.is_empty() || self.names.iter().any(|name| name == it.name()));
+        Ok(instances)
     }
 }
 

@@ -16,8 +16,8 @@ pub struct SolverArgs {
     #[arg(allow_hyphen_values = true, help_heading = HEADING)]
     time_limit: Duration,
 
-    /// Stop once the makespan is proved within this share of the optimum, such as 0.05
-    #[arg(long, default_value_t = Options::default().gap)]
+    /// Stop once the makespan is proved within this share of the optimum, such as 0.05 or 5%
+    #[arg(long, default_value_t = Options::default().gap, value_parser = share)]
     #[arg(allow_negative_numbers = true, help_heading = HEADING)]
     gap: f64,
 
@@ -34,7 +34,7 @@ pub struct SolverArgs {
     algorithm: Algorithm,
 
     /// fptas comes within 1 + EPSILON of the optimum
-    #[arg(long, default_value_t = Options::default().epsilon)]
+    #[arg(long, default_value_t = Options::default().epsilon, value_parser = share)]
     #[arg(allow_negative_numbers = true, help_heading = HEADING)]
     epsilon: f64,
 }
@@ -56,6 +56,12 @@ fn time_limit(text: &str) -> Result<Duration, &'static str> {
         Err(_) => humantime::parse_duration(text).ok(),
     };
     limit.ok_or("write a time such as 10s, 500ms or 2m, or a number of seconds")
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    let share = number.trim().parse().map(|number: f64| number / whole);
+    share.map_err(|_| "write a share such as 0.05 or 5%")
 }
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {

@@ -13,6 +13,9 @@ use crate::solve::Solution;
 /// Without it, Excel takes UTF-8 for the local code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
+/// Under these extensions, no program would open what is written.
+const OTHER_FORMATS: [&str; 7] = ["xlsx", "xls", "ods", "png", "jpg", "jpeg", "pdf"];
+
 /// Enough of an instance's name to know its chart by.
 const MAX_SLUG_CHARS: usize = 40;
 
@@ -158,11 +161,17 @@ impl Item<'_> {
 /// Refuses a path that cannot be written, or that holds instances: `--csv a.csv b.csv` is an easy
 /// slip, and would destroy `a.csv`.
 fn require_writable(path: &Path) -> Result<(), Failure> {
+    let extension = path.extension().and_then(|it| it.to_str()).map(str::to_ascii_lowercase);
     let opened = match fs::metadata(path) {
+        _ if extension.is_some_and(|it| OTHER_FORMATS.contains(&&*it)) => Err(io::Error::other(
+            "mixshop writes .csv, .svg and .html files; name it as one of those",
+        )),
         Ok(metadata)
-            if metadata.is_file() && Source::open(path).is_ok_and(read::resembles_input) =>
+            if metadata.is_file() && Source::open(path).map_or(true, read::resembles_input) =>
         {
-            Err(io::Error::other("it looks like an input file; choose another name, or remove it"))
+            Err(io::Error::other(
+                "it looks like an input file or a database; choose another name, or remove it",
+            ))
         }
         Ok(metadata) if metadata.is_file() || metadata.is_dir() => {
             OpenOptions::new().write(true).open(path).map(drop)

@@ -7,6 +7,7 @@ use super::{ReadOptions, text};
 const ZIP: &[u8] = b"PK\x03\x04";
 const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
 const GZIP: &[u8] = b"\x1f\x8b";
+const SQLITE: &[u8] = b"SQLite format 3\0";
 
 pub enum Content {
     Json(String),
@@ -25,6 +26,8 @@ impl Content {
                 .into());
         } else if bytes.starts_with(GZIP) {
             return Err("this file is compressed; unpack it first".into());
+        } else if bytes.starts_with(SQLITE) {
+            return Err("this is a database; `mixshop serve --database` opens one".into());
         }
         let text = text::decode(bytes, options.encoding, faults)?;
         if text.trim().is_empty() {

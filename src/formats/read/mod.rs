@@ -89,12 +89,14 @@ pub fn schedules(
     faults.or(verdicts)
 }
 
-/// Whether a file has the look of an input, valid or not, and so should not be written over.
+/// Whether a file should not be written over: it has the look of an input, valid or not, or it is
+/// no text at all, as a database is not.
 pub fn resembles_input(source: Source) -> bool {
+    let is_blank = source.bytes.trim_ascii().is_empty();
     match Content::of(source.bytes, &ReadOptions::default(), &mut Faults::new("")) {
         Ok(Content::Json(_)) => true,
         Ok(Content::Sheets(all)) => all.iter().any(sheet::has_instance_header),
         Ok(Content::Other(text)) => !text.starts_with('<') && benchmark::resembles(&text),
-        Err(_) => false,
+        Err(_) => !is_blank,
     }
 }

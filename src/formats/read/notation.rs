@@ -106,12 +106,15 @@ impl Written<'_> {
 pub struct Survey {
     has_point: bool,
     has_comma: bool,
+    /// Whether some time is a plain number.
+    pub has_numbers: bool,
     /// The coarsest unit, up to minutes, in which every clock time is exact.
     pub clock_unit: Option<Unit>,
 }
 
 impl Survey {
     pub fn add(&mut self, time: Written<'_>, heading: Option<&Unit>) {
+        self.has_numbers |= !time.is_clock() && time.text.contains(char::is_numeric);
         if let Some(seconds) = time.clock_seconds(heading) {
             // Three seconds are 0.05 minutes; one is a recurring decimal.
             let unit = if seconds % 3 == 0 { Unit::Minutes } else { Unit::Seconds };

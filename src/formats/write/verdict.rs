@@ -20,10 +20,10 @@ pub fn verdict_text(
         None => writeln!(out, "{name}: not checked, as the file has no schedule for it"),
         Some(Verdict::Feasible { makespan, scale }) => {
             let makespan = format!("{} {}", scale.display(*makespan), printable(instance.unit()));
-            writeln!(out, "{name}: feasible, makespan {}", makespan.trim_end())
+            writeln!(out, "{name}: valid, makespan {}", makespan.trim_end())
         }
         Some(Verdict::Infeasible { conflicts, unlisted }) => {
-            writeln!(out, "{name}: not feasible")?;
+            writeln!(out, "{name}: not valid")?;
             let more = (*unlisted > 0).then(|| format!("and {unlisted} more"));
             conflicts
                 .iter()
@@ -38,7 +38,7 @@ pub fn verdict_json(
     instance: &Instance,
     verdict: Option<&Verdict>,
 ) -> io::Result<()> {
-    write!(out, "{{\"name\":{},\"feasible\":", to_string(instance.name())?)?;
+    write!(out, "{{\"name\":{},\"valid\":", to_string(instance.name())?)?;
     match verdict {
         None => writeln!(out, "null}}"),
         Some(Verdict::Feasible { makespan, scale }) => {

@@ -93,7 +93,7 @@ fn optimise(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     incumbent.publish();
     Verdict {
         algorithm: if case == Case::OpenMax { "blocks" } else { "subset-sum" },
-        guarantee: (case != Case::FlowMax).then_some(FOUR_THIRDS),
+        guarantee: (case != Case::FlowMax && !incumbent.is_proved()).then_some(FOUR_THIRDS),
     }
 }
 

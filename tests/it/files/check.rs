@@ -17,7 +17,7 @@ fn what_solve_writes_passes_the_check() {
     let solved = sandbox.run("solve all.jsonl --json --csv plan.csv");
     sandbox.write("plan.jsonl", &solved.stdout);
     let verdict =
-        |it: &Value| json!({"name": it["name"], "feasible": true, "makespan": it["makespan"]});
+        |it: &Value| json!({"name": it["name"], "valid": true, "makespan": it["makespan"]});
     let expected: Vec<_> = solved.json_lines().iter().map(verdict).collect();
     assert_eq!(expected.len(), 6);
     for plan in ["plan.csv", "plan.jsonl"] {
@@ -38,12 +38,8 @@ fn conflicts_are_printed_and_fail_the_command() {
     let conflict = "row 2 and row 3: machine \"Saw\" runs two operations at once: operation 0 of \
         \"A\" on \"Saw\" from 0 to 5 and operation 0 of \"B\" on \"Saw\" from 4 to 7";
     let outcome = sandbox.run("check shop.csv plan.csv");
-    assert_eq!(
-        (outcome.status, outcome.stdout),
-        (1, format!("shop: not feasible\n  {conflict}\n"))
-    );
-    let verdict =
-        json!({"name": "shop", "feasible": false, "conflicts": [conflict], "unlisted": 0});
+    assert_eq!((outcome.status, outcome.stdout), (1, format!("shop: not valid\n  {conflict}\n")));
+    let verdict = json!({"name": "shop", "valid": false, "conflicts": [conflict], "unlisted": 0});
     assert_eq!(sandbox.run("check shop.csv plan.csv --json").json_lines(), [verdict]);
 }
 
@@ -53,4 +49,15 @@ fn a_file_that_cannot_be_read_is_bad_input() {
         Sandbox::with(&[("shop.csv", INSTANCE), ("plan.csv", "job,machine,start\nA,Saw,x")]);
     assert!(sandbox.run("check shop.csv plan.csv").refusal().contains("plan.csv, row 2"));
     assert!(sandbox.run_on("shop.csv", "check - -").refusal().contains("only once"));
+}
+
+#[test]
+fn swapped_files_are_pointed_out() {
+    let sandbox =
+        Sandbox::with(&[("shop.csv", INSTANCE), ("plan.csv", "job,machine,start\nA,Saw,0")]);
+    let message = sandbox.run("check plan.csv shop.csv").refusal();
+    assert!(
+        message.contains("the instance comes first") && !message.contains("skipped"),
+        "{message}"
+    );
 }

@@ -34,7 +34,12 @@ fn several_results_share_a_csv_and_get_a_chart_each_inside_the_folder() {
 
 #[test]
 fn an_input_file_is_never_written_over() {
-    let inputs = [("a.csv", SHEET), ("b.json", "{\"jobs\": []}"), ("c.txt", "1 2\n3 4\n")];
+    let inputs = [
+        ("a.csv", SHEET),
+        ("b.json", "{\"jobs\": []}"),
+        ("c.txt", "1 2\n3 4\n"),
+        ("d.db", "SQLite format 3\0"),
+    ];
     let sandbox = Sandbox::with(&inputs);
     for (name, text) in inputs {
         let message = sandbox.run(&format!("solve --csv {name} a.csv")).refusal();
@@ -48,6 +53,7 @@ fn a_destination_that_cannot_work_is_refused_before_solving() {
     let sandbox = Sandbox::with(&[("a.csv", SHEET)]);
     for (flags, cause) in [
         ("--svg absent/c.svg", "cannot write absent/c.svg"),
+        ("--csv plan.xlsx", "mixshop writes .csv, .svg and .html"),
         ("--json --csv -", "two outputs go to standard output"),
         ("--svg c --html c", "two outputs go to c"),
         ("a.csv --svg -", "2 charts cannot share standard output"),

@@ -136,3 +136,14 @@ fn ctrl_c_prints_the_best_schedule_so_far() {
     sandbox.write("best.json", &rest[0]);
     sandbox.run("check hard.txt best.json --format jobshop").success();
 }
+
+#[test]
+fn instances_can_be_picked_by_name() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.copy_example("jobshop.txt");
+    let solve = "solve jobshop.txt --format jobshop --gap 0% --json --instance";
+    let results = sandbox.run(&format!("{solve} two-by-two")).json_lines();
+    assert_eq!(results.len(), 1);
+    assert_eq!(results[0]["makespan"], 7, "the load of the first machine");
+    assert!(sandbox.run(&format!("{solve} absent")).refusal().contains("none is named \"absent\""));
+}

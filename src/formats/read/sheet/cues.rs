@@ -5,6 +5,10 @@ use crate::formats::read::names::words;
 /// A longer cell is no keyword, and is not worth normalising.
 pub const MAX_KEYWORD_BYTES: usize = 100;
 
+/// Headings of columns that are passed over without a word.
+pub const NOTES: [&str; 7] =
+    ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
+
 const TOTALS: [&str; 5] = ["total", "totals", "subtotal", "grand total", "sum"];
 
 pub fn begins_as_a_number(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! Finds a sheet's header below its titles, and what each heading means.
 
-use super::cues::{MAX_KEYWORD_BYTES, begins_as_a_number, is_dash};
+use super::cues::{MAX_KEYWORD_BYTES, NOTES, begins_as_a_number, is_dash};
 use super::grid::{Grid, Row};
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::names::words;
@@ -8,6 +8,10 @@ use crate::formats::read::notation::{Unit, Written};
 
 /// Rows, not counting blank ones, that may stand above the header.
 pub const MAX_TITLE_ROWS: usize = 100;
+
+/// These end a heading as its unit. A shorter word might be part of a machine's name.
+const UNITS_WITHOUT_BRACKETS: [&str; 7] =
+    ["hours", "hrs", "minutes", "mins", "min", "seconds", "secs"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -75,6 +79,11 @@ impl<'a> Column<'a> {
             column.name = before.trim_end();
         } else if let Some(unit) = column.key.strip_prefix("duration ").and_then(Unit::known) {
             (column.key, column.unit) = ("duration".to_owned(), Some(unit));
+        } else if let Some((name, last)) = heading.rsplit_once(' ')
+            && UNITS_WITHOUT_BRACKETS.contains(&&*words(last))
+        {
+            (column.name, column.key, column.unit) =
+                (name.trim_end(), words(name), Unit::known(last));
         }
         column
     }
@@ -181,6 +190,17 @@ impl<'a> Header<'a> {
                     quoted(cell.text)
                 ),
             );
+        }
+    }
+
+    /// Notes the first bare number among the notes, which is where such a `7,5` may end up too.
+    pub fn note_numbers_in_notes(&self, faults: &mut Faults) {
+        let notes = self.columns.iter().find(|column| NOTES.contains(&&*column.key));
+        let Some(notes) = notes.filter(|_| self.grid.is_comma_separated) else { return };
+        let is_bare = |cell: Written<'_>| cell.text.bytes().all(|byte| byte.is_ascii_digit());
+        if let Some(row) = self.body().find(|&row| notes.cell(row).is_some_and(is_bare)) {
+            let remark = "this number is read as a note; quote a time with a comma, as in \"7,5\"";
+            faults.note(self.grid.place(Some(row.number), Some(notes.heading)), remark);
         }
     }
 }

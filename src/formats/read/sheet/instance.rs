@@ -35,7 +35,8 @@ pub fn instances(
     if headed.is_empty() {
         return faults.add("", NO_INSTANCE_HEADER);
     }
-    for grid in others.iter().filter(|grid| grid.rows().len() > 0) {
+    let is_read = |grid: &Grid| headed.iter().any(|&read| std::ptr::eq(read, grid));
+    for grid in others.iter().filter(|grid| grid.rows().len() > 0 && !is_read(grid)) {
         faults.note(grid.place(None, None), "skipped, as it has no columns \"job\" and \"kind\"");
     }
     for header in headed.iter().filter_map(|grid| Header::find(grid, &KEY_ROLES)) {
@@ -62,6 +63,7 @@ fn instance(
     let [job, kind] = KEY_ROLES.map(|role| header.required(role, faults));
     let (job, kind) = (job?, kind?);
     let shape = Shape::of(header, &options.machines, faults)?;
+    header.note_numbers_in_notes(faults);
     let times = Times::of_instance(header, shape.durations(), options.decimal_mark, faults);
     let machines = match &shape {
         Shape::Wide { machines } => machines.iter().map(|column| column.name.to_owned()).collect(),

@@ -80,7 +80,11 @@ impl<'a> RowReader<'a> {
         let Sheet { job, kind, shape, .. } = self.sheet;
         let machine =
             if let Shape::Long { machine, .. } = shape { machine.cell(row) } else { None };
-        if machine.is_some() || kind.cell(row).is_some_and(|it| parse_kind(it.text).is_ok()) {
+        if machine.is_some_and(|it| is_total(it.text)) && job.cell(row).or(kind.cell(row)).is_none()
+        {
+            return false;
+        } else if machine.is_some() || kind.cell(row).is_some_and(|it| parse_kind(it.text).is_ok())
+        {
             return true;
         }
         let is_used = |index| shape.durations().binary_search_by_key(&index, |it| it.index).is_ok();

@@ -1,30 +1,32 @@
 //! The three shapes of an instance's sheet, told apart by the header.
 
-use super::cues::{begins_as_a_number, is_dash};
+use super::cues::{NOTES, begins_as_a_number, is_dash};
 use super::header::{Column, Header, Role};
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::names::appearance;
 use crate::formats::read::notation::Unit;
 
-/// Headings of columns that are passed over without a word.
-const NOTES: [&str; 7] =
-    ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
-
 /// These head no machine either, though their columns may hold numbers.
-const NOT_MACHINES: [&str; 12] = [
-    "id",
-    "no",
-    "job id",
+const NOT_MACHINES: [&str; 15] = [
     "total",
     "total time",
     "sum",
     "stage",
     "priority",
+    "prio",
     "due",
-    "due date",
+    "deadline",
+    "release",
+    "weight",
     "qty",
     "quantity",
+    "order",
+    "cost",
+    "price",
 ];
+
+/// Nor does a heading whose last word is one of these, as in "Order no" and "Due date".
+const NOT_MACHINE_ENDINGS: [&str; 5] = ["id", "no", "nr", "number", "date"];
 
 /// A lone column with such a heading is a duration by another name, not a shop of one machine.
 const LIKE_DURATION: [&str; 5] = ["dur", "dau", "tim", "len", "proc"];
@@ -56,6 +58,9 @@ impl<'a> Shape<'a> {
                 let stage = header.column(Stage).cloned();
                 (Shape::Long { machine, duration, stage }, &[Job, Kind, Machine, Duration, Stage])
             }
+            None if is_total_of_machines(header, named, faults)? => {
+                return wide(header, named, faults);
+            }
             None => (Shape::Proportionate { duration }, &[Job, Kind, Duration]),
         };
         header.check_unique(&roles[2..], faults);
@@ -74,6 +79,47 @@ impl<'a> Shape<'a> {
             Shape::Wide { machines } => machines,
         }
     }
+}
+
+/// Whether a duration column with no machine column beside it is the total of a column for each
+/// machine. `None` if the header leaves that, or a mistyped "machine", in doubt.
+fn is_total_of_machines(
+    header: &Header<'_>,
+    named: &[String],
+    faults: &mut Faults,
+) -> Option<bool> {
+    let others = || header.others(&[Role::Job, Role::Kind, Role::Duration]);
+    if !named.is_empty() {
+        return Some(
+            others().any(|column| named.iter().any(|name| name_key(name) == name_key(column.name))),
+        );
+    }
+    let timed = likely_machines(header, others(), &mut Faults::new(""));
+    let has_times = |column: &&Column<'_>| {
+        header.body().any(|row| column.cell(row).is_some_and(|cell| begins_as_a_number(cell.text)))
+    };
+    let mistyped = others().find(|it| it.key.starts_with("mach") || it.key.starts_with("masch"));
+    let mut timed = timed.iter().filter(has_times);
+    let cause = match (timed.next(), timed.next(), mistyped) {
+        (Some(first), Some(second), _) => format!(
+            "there is a duration for every machine, but {} and {} look like machines too; name \
+             the machines with --machines",
+            quoted(first.heading),
+            quoted(second.heading)
+        ),
+        (_, _, Some(column)) => format!(
+            "{} is not read; head it \"machine\", or name the machines with --machines",
+            quoted(column.heading)
+        ),
+        _ => return Some(false),
+    };
+    faults.add(header.grid.place(Some(header.row.number), None), cause);
+    None
+}
+
+/// Equal for two spellings of one machine's name.
+fn name_key(name: &str) -> String {
+    appearance(name).to_lowercase()
 }
 
 fn wide<'a>(header: &Header<'a>, named: &[String], faults: &mut Faults) -> Option<Shape<'a>> {
@@ -105,11 +151,12 @@ fn named_machines<'a: 'h, 'h>(
     named: &[String],
     faults: &mut Faults,
 ) -> Vec<Column<'a>> {
-    let key = |name: &str| appearance(name).to_lowercase();
-    let wanted: foldhash::HashSet<String> = named.iter().map(|name| key(name)).collect();
-    let machines: Vec<_> = columns.filter(|it| wanted.contains(&key(it.name))).cloned().collect();
-    let found: foldhash::HashSet<String> = machines.iter().map(|column| key(column.name)).collect();
-    for name in named.iter().filter(|name| !found.contains(&key(name))) {
+    let wanted: foldhash::HashSet<String> = named.iter().map(|name| name_key(name)).collect();
+    let machines: Vec<_> =
+        columns.filter(|it| wanted.contains(&name_key(it.name))).cloned().collect();
+    let found: foldhash::HashSet<String> =
+        machines.iter().map(|column| name_key(column.name)).collect();
+    for name in named.iter().filter(|name| !found.contains(&name_key(name))) {
         let cause = format_args!("--machines names {}, but no column does", quoted(name));
         faults.add(header.grid.place(Some(header.row.number), None), cause);
     }
@@ -139,7 +186,8 @@ fn likely_machines<'a: 'h, 'h>(
         let is_extra = matches!(counts[column.index], (2.., 0))
             || column.heading == "#"
             || NOTES.iter().any(|&word| column.key.split(' ').next() == Some(word))
-            || NOT_MACHINES.contains(&&*column.key);
+            || NOT_MACHINES.contains(&&*column.key)
+            || NOT_MACHINE_ENDINGS.iter().any(|&word| column.key.rsplit(' ').next() == Some(word));
         if is_extra {
             let remark = "not taken for a machine; --machines names the columns that are";
             faults.note(header.grid.place(None, Some(column.heading)), remark);

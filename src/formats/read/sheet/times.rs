@@ -2,7 +2,7 @@
 
 use super::header::{Column, Header};
 use crate::formats::read::decimal::{Decimal, DecimalMark, NumberError};
-use crate::formats::read::faults::Faults;
+use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::notation::{Notation, Survey, Unit, Written};
 
 pub struct Times {
@@ -28,6 +28,18 @@ impl Times {
         if let Some(column) = columns.iter().find(|column| is_mixed && column.unit.is_none()) {
             let place = header.grid.place(Some(header.row.number), Some(column.heading));
             faults.add(place, "the other columns differ in their units; give this one its own");
+        }
+        let is_foreign = |unit: &Unit| {
+            Some(unit) != finest.as_ref()
+                && unit.seconds().and(finest.as_ref().and_then(Unit::seconds)).is_none()
+        };
+        if let Some((own, other)) = headed().find(is_foreign).zip(finest.as_ref()) {
+            let [own, other] = [&own, other].map(|unit| quoted(unit.symbol()).to_string());
+            let cause = format_args!("the units {other} and {own} do not convert; use one of them");
+            faults.add(header.grid.place(Some(header.row.number), None), cause);
+        } else if finest.is_none() && survey.clock_unit.is_some() && survey.has_numbers {
+            let remark = "plain numbers beside clock times are read as minutes; a unit in the heading changes that";
+            faults.note(header.grid.place(None, None), remark);
         }
         let unmarked = finest.clone().or(survey.clock_unit.as_ref().and(Some(Unit::Minutes)));
         let unit = finest.into_iter().chain(survey.clock_unit.clone()).reduce(Unit::or_finer);

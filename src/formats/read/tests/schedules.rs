@@ -38,7 +38,7 @@ fn a_feasible_schedule_passes_in_any_form() {
         ;;;lunch\n0:30;Säge;=B\n0;Mill;=B\n2:30;;Total\n";
     for schedule in [PLAN, operations, &result, retyped] {
         for bytes in encodings(schedule) {
-            assert_eq!(check(INSTANCE, bytes), "week: feasible, makespan 100\n", "{schedule}");
+            assert_eq!(check(INSTANCE, bytes), "week: valid, makespan 100\n", "{schedule}");
         }
     }
 }
@@ -50,14 +50,14 @@ fn a_workbook_with_clock_times_is_read_in_the_instances_unit() {
         row([text("A"), text("Saw"), number(0.0625, CLOCK)]),
     ];
     let book = workbook(&[(r#"name="Plan""#, &rows.concat())]);
-    assert_eq!(check("job,kind,Saw (h)\nA,open,2", book), "week: feasible, makespan 3.5 h\n");
+    assert_eq!(check("job,kind,Saw (h)\nA,open,2", book), "week: valid, makespan 3.5 h\n");
 }
 
 #[test]
 fn times_may_be_finer_than_the_instances() {
     assert_eq!(
         check(INSTANCE, PLAN.replace("90,100", "90.25,100.25")),
-        "week: feasible, makespan 100.25\n"
+        "week: valid, makespan 100.25\n"
     );
     assert_has(&check(INSTANCE, PLAN.replace("90,100", "89.5,99.5")), "is out of order");
 }
@@ -98,7 +98,7 @@ fn each_conflict_is_named_with_its_rows() {
         ),
     ] {
         let said = check(INSTANCE, PLAN.replace(old, new));
-        assert_has(&said, "week: not feasible\n");
+        assert_has(&said, "week: not valid\n");
         assert_has(&said, conflict);
     }
 }
@@ -106,7 +106,7 @@ fn each_conflict_is_named_with_its_rows() {
 #[test]
 fn a_missing_operation_hides_no_conflict_and_invents_none() {
     let plan = PLAN.replace("0042,1,Mill,30,90\n", "");
-    let missing = "week: not feasible\n  operation 1 of \"0042\" on \"Mill\" is missing\n";
+    let missing = "week: not valid\n  operation 1 of \"0042\" on \"Mill\" is missing\n";
     assert_eq!(check(INSTANCE, &plan), missing);
     assert_has(&check(INSTANCE, plan.replace("30,50", "25,45")), "two operations at once");
 }
@@ -116,7 +116,7 @@ fn visits_to_one_machine_are_told_apart_by_their_length() {
     let instance = "job,kind,machine,duration\nA,open,Saw,5\nA,open,Saw,2\n";
     assert_eq!(
         check(instance, "job,machine,start,end\nA,Saw,0,2\nA,Saw,2,7"),
-        "week: feasible, makespan 7\n"
+        "week: valid, makespan 7\n"
     );
 }
 
@@ -132,7 +132,7 @@ fn schedules_find_their_instances_by_name_and_namesakes_in_turn() {
     let plan = "instance,job,machine,start,end\nb,J1,M,0,2\na,J1,M,0,1\na,J1,M,0,3\n";
     assert_eq!(
         check(&instances, plan),
-        "a: feasible, makespan 1\nb: feasible, makespan 2\na: feasible, makespan 3\nc: not \
+        "a: valid, makespan 1\nb: valid, makespan 2\na: valid, makespan 3\nc: not \
          checked, as the file has no schedule for it\n"
     );
     assert_has(&check(&instances, plan.replace("\nb,", "\nz,")), "no instance is called \"z\"");
@@ -143,7 +143,7 @@ fn schedules_find_their_instances_by_name_and_namesakes_in_turn() {
 fn one_instance_takes_one_schedule_whatever_it_is_called() {
     let (instance, header) = ("job,kind,Saw\nA,open,1\nB,open,1", "instance,job,machine,start");
     let plan = |second| format!("{header}\nOld name,A,Saw,0\n{second},B,Saw,1");
-    assert_eq!(check(instance, plan("old name")), "week: feasible, makespan 2\n");
+    assert_eq!(check(instance, plan("old name")), "week: valid, makespan 2\n");
     assert_has(&check(instance, plan("Other")), "there is only one instance");
 }
 

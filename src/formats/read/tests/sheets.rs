@@ -151,6 +151,38 @@ fn a_long_sheet_gathers_each_jobs_rows() {
 }
 
 #[test]
+fn totals_and_planning_columns_are_not_taken_for_work() {
+    let expected =
+        instance(&["Saw", "Mill"], 0, "", vec![job("A", Flow, &[("Saw", 1), ("Mill", 2)])]);
+    for sheet in [
+        "job,kind,machine,duration\nA,flow,Saw,1\n,,Mill,2\n,,Total,3",
+        "job,kind,Order no,Saw,Mill,Deadline,Release date,Weight\nA,flow,71,1,2,16:00,8:00,5",
+    ] {
+        assert_eq!(read(sheet), expected, "{sheet}");
+    }
+    let settled =
+        read_with("job,kind,Saw,Mill,Duration\nA,flow,1,2,3", &with_machines(&["Saw", "Mill"]));
+    assert_eq!(settled.unwrap(), [expected]);
+}
+
+#[test]
+fn a_unit_may_end_a_heading_without_brackets() {
+    let expected =
+        instance(&["Saw", "Mill"], 0, "min", vec![job("A", Flow, &[("Saw", 60), ("Mill", 30)])]);
+    assert_eq!(read("job,kind,Saw hours,Mill minutes\nA,flow,1,30"), expected);
+}
+
+#[test]
+fn a_number_that_may_have_been_meant_otherwise_is_noted() {
+    for (sheet, remark) in [
+        ("job,kind,Saw,Mill,notes\nA,flow,1,5,2,", "row 2, column \"notes\": this number is read"),
+        ("job,kind,Saw,Mill\nA,flow,1:30,1.5", "read as minutes"),
+    ] {
+        assert_has(&instances(source(sheet), &ReadOptions::default()).unwrap().notes[0], remark);
+    }
+}
+
+#[test]
 fn an_error_gives_file_row_column_and_value() {
     assert_eq!(
         refusal("Week 12\n\njob,kind,Duration\nA,flow,five\n\nB,opne,-3\n"),
@@ -185,6 +217,9 @@ fn a_sheet_that_could_be_misread_is_refused() {
         ("job,kind,duration,Duration\n", "A,flow,1,2", "two columns are headed"),
         ("job,kind,machine,length\n", "A,flow,Saw,1", "no column \"duration\""),
         ("job,kind,duration (min)\n", "A,flow,2 h", "\"2 h\" is not a time"),
+        ("job,kind,Saw,Mill,Duration\n", "A,flow,1,2,3", "\"Saw\" and \"Mill\" look like machines"),
+        ("job,kind,machne,duration\n", "A,flow,Saw,1", "\"machne\" is not read"),
+        ("job,kind,Saw (days),Mill (h)\n", "A,flow,1,2", "row 1: the units \"days\" and \"h\""),
         ("job,duration\n", "A,1", "row 1: the header has no column \"kind\""),
         ("", "A,flow,1", "no header"),
         ("", " \n", "the file is empty"),
