@@ -1,7 +1,7 @@
 //! The files that `--csv`, `--svg` and `--html` ask for.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::OutputArgs;
@@ -40,6 +40,8 @@ pub struct Exports {
     /// The results so far, and those of them with a schedule.
     seen: usize,
     written: usize,
+    /// Whether standard output is one.
+    is_terminal: bool,
 }
 
 impl Exports {
@@ -70,7 +72,7 @@ impl Exports {
             }
             exports.push(Export { format, path, file: None });
         }
-        Ok(Self { exports, expected, seen: 0, written: 0 })
+        Ok(Self { exports, expected, seen: 0, written: 0, is_terminal: io::stdout().is_terminal() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -110,6 +112,7 @@ impl Exports {
                 .map_err(|error| Failure::Failed(cannot_write(&path, &error)))?;
         }
         match self.exports.iter().find(|export| export.path.is_none()) {
+            Some(export) if self.is_terminal => Ok(item.show(export.format, stdout)?),
             Some(export) => Ok(item.write(export.format, stdout)?),
             None => Ok(()),
         }
@@ -135,6 +138,15 @@ impl Item<'_> {
             Format::Svg => write::svg(out, self.report.instance, self.solution),
             Format::Html => write::html(out, self.report, self.solution),
         }
+    }
+
+    /// A file keeps names exactly, but their control characters must not steer a terminal.
+    fn show(&self, format: Format, terminal: &mut impl Write) -> io::Result<()> {
+        let mut text = Vec::new();
+        self.write(format, &mut text)?;
+        String::from_utf8_lossy(&text)
+            .lines()
+            .try_for_each(|line| writeln!(terminal, "{}", printable(line)))
     }
 
     /// `kept` holds a CSV file open between results.
@@ -199,4 +211,22 @@ fn numbered(path: &Path, number: &str, name: &str) -> PathBuf {
         file.extend([".".as_ref(), extension]);
     }
     path.with_file_name(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec};
+    use crate::solve::{Options, solve};
+
+    #[test]
+    fn a_csv_shown_on_a_terminal_spells_out_control_characters() {
+        let jobs = vec![JobSpec::proportionate("\u{1b}[2J", JobKind::Flow, 1)];
+        let instance = Instance::new(InstanceSpec::new("", jobs)).unwrap();
+        let solution = &solve(&instance, &Options::default()).unwrap();
+        let report = &Report { instance: &instance, solution: Some(solution), run: None };
+        let mut shown = Vec::new();
+        Item { report, solution, is_first: false }.show(Format::Csv, &mut shown).unwrap();
+        assert!(shown.starts_with(br",\u{1b}[2J,0,M1,0,1"));
+    }
 }
