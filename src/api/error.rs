@@ -88,7 +88,7 @@ impl From<StoreError> for Status {
             StoreError::QueueFull { .. } => Reason::QueueFull,
             StoreError::DiskFull(_) => Reason::StorageFull,
             StoreError::Unavailable(_) | StoreError::Conflict(_) => Reason::DatabaseUnavailable,
-            StoreError::Corrupt(_) => Reason::DataCorrupt,
+            StoreError::Corrupt(_) | StoreError::NotSqlite => Reason::DataCorrupt,
             StoreError::Newer(_) | StoreError::InUse | StoreError::Other(_) => Reason::Internal,
         };
         if matches!(reason, Reason::StorageFull | Reason::DataCorrupt | Reason::Internal) {

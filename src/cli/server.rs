@@ -47,7 +47,7 @@ impl ServerArgs {
         command: impl AsyncFnOnce(Client) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let token = match &self.token_file {
-            Some(path) => Some(String::from_utf8_lossy(&read(path)?).into_owned()),
+            Some(path) => Some(read_token(path)?),
             None => self.token.clone(),
         };
         let options = ClientOptions {
@@ -84,6 +84,17 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
 pub fn label(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as site=north")?;
     Ok((key.to_owned(), value.to_owned()))
+}
+
+fn read_token(path: &Path) -> Result<String, Failure> {
+    let text = String::from_utf8_lossy(&read(path)?).into_owned();
+    match text.trim_start_matches('\u{feff}').split_whitespace().collect::<Vec<_>>()[..] {
+        [token] if token.is_ascii() => Ok(token.to_owned()),
+        _ => Err(Failure::Input(format!(
+            "{}: it should hold your token alone, with no owner's name before it",
+            path.display()
+        ))),
+    }
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, Failure> {

@@ -20,7 +20,7 @@ Examples:
   mixshop submit examples/clinic.jsonl
   mixshop submit week12.csv --time-limit 2m --label site=north --detach")]
 pub struct Args {
-    /// Print only the batch's id, once the batch is on disk
+    /// Print only the batch's id, as bare text even with --json, once the batch is on disk
     #[arg(long, conflicts_with_all = ["csv", "svg", "html"])]
     detach: bool,
 

@@ -4,6 +4,7 @@ use super::failure::Failure;
 use super::output::{OutputArgs, Printer};
 use super::results::follow;
 use super::server::ServerArgs;
+use crate::store::RunId;
 
 /// Print each result of a batch once, finished ones too, until the batch is done
 #[derive(clap::Args)]
@@ -22,6 +23,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    if let Ok(run) = args.batch.parse::<RunId>() {
+        let advice = format!("`mixshop watch {}` follows its batch", run.batch);
+        return Err(Failure::Input(format!("{run} is a run, not a batch; {advice}")));
+    }
     args.server.run(async |client| {
         let batch = client.get_batch(&args.batch).await?;
         let printer = Printer::new(&args.output, batch.run_count as usize)?;

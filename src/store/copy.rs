@@ -47,8 +47,7 @@ pub struct Copied {
 /// Adds to `to` the batches of a SQLite file that it lacks, each whole or not at all. The file must
 /// have no daemon, or both would solve its queued runs.
 pub async fn copy(from: &Path, to: &Location) -> Result<Copied> {
-    let _lock = sqlite::lock(from)?;
-    let source = sqlite::open_checked(from).await?;
+    let (_lock, source) = sqlite::lock_and_check(from).await?;
     copy_snapshot(Connection::Sqlite(source.acquire().await?), to).await
 }
 

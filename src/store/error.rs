@@ -26,6 +26,8 @@ pub enum StoreError {
     Conflict(String),
     #[error("the database is corrupt: {0}")]
     Corrupt(String),
+    #[error("it is not a SQLite file, or its start is corrupt")]
+    NotSqlite,
     #[error("the database has schema version {0}, from a newer mixshop; upgrade mixshop to use it")]
     Newer(i64),
     #[error("the database is in use by another mixshop daemon; a SQLite file takes only one")]
@@ -50,7 +52,8 @@ impl StoreError {
             // A quota or a file size limit shows as a failed write.
             (codes::SQLITE_IOERR_WRITE | codes::SQLITE_IOERR_SHMSIZE, _)
             | (_, codes::SQLITE_FULL) => Self::DiskFull(message),
-            (_, codes::SQLITE_CORRUPT | codes::SQLITE_NOTADB) => Self::Corrupt(message),
+            (_, codes::SQLITE_CORRUPT) => Self::Corrupt(message),
+            (_, codes::SQLITE_NOTADB) => Self::NotSqlite,
             (_, codes::SQLITE_IOERR | codes::SQLITE_BUSY | codes::SQLITE_CANTOPEN) => {
                 Self::Unavailable(message)
             }

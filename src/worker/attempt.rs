@@ -44,7 +44,8 @@ impl Context {
             (spent, history) = (claim.spent, decode_details(&saved.details)?.history);
             resume = Some(Schedule::new(decode_schedule(&saved.schedule)?));
             options.time_limit = options.time_limit.saturating_sub(spent);
-            tracing::info!(batch = %run.batch, %run, makespan = saved.makespan, "resuming a run");
+            let makespan_ticks = saved.makespan;
+            tracing::info!(batch = %run.batch, %run, makespan_ticks, "resuming a run");
         }
         live.begin(&instance, options.threads, spent, &history);
 

@@ -18,11 +18,11 @@ pub fn report(outcomes: &[Outcome], lost: &[RunId], metrics: &Metrics) {
             tracing::error!(%batch, %run, state, error = ending.error(), "a run failed");
             continue;
         };
-        let (makespan, lower_bound) = (solution.makespan, solution.lower_bound);
+        let (makespan_ticks, bound_ticks) = (solution.makespan, solution.lower_bound);
         let seconds = solution.solve_time.as_secs_f64();
         metrics.solve_time.observe(seconds);
         if !is_flood || !matches!(ending, Ending::Succeeded(_)) {
-            tracing::info!(%batch, %run, state, makespan, lower_bound, seconds, "a run ended");
+            tracing::info!(%batch, %run, state, makespan_ticks, bound_ticks, seconds, "a run ended");
         }
     }
     if is_flood {

@@ -1,4 +1,4 @@
-//! A run or a batch as one row of a table, or one line of JSON.
+//! A run or a batch as one row of a table, or one line of JSON, which omits what is absent.
 
 use std::collections::BTreeMap;
 
@@ -22,17 +22,27 @@ pub struct RunRow {
     batch: String,
     name: String,
     state: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
     status: Option<&'static str>,
     /// In the instance's own unit, written exactly.
+    #[serde(skip_serializing_if = "Option::is_none")]
     makespan: Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     lower_bound: Option<Box<RawValue>>,
-    solve_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gap: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    solve_seconds: Option<f64>,
     job_count: u32,
     operation_count: u32,
     attempt: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
     create_time: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     start_time: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     finish_time: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
 }
 
@@ -50,7 +60,8 @@ impl From<v1::Run> for RunRow {
             },
             makespan: run.makespan.and_then(in_unit),
             lower_bound: run.lower_bound.and_then(in_unit),
-            solve_seconds: solve_time.unwrap_or_default().as_secs_f64(),
+            gap: run.makespan.map(|span| (span - run.lower_bound()) as f64 / span.max(1) as f64),
+            solve_seconds: solve_time.filter(|time| !time.is_zero()).map(|it| it.as_secs_f64()),
             job_count: run.job_count,
             operation_count: run.operation_count,
             attempt: run.attempt,
@@ -88,14 +99,17 @@ pub struct BatchRow {
     owner: String,
     priority: i32,
     labels: BTreeMap<String, String>,
-    request_id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    request_id: Option<String>,
     run_count: u32,
     queued_count: u32,
     running_count: u32,
     succeeded_count: u32,
     cancelled_count: u32,
     failed_count: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
     create_time: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     finish_time: Option<String>,
 }
 
@@ -112,7 +126,7 @@ impl From<v1::Batch> for BatchRow {
             owner: batch.owner,
             priority: batch.priority,
             labels: batch.labels,
-            request_id: batch.request_id,
+            request_id: Some(batch.request_id).filter(|id| !id.is_empty()),
             run_count: batch.run_count,
             queued_count: batch.queued_count,
             running_count: batch.running_count,

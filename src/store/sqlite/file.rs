@@ -1,8 +1,8 @@
 //! What is checked before a SQLite file is written to.
 
-use std::fs::{File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sqlx::SqlitePool;
 
@@ -24,13 +24,11 @@ pub fn create_private(path: &Path) -> Result<bool> {
 
 /// Keeps other daemons off the database until the file is dropped or the process ends. The lock is
 /// on a file of its own, because on some systems it would collide with SQLite's locks.
-pub fn lock(path: &Path) -> Result<File> {
+fn lock(path: &Path) -> Result<File> {
     if path.is_dir() {
         return Err(StoreError::Other("it is a directory; name a file in it".into()));
     }
-    let mut name = path.canonicalize()?.into_os_string();
-    name.push(".lock");
-    let file = OpenOptions::new().append(true).create(true).open(name)?;
+    let file = OpenOptions::new().append(true).create(true).open(lock_path(path)?)?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => Err(StoreError::InUse),
@@ -38,11 +36,25 @@ pub fn lock(path: &Path) -> Result<File> {
     }
 }
 
+fn lock_path(path: &Path) -> Result<PathBuf> {
+    Ok(path.canonicalize()?.with_added_extension("lock"))
+}
+
+/// Takes the lock and checks the file. One that is refused is left with no lock file beside it.
+pub async fn lock_and_check(path: &Path) -> Result<(File, SqlitePool)> {
+    let lock = lock(path)?;
+    let checked = open_checked(path).await;
+    if checked.is_err() {
+        let _ = fs::remove_file(lock_path(path)?);
+    }
+    Ok((lock, checked?))
+}
+
 /// Opens the file for reading alone, and refuses one that is corrupt, foreign or too new.
 pub async fn open_checked(path: &Path) -> Result<SqlitePool> {
     // SQLite would take a file this short for an empty database, and overwrite it.
     if (1..512).contains(&path.metadata()?.len()) {
-        return Err(StoreError::Corrupt("the file is not a database".into()));
+        return Err(StoreError::NotSqlite);
     }
     // Rows may be large, so few are read ahead.
     let pool = pool(1).connect_with(options(path).read_only(true).row_buffer_size(2)).await?;

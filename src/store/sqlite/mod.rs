@@ -12,7 +12,7 @@ use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
 use sqlx::{ConnectOptions, SqlitePool};
 
-pub use file::{create_private, lock, open_checked};
+pub use file::{create_private, lock_and_check, open_checked};
 
 use super::sql::Connection;
 use super::transaction::{Transaction, Write};
@@ -38,8 +38,8 @@ pub struct Database {
 impl Database {
     pub(super) async fn open(path: &Path, shared: &Arc<Shared>) -> Result<Self> {
         create_private(path)?;
-        let lock = lock(path)?;
-        open_checked(path).await?.close().await;
+        let (lock, checked) = lock_and_check(path).await?;
+        checked.close().await;
 
         let mut options = options(path);
         // It takes effect only in a new file. In an old one it would still write, and so keep the

@@ -104,6 +104,7 @@ fn the_command_line_speaks_tls_and_tokens() {
     let results = daemon.run("submit small.jsonl --json --tls-ca cert.pem --token-file token");
     assert_eq!(results.json_lines()[0]["makespan"], small_optimum(1));
     daemon.run("list --tls-ca cert.pem").assert_fails(1, &["MIXSHOP_TOKEN"]);
+    daemon.run("list --token-file tokens").assert_fails(2, &["tokens: ", "token alone"]);
     daemon.run("list --token-file token").assert_fails(1, &["https://"]);
     daemon.run("list --token-file token --tls-ca other.pem").assert_fails(1, &["certificate"]);
     let help = daemon.command("list --help").env("MIXSHOP_TOKEN", ANN).output().unwrap();

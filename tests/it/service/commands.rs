@@ -83,6 +83,9 @@ fn a_detached_batch_can_be_repeated_cancelled_and_deleted() {
 
     assert!(daemon.run(&format!("show {batch}-0")).success().contains("queued"));
     daemon.run(&format!("show {batch}")).assert_fails(2, &["list --batch"]);
+    daemon.run(&format!("watch {batch}-0")).assert_fails(2, &["is a run"]);
+    let queued = daemon.run("list --json").json_lines().remove(0);
+    assert_eq!([queued.get("makespan"), queued.get("solve_seconds")], [None, None]);
     assert!(daemon.run(&format!("cancel {batch}")).success().contains("3 cancelled"));
     assert_eq!(daemon.run(&format!("watch {batch} --json")).json_lines().len(), 3);
     daemon.run(&format!("delete {batch}-0")).assert_fails(2, &["is a run"]);

@@ -32,7 +32,7 @@ async fn a_long_run_resumes_from_its_saved_schedule_after_a_kill(site: Site) {
     solving(&client, &batch, |run| solve_time(run) > saved_by).await;
 
     daemon.restart(Signal::SIGKILL);
-    assert!(daemon.logged("resuming a run")["makespan"].as_i64() <= early.makespan);
+    assert!(daemon.logged("resuming a run")["makespan_ticks"].as_i64() <= early.makespan);
     client.cancel_batch(&batch).await.unwrap();
     let run = results(&client, &batch).await.remove(0);
     assert!(run.makespan.unwrap() <= early.makespan() && run.lower_bound >= early.lower_bound);
@@ -46,7 +46,7 @@ async fn a_clean_restart_keeps_the_best_schedule_and_is_no_crash(site: Site) {
     for attempt in 1..=3 {
         let seen = solving(&client, &batch, |run| run.attempt == attempt).await;
         daemon.restart(Signal::SIGTERM);
-        assert!(daemon.logged("resuming a run")["makespan"].as_i64() <= seen.makespan);
+        assert!(daemon.logged("resuming a run")["makespan_ticks"].as_i64() <= seen.makespan);
     }
 }
 

@@ -41,6 +41,7 @@ async fn a_corrupt_or_foreign_file_is_refused_untouched() {
     let foreign = Site::sqlite();
     foreign.execute("CREATE TABLE recipes (name TEXT)").await;
     assert_refused(&foreign, "another program");
+    assert!(!foreign.path("mixshop.db.lock").exists());
 }
 
 async fn a_database_from_a_newer_version_is_refused(site: Site) {
