@@ -20,3 +20,8 @@ pub fn words(text: &str) -> String {
     let words = lower.split(|char: char| !char.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join(" ")
 }
+
+/// Equal for two spellings of one name that differ only in case or in how they are encoded.
+pub fn name_key(name: &str) -> String {
+    appearance(name).to_lowercase()
+}

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use foldhash::HashMap;
 
 use crate::formats::read::decimal::{Decimal, DecimalMark};
-use crate::formats::read::names::appearance;
+use crate::formats::read::names::name_key;
 
 pub struct NameIndex<'a> {
     exact: HashMap<&'a str, usize>,
@@ -45,6 +45,6 @@ impl<'a> NameIndex<'a> {
 fn loosen(name: &str) -> Loose {
     match Decimal::parse(name.trim(), Some(DecimalMark::Point)) {
         Ok(number) => Loose::Number(number),
-        Err(_) => Loose::Text(appearance(name).to_lowercase()),
+        Err(_) => Loose::Text(name_key(name)),
     }
 }

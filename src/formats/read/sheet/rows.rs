@@ -13,7 +13,7 @@ use super::times::Times;
 use crate::formats::read::decimal::{Decimal, NumberError};
 use crate::formats::read::draft::{Draft, parse_kind, parse_ordinal};
 use crate::formats::read::faults::{Faults, quoted};
-use crate::formats::read::names::appearance;
+use crate::formats::read::names::{appearance, name_key};
 use crate::formats::read::notation::Written;
 use crate::shop::{Field, Instance, JobKind};
 
@@ -174,7 +174,7 @@ impl<'a> RowReader<'a> {
         if !self.sheet.named_machines.is_empty() {
             return Some(name);
         }
-        let known = *self.machines.entry(appearance(name).to_lowercase()).or_insert(name);
+        let known = *self.machines.entry(name_key(name)).or_insert(name);
         if appearance(known) != appearance(name) {
             let (name, known) = (quoted(name), quoted(known));
             let cause = format_args!(

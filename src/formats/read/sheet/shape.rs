@@ -3,7 +3,7 @@
 use super::cues::{NOTES, begins_as_a_number, is_dash};
 use super::header::{Column, Header, Role};
 use crate::formats::read::faults::{Faults, quoted};
-use crate::formats::read::names::appearance;
+use crate::formats::read::names::name_key;
 use crate::formats::read::notation::Unit;
 
 /// These head no machine either, though their columns may hold numbers.
@@ -115,11 +115,6 @@ fn is_total_of_machines(
     };
     faults.add(header.grid.place(Some(header.row.number), None), cause);
     None
-}
-
-/// Equal for two spellings of one machine's name.
-fn name_key(name: &str) -> String {
-    appearance(name).to_lowercase()
 }
 
 fn wide<'a>(header: &Header<'a>, named: &[String], faults: &mut Faults) -> Option<Shape<'a>> {
