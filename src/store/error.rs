@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sqlx::migrate::MigrateError;
 
-use super::BatchId;
+use super::ids::BatchId;
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 

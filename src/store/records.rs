@@ -1,15 +1,13 @@
 //! Batches and runs, as the store gives them out. Times are microseconds since 1970.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::encoding::{self, Details};
+use super::encoding::{self, Details, Labels};
+use super::error::{Result, StoreError};
+use super::ids::{BatchId, RunId};
 use super::sql::Row;
-use super::{BatchId, Result, RunId, StoreError};
 use crate::shop::Time;
 use crate::solve::{Solution, Status};
-
-pub type Labels = BTreeMap<String, String>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BatchState {

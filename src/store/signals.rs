@@ -7,7 +7,10 @@ use std::time::Duration;
 
 use tokio::sync::{Notify, watch};
 
-use super::BatchId;
+use super::ids::BatchId;
+
+/// The channel on which PostgreSQL carries events between daemons.
+pub const CHANNEL: &str = "mixshop";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {

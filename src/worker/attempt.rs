@@ -8,7 +8,7 @@ use std::time::Duration;
 use tokio::runtime::Handle;
 
 use super::Settings;
-use super::live::{Live, extend_history};
+use super::running::{RunningRun, extend_history};
 use crate::shop::{Instance, Schedule};
 use crate::solve::{Progress, Solution, Solver, StopReason};
 use crate::store::encoding::{decode_details, decode_instance, decode_options, decode_schedule};
@@ -23,11 +23,11 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn attempt(&self, claim: Claim, live: &Live) -> Attempt {
+    pub fn attempt(&self, claim: Claim, running: &RunningRun) -> Attempt {
         let run = claim.lease.run;
         let encoded = match claim.instance {
             Some(encoded) => encoded,
-            None => self.fetch(live, || self.store.instance(run))?,
+            None => self.fetch(running, || self.store.instance(run))?,
         };
         let instance = Arc::new(Instance::new(decode_instance(claim.name, &encoded)?)?);
         drop(encoded);
@@ -39,7 +39,7 @@ impl Context {
         }
         let (mut spent, mut history, mut resume) = (Duration::ZERO, Vec::new(), None);
         if !claim.spent.is_zero()
-            && let Some(saved) = self.fetch(live, || self.store.checkpoint(run))?
+            && let Some(saved) = self.fetch(running, || self.store.checkpoint(run))?
         {
             (spent, history) = (claim.spent, decode_details(&saved.details)?.history);
             resume = Some(Schedule::new(decode_schedule(&saved.schedule)?));
@@ -47,11 +47,11 @@ impl Context {
             let makespan_ticks = saved.makespan;
             tracing::info!(batch = %run.batch, %run, makespan_ticks, "resuming a run");
         }
-        live.begin(&instance, options.threads, spent, &history);
+        running.begin(&instance, options.threads, spent, &history);
 
         let solver = Solver::new(&instance, &options)
-            .control(&live.control)
-            .on_progress(|progress, schedule| live.record(progress, schedule));
+            .control(&running.control)
+            .on_progress(|progress, schedule| running.record(progress, schedule));
         Ok(match resume {
             Some(schedule) => join(spent, history, solver.resume_from(schedule).solve()?)?,
             None => solver.solve()?,
@@ -59,13 +59,13 @@ impl Context {
     }
 
     /// Reads from the store, waiting out an outage unless the run is stopped.
-    fn fetch<T, F>(&self, live: &Live, read: impl Fn() -> F) -> store::Result<T>
+    fn fetch<T, F>(&self, running: &RunningRun, read: impl Fn() -> F) -> store::Result<T>
     where
         F: Future<Output = store::Result<T>>,
     {
         loop {
             match self.runtime.block_on(read()) {
-                Err(StoreError::Unavailable(_)) if !live.control.is_stopped() => {
+                Err(StoreError::Unavailable(_)) if !running.control.is_stopped() => {
                     thread::sleep(Signals::POLL);
                 }
                 outcome => return outcome,

@@ -1,4 +1,4 @@
-//! Carries work between the store and the workers' desks.
+//! Carries work between the store and the workers' slots.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -7,16 +7,16 @@ use tokio::sync::Notify;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::desk::{Activity, Desk};
 use super::report::report;
+use super::slot::{Activity, Slot};
 use super::{Settings, cores};
 use crate::store::{Claim, Demand, Exchange, Outcome, Reply, Signals, Store};
 
-/// How often busy desks are looked at.
+/// How often busy slots are looked at.
 const TICK: Duration = Duration::from_millis(20);
 
-/// A hand is meant to take 10 ms. At this age, what is left of it goes back to the queue.
-const STALE_HAND: Duration = Duration::from_millis(40);
+/// A bundle is meant to take 10 ms. At this age, what is left of it goes back to the queue.
+const STALE_BUNDLE: Duration = Duration::from_millis(40);
 
 /// The longest between heartbeats, which also bring word of a cancel whose signal was lost.
 const MAX_HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
@@ -27,7 +27,7 @@ const RETRY: Duration = Duration::from_millis(250);
 pub struct Dispatcher {
     store: Store,
     settings: Settings,
-    desks: Vec<Arc<Desk>>,
+    slots: Vec<Arc<Slot>>,
     idle: Arc<Notify>,
     /// When to ask for work next, unless a signal or an outcome says that there may be some.
     next_claim: Instant,
@@ -38,12 +38,12 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
-    pub fn new(store: Store, settings: Settings, desks: Vec<Arc<Desk>>, idle: Arc<Notify>) -> Self {
+    pub fn new(store: Store, settings: Settings, slots: Vec<Arc<Slot>>, idle: Arc<Notify>) -> Self {
         let (next_claim, next_recovery) = (Instant::now(), Instant::now());
         Self {
             store,
             settings,
-            desks,
+            slots,
             idle,
             next_claim,
             next_recovery,
@@ -69,30 +69,30 @@ impl Dispatcher {
                 () = sleep(wait) => {}
             }
         }
-        self.desks.iter().for_each(|desk| desk.close());
+        self.slots.iter().for_each(|slot| slot.close());
         while self.round(true, false).await {
             let _ = tokio::time::timeout(TICK, self.idle.notified()).await;
         }
     }
 
-    /// One exchange with the store. With `recall`, every hand goes back and every run has a
+    /// One exchange with the store. With `recall`, every bundle goes back and every run has a
     /// heartbeat, which is how a cancel finds its run. Says whether any worker is busy.
     async fn round(&mut self, recall: bool, may_claim: bool) -> bool {
         let mut exchange = Exchange { lease: self.settings.lease, ..Exchange::default() };
         let (max_age, renew_after) = match recall {
             true => (Duration::ZERO, Duration::ZERO),
-            false => (STALE_HAND, self.heartbeat_interval()),
+            false => (STALE_BUNDLE, self.heartbeat_interval()),
         };
         let (mut idle, mut solving) = (Vec::new(), Vec::new());
-        for desk in &self.desks {
-            match desk.collect(&mut exchange, max_age) {
-                Activity::Idle => idle.push(desk.clone()),
-                Activity::Dealt => {}
-                Activity::Solving(live) => solving.push(live),
+        for slot in &self.slots {
+            match slot.collect(&mut exchange, max_age) {
+                Activity::Idle => idle.push(slot.clone()),
+                Activity::Assigned => {}
+                Activity::Solving(running) => solving.push(running),
             }
         }
-        for live in &solving {
-            exchange.heartbeats.extend(live.heartbeat(renew_after).await);
+        for running in &solving {
+            exchange.heartbeats.extend(running.heartbeat(renew_after).await);
         }
         self.learn_pace(&exchange.outcomes);
         if may_claim {
@@ -100,27 +100,27 @@ impl Dispatcher {
         }
 
         let exchange = Arc::new(exchange);
-        let Reply { hands, unwanted, lost } = self.send(&exchange).await;
-        for live in solving.iter().filter(|live| unwanted.contains(&live.lease)) {
-            live.control.stop();
+        let Reply { bundles, unwanted, lost } = self.send(&exchange).await;
+        for running in solving.iter().filter(|running| unwanted.contains(&running.lease)) {
+            running.control.stop();
         }
-        if hands.len() < exchange.demand.hands {
+        if bundles.len() < exchange.demand.workers {
             self.next_claim = Instant::now() + Signals::POLL;
         }
-        let is_busy = idle.len() < self.desks.len() || !hands.is_empty();
-        self.deal(&idle, hands);
+        let is_busy = idle.len() < self.slots.len() || !bundles.is_empty();
+        self.assign(&idle, bundles);
         report(&exchange.outcomes, &lost, self.store.metrics());
         is_busy
     }
 
     fn demand(&mut self, exchange: &Exchange, idle: usize) -> Demand {
-        let is_idle = idle == self.desks.len();
+        let is_idle = idle == self.slots.len();
         self.has_suspect &= !is_idle;
         if !exchange.outcomes.is_empty() || !exchange.released.is_empty() {
             self.next_claim = Instant::now();
         }
         let wants_work = !self.has_suspect && self.next_claim <= Instant::now();
-        Demand { hands: if wants_work { idle } else { 0 }, is_idle, pace: self.pace }
+        Demand { workers: if wants_work { idle } else { 0 }, is_idle, pace: self.pace }
     }
 
     /// Results are held until the store takes them, however long it is full or away.
@@ -149,25 +149,25 @@ impl Dispatcher {
         }
     }
 
-    /// Shares the cores anew before the hands go out, so that they are never oversubscribed.
-    fn deal(&mut self, idle: &[Arc<Desk>], hands: Vec<Vec<Claim>>) {
+    /// Shares the cores anew before the bundles go out, so that they are never oversubscribed.
+    fn assign(&mut self, idle: &[Arc<Slot>], bundles: Vec<Vec<Claim>>) {
         let cores = self.settings.cores;
         let mut busy = Vec::new();
-        for desk in &self.desks {
-            match desk.activity() {
+        for slot in &self.slots {
+            match slot.activity() {
                 Activity::Idle => {}
-                Activity::Dealt => busy.push((desk, cores)),
-                Activity::Solving(live) => busy.push((desk, live.threads().unwrap_or(cores))),
+                Activity::Assigned => busy.push((slot, cores)),
+                Activity::Solving(running) => busy.push((slot, running.threads().unwrap_or(cores))),
             }
         }
-        busy.extend(idle.iter().take(hands.len()).map(|desk| (desk, cores)));
+        busy.extend(idle.iter().take(bundles.len()).map(|slot| (slot, cores)));
         let wanted: Vec<usize> = busy.iter().map(|&(_, wanted)| wanted).collect();
-        for ((desk, _), threads) in busy.iter().zip(cores::share(cores, &wanted)) {
-            desk.limit_threads(threads);
+        for ((slot, _), threads) in busy.iter().zip(cores::share(cores, &wanted)) {
+            slot.limit_threads(threads);
         }
-        for (desk, hand) in idle.iter().zip(hands) {
-            self.has_suspect |= hand.iter().any(|claim| claim.is_suspect);
-            desk.deal(hand);
+        for (slot, bundle) in idle.iter().zip(bundles) {
+            self.has_suspect |= bundle.iter().any(|claim| claim.is_suspect);
+            slot.assign(bundle);
         }
     }
 
@@ -196,6 +196,6 @@ impl Dispatcher {
 
 impl Drop for Dispatcher {
     fn drop(&mut self) {
-        self.desks.iter().for_each(|desk| desk.close());
+        self.slots.iter().for_each(|slot| slot.close());
     }
 }

@@ -1,15 +1,15 @@
 //! Claims runs, solves them on threads of their own, and commits the results.
 //!
-//! Each worker is a thread at a [`desk`]. One task, the [`dispatcher`], does all their talking to
+//! Each worker is a thread with a [`slot`]. One task, the [`dispatcher`], does all their talking to
 //! the store, so their claims, results and heartbeats share transactions, and no solver ever waits
 //! for the database or for a watcher.
 
 mod attempt;
 mod cores;
-mod desk;
 mod dispatcher;
-mod live;
 mod report;
+mod running;
+mod slot;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -20,8 +20,8 @@ use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
 use crate::store::Store;
-use desk::Desk;
 use dispatcher::Dispatcher;
+use slot::Slot;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -39,13 +39,13 @@ pub fn start(
     stop: CancellationToken,
 ) -> io::Result<impl Future<Output = ()>> {
     let idle = Arc::new(Notify::new());
-    let desks: Vec<_> = (0..settings.workers).map(|_| Arc::new(Desk::new(idle.clone()))).collect();
+    let slots: Vec<_> = (0..settings.workers).map(|_| Arc::new(Slot::new(idle.clone()))).collect();
     // From here on, dropping the dispatcher sends the threads home.
-    let dispatcher = Dispatcher::new(store.clone(), settings, desks.clone(), idle);
-    for (number, desk) in desks.into_iter().enumerate() {
+    let dispatcher = Dispatcher::new(store.clone(), settings, slots.clone(), idle);
+    for (number, slot) in slots.into_iter().enumerate() {
         let solver =
             attempt::Context { store: store.clone(), runtime: Handle::current(), settings };
-        let work = move || desk.work(|claim, live| solver.attempt(claim, live));
+        let work = move || slot.work(|claim, running| solver.attempt(claim, running));
         // As large as a main thread's, so that what `mixshop solve` can do, a worker can.
         thread::Builder::new().name(format!("worker-{number}")).stack_size(8 << 20).spawn(work)?;
     }

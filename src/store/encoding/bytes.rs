@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::shop::Time;
-use crate::store::{Result, StoreError};
+use crate::store::error::{Result, StoreError};
 
 const VERSION: u8 = 1;
 

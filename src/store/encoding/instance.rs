@@ -2,7 +2,7 @@
 
 use super::bytes::{Reader, Writer, damaged};
 use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale};
-use crate::store::Result;
+use crate::store::error::Result;
 
 const KINDS: [JobKind; 3] = [JobKind::Flow, JobKind::Open, JobKind::Staged];
 

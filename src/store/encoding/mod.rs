@@ -8,10 +8,12 @@ use std::time::Duration;
 
 pub use instance::{decode_instance, encode_instance};
 
-use super::{Labels, Result};
+use super::error::Result;
 use crate::shop::Time;
 use crate::solve::{Algorithm, Options, Progress, StopReason};
 use bytes::{Reader, Writer};
+
+pub type Labels = std::collections::BTreeMap<String, String>;
 
 /// A value is stored as its position here, so these lists only grow at the end.
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Fptas, Algorithm::FourThirds];

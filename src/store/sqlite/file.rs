@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use sqlx::SqlitePool;
 
-use super::{MIGRATOR, options, pool};
+use super::connect::{MIGRATOR, options, pool};
+use crate::store::error::{Result, StoreError};
 use crate::store::sql::Connection;
-use crate::store::{Result, StoreError};
 
 /// Creates an empty file that only this user can read, and says whether it is new.
 pub fn create_private(path: &Path) -> Result<bool> {

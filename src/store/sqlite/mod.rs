@@ -1,25 +1,21 @@
 //! SQLite: one daemon, one writing connection, and a few that read.
 
+mod connect;
 mod file;
 mod writer;
 
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
-use sqlx::migrate::Migrator;
-use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions};
-use sqlx::{ConnectOptions, SqlitePool};
+use sqlx::SqlitePool;
 
 pub use file::{create_private, lock_and_check, open_checked};
 
-use super::sql::Connection;
-use super::transaction::{Transaction, Write};
-use super::{Result, Shared};
+use crate::store::error::Result;
+use crate::store::sql::{Connection, Shared, Transaction, Write};
+use connect::{MIGRATOR, options, pool};
 use writer::Writer;
-
-static MIGRATOR: Migrator = sqlx::migrate!("migrations/sqlite");
 
 /// Enough that a slow page of history holds up no watcher.
 const READERS: u32 = 4;
@@ -57,7 +53,7 @@ impl Database {
             .pragma("journal_size_limit", "33554432");
         let writing = pool(1).connect_with(options).await?;
         MIGRATOR.run(&writing).await?;
-        let readers = pool(READERS).connect_lazy_with(self::options(path).read_only(true));
+        let readers = pool(READERS).connect_lazy_with(connect::options(path).read_only(true));
         let writer = Writer::start(writing.clone(), shared.clone());
         Ok(Self { readers, writing, writer, lock })
     }
@@ -111,24 +107,4 @@ impl Database {
 pub fn skip_memory_statistics() {
     // SAFETY: this option takes one int. Once SQLite is in use, the call only returns an error.
     unsafe { libsqlite3_sys::sqlite3_config(libsqlite3_sys::SQLITE_CONFIG_MEMSTATUS, 0) };
-}
-
-fn options(path: &Path) -> SqliteConnectOptions {
-    SqliteConnectOptions::new()
-        // A relative path could be read as `:memory:` or as a `file:` URI.
-        .filename(Path::new(".").join(path))
-        .pragma("temp_store", "MEMORY")
-        .statement_cache_capacity(256)
-        // A page of rows crosses from SQLite's thread without that thread having to wait.
-        .row_buffer_size(1024)
-        .disable_statement_logging()
-}
-
-fn pool(connections: u32) -> SqlitePoolOptions {
-    SqlitePoolOptions::new()
-        .max_connections(connections)
-        .acquire_timeout(Duration::from_secs(120))
-        .test_before_acquire(false)
-        .idle_timeout(None)
-        .max_lifetime(None)
 }

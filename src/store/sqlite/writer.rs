@@ -7,9 +7,8 @@ use futures_util::future::BoxFuture;
 use sqlx::SqlitePool;
 use tokio::sync::{mpsc, oneshot};
 
-use crate::store::sql::Connection;
-use crate::store::transaction::{Transaction, Write};
-use crate::store::{Result, Shared, StoreError};
+use crate::store::error::{Result, StoreError};
+use crate::store::sql::{Connection, Shared, Transaction, Write};
 
 /// The most writes in one transaction. Beyond this the fsync is a small part of the cost.
 const MAX_GROUP: usize = 64;

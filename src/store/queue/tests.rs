@@ -6,9 +6,10 @@ use std::time::Duration;
 use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
 use tempfile::TempDir;
 
-use super::*;
 use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec};
 use crate::solve::{Options, Status};
+use crate::store::database::Backend;
+use crate::store::*;
 
 const OWNER: &str = "ann";
 const LONG: Duration = Duration::from_secs(600);
@@ -71,11 +72,11 @@ async fn exchange(store: &Store, exchange: Exchange) -> Reply {
     store.exchange(&Arc::new(exchange)).await.unwrap()
 }
 
-/// The leases of each hand that idle workers are dealt.
-async fn claim(store: &Store, hands: usize, is_idle: bool, lease: Duration) -> Vec<Vec<Lease>> {
-    let demand = Demand { hands, is_idle, pace: None };
-    let hands = exchange(store, Exchange { demand, lease, ..Exchange::default() }).await.hands;
-    hands.iter().map(|hand| hand.iter().map(|claim| claim.lease).collect()).collect()
+/// The leases of each bundle that idle workers are assigned.
+async fn claim(store: &Store, workers: usize, is_idle: bool, lease: Duration) -> Vec<Vec<Lease>> {
+    let demand = Demand { workers, is_idle, pace: None };
+    let bundles = exchange(store, Exchange { demand, lease, ..Exchange::default() }).await.bundles;
+    bundles.iter().map(|bundle| bundle.iter().map(|claim| claim.lease).collect()).collect()
 }
 
 fn solution(makespan: i64, solve_time: Duration) -> StoredSolution {
@@ -147,9 +148,9 @@ async fn priority_comes_first_and_then_batches_take_turns(store: Store) {
     let (first, second) = (submit(&store, 0, 1..4).await, submit(&store, 0, 1..3).await);
     let (idle, urgent) = (submit(&store, -1, 1..2).await, submit(&store, 5, 1..3).await);
     let mut order = Vec::new();
-    while let Some(hand) = claim(&store, 1, true, LONG).await.pop() {
-        order.extend(hand.iter().map(|lease| lease.run.batch));
-        finish(&store, &hand, 3, LONG).await;
+    while let Some(bundle) = claim(&store, 1, true, LONG).await.pop() {
+        order.extend(bundle.iter().map(|lease| lease.run.batch));
+        finish(&store, &bundle, 3, LONG).await;
     }
     assert_eq!(order, [urgent, urgent, first, second, first, second, first, idle]);
 }
@@ -158,9 +159,9 @@ async fn quick_runs_are_claimed_in_bulk_and_slow_ones_singly(store: Store) {
     for (solve_time, claims_allowed) in [(QUICK, 1..=5), (LONG, 20..=20)] {
         submit(&store, 0, 1..if solve_time == QUICK { 501 } else { 21 }).await;
         let mut claims = 0;
-        while let Some(hand) = claim(&store, 1, true, LONG).await.pop() {
+        while let Some(bundle) = claim(&store, 1, true, LONG).await.pop() {
             claims += 1;
-            finish(&store, &hand, 3, solve_time).await;
+            finish(&store, &bundle, 3, solve_time).await;
         }
         assert!(claims_allowed.contains(&claims), "{claims} claims at {solve_time:?} a run");
     }
@@ -174,12 +175,12 @@ async fn only_the_run_that_crashes_alone_is_failed(store: Store) {
         store.recover_all(4).await.unwrap();
     }
     assert!(claim(&store, 2, false, LONG).await.is_empty(), "a busy daemon takes no suspect");
-    while let [hand, others @ ..] = &claim(&store, 3, true, LONG).await[..] {
-        assert_eq!((hand.len(), others.len()), (1, 0));
-        if hand[0].run == poison {
+    while let [bundle, others @ ..] = &claim(&store, 3, true, LONG).await[..] {
+        assert_eq!((bundle.len(), others.len()), (1, 0));
+        if bundle[0].run == poison {
             store.recover_all(4).await.unwrap();
         } else {
-            finish(&store, hand, 3, QUICK).await;
+            finish(&store, bundle, 3, QUICK).await;
         }
     }
     assert!(run(&store, poison).await.error.unwrap().contains("4 times"));

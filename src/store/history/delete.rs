@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::records::nanos;
-use super::signals::Event;
-use super::sql::{Value, args};
-use super::submit::label_rows;
-use super::transaction::{Transaction, Write, system_clock};
-use super::{Backend, BatchId, Result, Store, StoreError};
+use crate::store::database::{Backend, Store};
+use crate::store::error::{Result, StoreError};
+use crate::store::ids::BatchId;
+use crate::store::queue::label_rows;
+use crate::store::records::nanos;
+use crate::store::signals::Event;
+use crate::store::sql::{Transaction, Value, Write, args, system_clock};
 
 const INSTANCES_USED: &str =
     "SELECT instance, count(*) FROM runs WHERE batch = ? GROUP BY instance ORDER BY instance";

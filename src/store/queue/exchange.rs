@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::claim::claim;
-use super::finish::finish;
-use super::lease::{Release, release, renew};
-use super::transaction::{Transaction, Write};
-use super::{Claim, Demand, Heartbeat, Lease, Outcome, Result, RunId, Store};
+use super::claim::{Claim, Demand, claim};
+use super::finish::{Outcome, finish};
+use super::lease::{Heartbeat, Lease, Release, release, renew};
+use crate::store::database::Store;
+use crate::store::error::Result;
+use crate::store::ids::RunId;
+use crate::store::sql::{Transaction, Write};
 
 /// Every part is fenced, so an exchange whose commit is in doubt can simply be sent again. Runs
 /// that it claimed unheard return to the queue when their leases run out.
@@ -25,13 +27,13 @@ pub struct Exchange {
 impl Exchange {
     pub fn is_empty(&self) -> bool {
         let Self { heartbeats, outcomes, released, demand, .. } = self;
-        heartbeats.is_empty() && outcomes.is_empty() && released.is_empty() && demand.hands == 0
+        heartbeats.is_empty() && outcomes.is_empty() && released.is_empty() && demand.workers == 0
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Reply {
-    pub hands: Vec<Vec<Claim>>,
+    pub bundles: Vec<Vec<Claim>>,
     /// The heartbeats whose solvers should stop.
     pub unwanted: Vec<Lease>,
     /// The runs whose outcomes were dropped, because they have been taken over or deleted.
@@ -65,9 +67,9 @@ impl Write for Arc<Exchange> {
             unlock_if(tx, &mut holds_locks).await?;
             release(tx, &self.released, Release::Voluntary).await?;
         }
-        if self.demand.hands > 0 {
+        if self.demand.workers > 0 {
             unlock_if(tx, &mut holds_locks).await?;
-            reply.hands = claim(tx, &self.demand, self.lease).await?;
+            reply.bundles = claim(tx, &self.demand, self.lease).await?;
         }
         Ok(reply)
     }

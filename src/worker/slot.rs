@@ -1,4 +1,4 @@
-//! What one worker thread and the dispatcher share: a hand of runs in, their outcomes out.
+//! What one worker thread and the dispatcher share: a bundle of runs in, their outcomes out.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -9,26 +9,26 @@ use std::time::{Duration, Instant};
 use tokio::sync::Notify;
 
 use super::attempt::Attempt;
-use super::live::Live;
 use super::lock;
+use super::running::RunningRun;
 use crate::solve::StopReason;
 use crate::store::{Claim, Ending, Exchange, Heartbeat, Lease, Outcome, StoredSolution};
 
 /// Keeps a page of a thousand failed runs within what a stock client reads.
 const MAX_ERROR_BYTES: usize = 1000;
 
-pub struct Desk {
+pub struct Slot {
     state: Mutex<State>,
-    dealt: Condvar,
+    assigned: Condvar,
     /// Tells the dispatcher that a worker has run out of work.
     idle: Arc<Notify>,
 }
 
 #[derive(Default)]
 struct State {
-    hand: VecDeque<Claim>,
-    dealt_at: Option<Instant>,
-    live: Option<Arc<Live>>,
+    bundle: VecDeque<Claim>,
+    assigned_at: Option<Instant>,
+    running: Option<Arc<RunningRun>>,
     outcomes: Vec<Outcome>,
     /// A run that shutdown cut short, with its best schedule if it has one.
     interrupted: Option<(Lease, Option<StoredSolution>)>,
@@ -39,44 +39,45 @@ struct State {
 /// What a worker is doing.
 pub enum Activity {
     Idle,
-    /// It has a hand, and is about to start on it.
-    Dealt,
-    Solving(Arc<Live>),
+    /// It has a bundle, and is about to start on it.
+    Assigned,
+    Solving(Arc<RunningRun>),
 }
 
-impl Desk {
+impl Slot {
     pub fn new(idle: Arc<Notify>) -> Self {
-        Self { state: Mutex::default(), dealt: Condvar::new(), idle }
+        Self { state: Mutex::default(), assigned: Condvar::new(), idle }
     }
 
-    /// The worker's thread: solves what it is dealt, until the desk is closed.
-    pub fn work(&self, attempt: impl Fn(Claim, &Live) -> Attempt) {
+    /// The worker's thread: solves what it is assigned, until the slot is closed.
+    pub fn work(&self, attempt: impl Fn(Claim, &RunningRun) -> Attempt) {
         let mut state = lock(&self.state);
         while !state.is_closed {
-            let Some(claim) = state.hand.pop_front() else {
+            let Some(claim) = state.bundle.pop_front() else {
                 self.idle.notify_one();
-                state = self.dealt.wait(state).unwrap_or_else(PoisonError::into_inner);
+                state = self.assigned.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
-            let live = Arc::new(Live::new(&claim));
-            live.control.limit_threads(state.threads);
-            state.live = Some(live.clone());
+            let running = Arc::new(RunningRun::new(&claim));
+            running.control.limit_threads(state.threads);
+            state.running = Some(running.clone());
             drop(state);
 
-            let ending = ending(catch_unwind(AssertUnwindSafe(|| attempt(claim, &live))));
+            let ending = ending(catch_unwind(AssertUnwindSafe(|| attempt(claim, &running))));
 
             state = lock(&self.state);
-            state.live = None;
+            state.running = None;
             match ending {
                 Ending::Cancelled(best) if state.is_closed => {
-                    state.interrupted = Some((live.lease, Some(best)));
+                    state.interrupted = Some((running.lease, Some(best)));
                 }
                 // Stopping may be what made it fail, so the next daemon tries again.
                 Ending::Failed(_) if state.is_closed => {
-                    state.interrupted = Some((live.lease, None))
+                    state.interrupted = Some((running.lease, None))
                 }
                 ending => {
-                    let (lease, may_have_checkpoint) = (live.lease, live.may_have_checkpoint());
+                    let (lease, may_have_checkpoint) =
+                        (running.lease, running.may_have_checkpoint());
                     state.outcomes.push(Outcome { lease, ending, may_have_checkpoint });
                 }
             }
@@ -84,22 +85,23 @@ impl Desk {
         self.idle.notify_one();
     }
 
-    pub fn deal(&self, hand: Vec<Claim>) {
+    pub fn assign(&self, bundle: Vec<Claim>) {
         let mut state = lock(&self.state);
-        (state.hand, state.dealt_at) = (hand.into(), Some(Instant::now()));
+        (state.bundle, state.assigned_at) = (bundle.into(), Some(Instant::now()));
         drop(state);
-        self.dealt.notify_one();
+        self.assigned.notify_one();
     }
 
-    /// Moves into the exchange the outcomes so far and, if the hand is `max_age` old, the runs that
+    /// Moves into the exchange the outcomes so far and, if the bundle is `max_age` old, the runs that
     /// have not been started. So a run that turns out long holds up neither.
     pub fn collect(&self, exchange: &mut Exchange, max_age: Duration) -> Activity {
         let mut state = lock(&self.state);
         exchange.outcomes.append(&mut state.outcomes);
-        // A worker who has yet to start is short of CPU, not stuck; a new hand would fare no better.
-        let is_stuck = state.live.is_some() || max_age.is_zero();
-        if is_stuck && state.dealt_at.is_some_and(|dealt_at| dealt_at.elapsed() >= max_age) {
-            exchange.released.extend(state.hand.drain(..).map(|claim| claim.lease));
+        // A worker who has yet to start is short of CPU, not stuck; a new bundle would fare no better.
+        let is_stuck = state.running.is_some() || max_age.is_zero();
+        if is_stuck && state.assigned_at.is_some_and(|assigned_at| assigned_at.elapsed() >= max_age)
+        {
+            exchange.released.extend(state.bundle.drain(..).map(|claim| claim.lease));
         }
         if let Some((lease, best)) = state.interrupted.take() {
             exchange.heartbeats.extend(best.map(|best| Heartbeat {
@@ -122,8 +124,8 @@ impl Desk {
     pub fn limit_threads(&self, threads: usize) {
         let mut state = lock(&self.state);
         state.threads = threads;
-        if let Some(live) = &state.live {
-            live.control.limit_threads(threads);
+        if let Some(running) = &state.running {
+            running.control.limit_threads(threads);
         }
     }
 
@@ -131,19 +133,19 @@ impl Desk {
     pub fn close(&self) {
         let mut state = lock(&self.state);
         state.is_closed = true;
-        if let Some(live) = &state.live {
-            live.control.stop();
+        if let Some(running) = &state.running {
+            running.control.stop();
         }
-        self.dealt.notify_one();
+        self.assigned.notify_one();
     }
 }
 
 impl State {
     fn activity(&self) -> Activity {
-        match &self.live {
-            Some(live) => Activity::Solving(live.clone()),
-            None if self.hand.is_empty() => Activity::Idle,
-            None => Activity::Dealt,
+        match &self.running {
+            Some(running) => Activity::Solving(running.clone()),
+            None if self.bundle.is_empty() => Activity::Idle,
+            None => Activity::Assigned,
         }
     }
 }
@@ -176,7 +178,7 @@ mod tests {
     use crate::solve::{Options, solve};
     use crate::store::{BatchId, RunState};
 
-    fn hand() -> Vec<Claim> {
+    fn bundle() -> Vec<Claim> {
         let claim = |position| Claim {
             lease: Lease { run: BatchId::MIN.run(position), attempt: 1 },
             is_suspect: false,
@@ -197,19 +199,19 @@ mod tests {
     #[tokio::test]
     async fn a_panic_fails_its_run_and_the_worker_goes_on() {
         let idle = Arc::new(Notify::new());
-        let desk = Arc::new(Desk::new(idle.clone()));
-        desk.deal(hand());
-        let worker = desk.clone();
+        let slot = Arc::new(Slot::new(idle.clone()));
+        slot.assign(bundle());
+        let worker = slot.clone();
         thread::spawn(move || {
             worker.work(
                 |claim, _| if claim.lease.run.position == 1 { panic!("oh") } else { solved() },
             )
         });
         idle.notified().await;
-        desk.close();
+        slot.close();
 
         let mut exchange = Exchange::default();
-        desk.collect(&mut exchange, Duration::ZERO);
+        slot.collect(&mut exchange, Duration::ZERO);
         let states: Vec<_> = exchange.outcomes.iter().map(|it| it.ending.state()).collect();
         assert_eq!(states, [RunState::Succeeded, RunState::Failed, RunState::Succeeded]);
         assert!(exchange.outcomes[1].ending.error().unwrap().contains("panicked"));
@@ -217,12 +219,12 @@ mod tests {
 
     #[test]
     fn a_long_run_holds_up_neither_the_results_before_it_nor_the_runs_after() {
-        let (desk, mut exchange) = (Desk::new(Arc::default()), Exchange::default());
+        let (slot, mut exchange) = (Slot::new(Arc::default()), Exchange::default());
         let (started, has_started) = mpsc::sync_channel(0);
-        desk.deal(hand());
+        slot.assign(bundle());
         thread::scope(|scope| {
             scope.spawn(|| {
-                desk.work(|claim, _| {
+                slot.work(|claim, _| {
                     if claim.lease.run.position == 1 {
                         started.send(())?;
                         started.send(())?;
@@ -231,8 +233,8 @@ mod tests {
                 });
             });
             has_started.recv().unwrap();
-            desk.collect(&mut exchange, Duration::from_nanos(1));
-            desk.close();
+            slot.collect(&mut exchange, Duration::from_nanos(1));
+            slot.close();
             has_started.recv().unwrap();
         });
         assert_eq!(exchange.outcomes[0].lease.run.position, 0);

@@ -1,29 +1,29 @@
 //! Takes runs from the queue: by priority, then the batch with the fewest running, then the one
 //! served longest ago.
 //!
-//! Each idle worker gets a hand: one run, or as many as its batch's record says will take a few
+//! Each idle worker gets a bundle: one run, or as many as its batch's record says will take a few
 //! milliseconds together. Small runs so share a commit, and long ones are never claimed ahead.
 
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use super::finish::{Shift, shift_counts};
-use super::lease::{Release, lease_end, release};
-use super::records::nanos;
-use super::sql::{Row, args};
-use super::transaction::Transaction;
-use super::{BatchId, Lease, Result, RunId, RunState};
+use super::counts::{Shift, shift_counts};
+use super::lease::{Lease, Release, lease_end, release};
+use crate::store::error::Result;
+use crate::store::ids::{BatchId, RunId};
+use crate::store::records::{RunState, nanos};
+use crate::store::sql::{Row, Transaction, args};
 
-/// The work in a hand. It is several commits long, and too short for a waiting batch to notice.
-const HAND_TIME: Duration = Duration::from_millis(10);
+/// The work in a bundle. It is several commits long, and too short for a waiting batch to notice.
+const BUNDLE_TIME: Duration = Duration::from_millis(10);
 
-/// The most runs in one claim, which keeps its transaction about as short as a hand.
+/// The most runs in one claim, which keeps its transaction about as short as a bundle.
 const MAX_CLAIM: usize = 768;
 
-/// A batch's hands grow with its record: to this many runs for each one that has ended.
+/// A batch's bundles grow with its record: to this many runs for each one that has ended.
 const GROWTH: i64 = 8;
 
-/// How many small batches may share a hand.
+/// How many small batches may share a bundle.
 const SPARE_BATCHES: usize = 16;
 
 /// After this many crashes a run is solved with nothing beside it, so that the next one is its own.
@@ -33,7 +33,7 @@ const BATCHES_IN_TURN: &str = "
     SELECT id, owner, priority, running, queued, succeeded + failed, solve_nanos FROM batches
     WHERE queued > 0 ORDER BY priority DESC, running, served_at LIMIT ?";
 
-/// A large instance stays behind until its run starts, so that a hand is always small.
+/// A large instance stays behind until its run starts, so that a bundle is always small.
 const NEXT_RUNS: &str = "
     WITH next AS (
         SELECT position, attempt, crashes, cancel_requested, solve_nanos, name, options, instance
@@ -51,7 +51,7 @@ const START_RUNS: &str = "
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Demand {
     /// Its idle workers.
-    pub hands: usize,
+    pub workers: usize,
     /// Whether all of its workers are idle, so that it can take a suspect.
     pub is_idle: bool,
     /// What a run has taken there of late: the guess for a batch with no record.
@@ -70,7 +70,7 @@ pub struct Claim {
     pub options: Vec<u8>,
     /// `None` if it is large, and must be fetched.
     pub instance: Option<Vec<u8>>,
-    /// Such a claim is ended at once, and never dealt.
+    /// Such a claim is ended at once, and never assigned.
     pub is_cancelled: bool,
 }
 
@@ -117,59 +117,59 @@ impl Candidate {
     /// The nanoseconds that its next run is expected to take.
     fn pace(&self, demand: &Demand) -> i64 {
         let recorded = self.solve_nanos.checked_div(self.ended);
-        recorded.unwrap_or(nanos(demand.pace.unwrap_or(HAND_TIME))).max(1)
+        recorded.unwrap_or(nanos(demand.pace.unwrap_or(BUNDLE_TIME))).max(1)
     }
 }
 
-/// Claims up to `demand.hands` hands, none of them empty.
+/// Claims up to `demand.workers` bundles, none of them empty.
 pub(super) async fn claim(
     tx: &mut Transaction,
     demand: &Demand,
     lease: Duration,
 ) -> Result<Vec<Vec<Claim>>> {
-    let mut rows = tx.fetch(BATCHES_IN_TURN, args![demand.hands + SPARE_BATCHES]).await?;
+    let mut rows = tx.fetch(BATCHES_IN_TURN, args![demand.workers + SPARE_BATCHES]).await?;
     let batches = rows.iter_mut().map(Candidate::read).collect::<Result<_>>()?;
-    let mut dealer = Dealer { demand, lease, batches, hands: Vec::new(), met_suspect: false };
-    while dealer.hands.len() < demand.hands && !dealer.met_suspect {
-        let hand = dealer.fill_hand(tx).await?;
-        if hand.is_empty() {
+    let mut claimer = Claimer { demand, lease, batches, bundles: Vec::new(), met_suspect: false };
+    while claimer.bundles.len() < demand.workers && !claimer.met_suspect {
+        let bundle = claimer.fill_bundle(tx).await?;
+        if bundle.is_empty() {
             break;
         }
-        dealer.hands.push(hand);
+        claimer.bundles.push(bundle);
     }
-    dealer.settle(tx).await
+    claimer.settle(tx).await
 }
 
-struct Dealer<'a> {
+struct Claimer<'a> {
     demand: &'a Demand,
     lease: Duration,
     batches: Vec<Candidate>,
-    hands: Vec<Vec<Claim>>,
+    bundles: Vec<Vec<Claim>>,
     /// Nothing is claimed past a suspect, so the daemon falls idle and can take it.
     met_suspect: bool,
 }
 
-impl Dealer<'_> {
-    async fn fill_hand(&mut self, tx: &mut Transaction) -> Result<Vec<Claim>> {
-        let mut hand = Vec::new();
-        let (mut time, mut room) = (nanos(HAND_TIME), (MAX_CLAIM / self.demand.hands).max(1));
+impl Claimer<'_> {
+    async fn fill_bundle(&mut self, tx: &mut Transaction) -> Result<Vec<Claim>> {
+        let mut bundle = Vec::new();
+        let (mut time, mut room) = (nanos(BUNDLE_TIME), (MAX_CLAIM / self.demand.workers).max(1));
         while !self.met_suspect {
             let waiting = self.batches.iter_mut().filter(|batch| batch.queued > 0);
             let next = waiting.min_by_key(|batch| (Reverse(batch.priority), batch.running));
             let Some(batch) = next else { break };
             let pace = batch.pace(self.demand);
             let fitting = room.min((time / pace).clamp(0, 1 + GROWTH * batch.ended) as usize);
-            if fitting == 0 && !hand.is_empty() {
+            if fitting == 0 && !bundle.is_empty() {
                 break;
             }
-            let share = batch.queued.div_ceil(self.demand.hands - self.hands.len());
+            let share = batch.queued.div_ceil(self.demand.workers - self.bundles.len());
             let wanted = fitting.clamp(1, share);
 
             let mut rows = tx.fetch_bulk(NEXT_RUNS, args![&batch.owner, batch.id, wanted]).await?;
             let claims = rows.iter_mut().map(|row| Claim::read(batch.id, row));
             let mut claims = claims.collect::<Result<Vec<_>>>()?;
             if let Some(suspect) = claims.iter().position(|claim| claim.is_suspect) {
-                let is_alone = self.demand.is_idle && self.hands.is_empty() && hand.is_empty();
+                let is_alone = self.demand.is_idle && self.bundles.is_empty() && bundle.is_empty();
                 claims.truncate(if is_alone { suspect.max(1) } else { suspect });
                 self.met_suspect = true;
             }
@@ -182,12 +182,14 @@ impl Dealer<'_> {
             batch.claimed += count;
             time -= pace * count as i64;
             room -= count;
-            hand.append(&mut claims);
-            if batch.queued > 0 || self.hands.len() + 1 < self.demand.hands && !hand.is_empty() {
+            bundle.append(&mut claims);
+            if batch.queued > 0
+                || self.bundles.len() + 1 < self.demand.workers && !bundle.is_empty()
+            {
                 break;
             }
         }
-        Ok(hand)
+        Ok(bundle)
     }
 
     /// Brings the batches' counts up to date, and ends the runs that were cancelled meanwhile.
@@ -198,20 +200,20 @@ impl Dealer<'_> {
         for batch in &self.batches {
             let shift = Shift::new(RunState::Queued, RunState::Running, batch.claimed as u64);
             let whole_batch = shift_counts(tx, batch.id, shift).await?;
-            for hand in &mut self.hands {
-                let unwanted = hand.extract_if(.., |claim| {
+            for bundle in &mut self.bundles {
+                let unwanted = bundle.extract_if(.., |claim| {
                     claim.lease.run.batch == batch.id && (whole_batch || claim.is_cancelled)
                 });
                 cancelled.extend(unwanted.map(|claim| claim.lease));
             }
         }
         release(tx, &cancelled, Release::Voluntary).await?;
-        self.hands.retain(|hand| !hand.is_empty());
-        Ok(self.hands)
+        self.bundles.retain(|bundle| !bundle.is_empty());
+        Ok(self.bundles)
     }
 }
 
-/// Takes one statement for each stretch of neighbours, and most hands are a single stretch.
+/// Takes one statement for each stretch of neighbours, and most bundles are a single stretch.
 async fn start(tx: &mut Transaction, claims: &[Claim], lease: Duration) -> Result<()> {
     let (now, lease_end) = (tx.now(), lease_end(tx, lease));
     let runs: Vec<RunId> = claims.iter().map(|claim| claim.lease.run).collect();

@@ -15,7 +15,8 @@ use sqlx::query::Query;
 use sqlx::sqlite::{SqliteArguments, SqliteRow};
 use sqlx::{AssertSqlSafe, Decode, Postgres, Row as _, Sqlite};
 
-use super::{BatchId, Result};
+use crate::store::error::Result;
+use crate::store::ids::BatchId;
 
 /// The most rows in one SQLite statement. Each takes a power of two, so that few are prepared.
 const SQLITE_ROWS: usize = 1024;
@@ -60,7 +61,7 @@ value_from! {
 macro_rules! args {
     ($($value:expr),* $(,)?) => { &[$($crate::store::sql::Value::from($value)),*] };
 }
-pub(super) use args;
+pub(in crate::store) use args;
 
 pub enum Connection {
     Sqlite(PoolConnection<Sqlite>),

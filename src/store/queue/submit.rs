@@ -2,18 +2,20 @@
 
 use sha2::{Digest, Sha256};
 
-use super::encoding::{encode_instance, encode_labels, encode_options};
-use super::signals::Event;
-use super::sql::{Value, args};
-use super::transaction::{Transaction, Write};
-use super::{Batch, BatchId, Labels, Result, Store, StoreError};
 use crate::shop::Instance;
 use crate::solve::Options;
+use crate::store::database::Store;
+use crate::store::encoding::{Labels, encode_instance, encode_labels, encode_options};
+use crate::store::error::{Result, StoreError};
+use crate::store::ids::BatchId;
+use crate::store::records::Batch;
+use crate::store::signals::Event;
+use crate::store::sql::{Transaction, Value, Write, args};
 
 /// Rows prepared at a time, which bounds the memory that a large batch takes on top of itself.
 const CHUNK: usize = 4096;
 
-pub(super) const INSERT_INSTANCES: &str = "
+pub const INSERT_INSTANCES: &str = "
     WITH new (hash, uses, data) AS ({rows})
     INSERT INTO instances (hash, uses, data) SELECT * FROM new WHERE true
     ON CONFLICT (hash) DO UPDATE SET uses = instances.uses + excluded.uses";
@@ -195,7 +197,7 @@ impl Submit {
     }
 }
 
-pub(super) async fn index_labels(
+pub async fn index_labels(
     tx: &mut Transaction,
     batch: BatchId,
     owner: &str,
@@ -206,6 +208,6 @@ pub(super) async fn index_labels(
     tx.execute_rows(sql, &label_rows(labels), 2, args![owner, batch]).await.map(drop)
 }
 
-pub(super) fn label_rows(labels: &Labels) -> Vec<Value<'_>> {
+pub fn label_rows(labels: &Labels) -> Vec<Value<'_>> {
     labels.iter().flat_map(|(key, value)| *args![key, value]).collect()
 }

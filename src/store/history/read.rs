@@ -1,8 +1,10 @@
 //! Reads one batch or run, or what a watcher has yet to see.
 
-use super::sql::{Connection, Row, args};
-use super::transaction::system_clock;
-use super::{Batch, BatchId, Result, Run, RunId, Store, StoreError, StoredSolution};
+use crate::store::database::Store;
+use crate::store::error::{Result, StoreError};
+use crate::store::ids::{BatchId, RunId};
+use crate::store::records::{Batch, Run, StoredSolution};
+use crate::store::sql::{Row, args, system_clock};
 
 /// Results in one page, and the bytes of a schedule or instance that come with each. Together they
 /// bound what a watcher holds.
@@ -42,15 +44,6 @@ impl FullRun {
             schedule: row.take()?,
             instance: row.take()?,
         })
-    }
-}
-
-impl Connection {
-    pub(super) async fn batch(&mut self, owner: &str, id: BatchId) -> Result<Batch> {
-        let sql = format!("SELECT {} FROM batches WHERE id = ? AND owner = ?", Batch::COLUMNS);
-        Batch::read(
-            &mut self.fetch_first(&sql, args![id, owner]).await?.ok_or(StoreError::NotFound)?,
-        )
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::finish::{Shift, drop_spent_checkpoints, reserve_sequence, shift_counts};
-use super::signals::Event;
-use super::sql::args;
-use super::transaction::{Transaction, Write};
-use super::{BatchId, Result, RunId, RunState, Store};
+use super::counts::{Shift, drop_spent_checkpoints, reserve_sequence, shift_counts};
+use crate::store::database::Store;
+use crate::store::error::{Result, StoreError};
+use crate::store::ids::{BatchId, RunId};
+use crate::store::records::RunState;
+use crate::store::signals::Event;
+use crate::store::sql::{Transaction, Write, args};
 
 const FLAG_BATCH: &str = "UPDATE batches SET cancel_requested = 1 WHERE id = ? AND owner = ?";
 
@@ -55,7 +57,7 @@ impl Write for Cancel {
         let batch = tx.batch(&self.owner, self.batch).await?;
         let last = batch.run_count - 1;
         let positions = match self.position {
-            Some(position) if position > last => return Err(super::StoreError::NotFound),
+            Some(position) if position > last => return Err(StoreError::NotFound),
             _ if batch.finished_at.is_some() => return Ok(()),
             Some(position) => {
                 tx.execute(FLAG_RUN, args![batch.id, position]).await?;

@@ -1,16 +1,16 @@
-//! Leases: renewed by heartbeat, given back, or taken from a daemon that has died.
+//! Leases: renewed by heartbeat, or given back.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::cancel::cancel_queued;
-use super::finish::{Shift, finish, reserve_sequence, shift_counts};
-use super::records::nanos;
-use super::signals::Event;
-use super::sql::{Value, args};
-use super::transaction::{Transaction, Write};
-use super::{BatchId, Ending, Outcome, Result, RunId, RunState, Store, StoredSolution};
+use super::counts::{Shift, reserve_sequence, shift_counts};
 use crate::shop::Time;
+use crate::store::error::Result;
+use crate::store::ids::{BatchId, RunId};
+use crate::store::records::{RunState, StoredSolution, nanos};
+use crate::store::signals::Event;
+use crate::store::sql::{Transaction, Value, args};
 
 /// Joins runs to the leases in `held`. Fenced on the attempt: a worker whose lease ran out must not
 /// overwrite its successor's result.
@@ -27,12 +27,6 @@ const SAVE_CHECKPOINT: &str = "
     VALUES (?, ?, ?, ?, ?, ?)
     ON CONFLICT (batch, position) DO UPDATE SET makespan = excluded.makespan,
         lower_bound = excluded.lower_bound, details = excluded.details, schedule = excluded.schedule";
-
-const RUNNING_BATCHES: &str = "SELECT id, owner FROM batches WHERE running > 0 ORDER BY id";
-
-const LAPSED_LEASES: &str = "
-    SELECT position, attempt, crashes FROM runs
-    WHERE owner = ? AND state = 'running' AND status = '' AND batch = ? AND lease_ends_at < ?";
 
 /// The right to solve a run, and to write about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,67 +106,4 @@ pub(super) async fn release(tx: &mut Transaction, leases: &[Lease], why: Release
         tx.signal(Event::Queued);
     }
     Ok(())
-}
-
-impl Store {
-    /// Requeues the runs whose leases have run out, and fails those for which that makes
-    /// `max_crashes`.
-    pub async fn recover_lapsed(&self, max_crashes: u32) -> Result<()> {
-        self.recover(Recover { max_crashes, everything: false }).await
-    }
-
-    /// The same for every running run. For a daemon that knows it is the only one.
-    pub async fn recover_all(&self, max_crashes: u32) -> Result<()> {
-        self.recover(Recover { max_crashes, everything: true }).await
-    }
-
-    async fn recover(&self, recover: Recover) -> Result<()> {
-        let (requeued, failed) = self.write(recover).await?;
-        if requeued > 0 {
-            tracing::warn!(runs = requeued, "requeued the runs of a daemon that stopped abruptly");
-        }
-        for run in failed {
-            tracing::error!(batch = %run.batch, %run, "failed a run that keeps crashing the daemon");
-        }
-        Ok(())
-    }
-}
-
-struct Recover {
-    max_crashes: u32,
-    everything: bool,
-}
-
-impl Write for Recover {
-    /// The number of runs requeued, and the runs failed.
-    type Output = (usize, Vec<RunId>);
-    const IS_URGENT: bool = true;
-
-    async fn apply(&self, tx: &mut Transaction) -> Result<Self::Output> {
-        let (mut requeued, mut failed) = (0, Vec::new());
-        let cutoff = if self.everything { i64::MAX } else { tx.now() };
-        for mut row in tx.fetch(RUNNING_BATCHES, &[]).await? {
-            let (batch, owner) = (BatchId(row.take()?), row.take::<String>()?);
-            let (mut innocent, mut guilty) = (Vec::new(), Vec::new());
-            for mut row in tx.fetch(LAPSED_LEASES, args![&owner, batch, cutoff]).await? {
-                let lease = Lease { run: batch.run(row.take_u32()?), attempt: row.take_u32()? };
-                let crashes = row.take_u32()? + 1;
-                if crashes < self.max_crashes {
-                    innocent.push(lease);
-                    continue;
-                }
-                let reason = format!(
-                    "the daemon crashed or was killed {crashes} times while solving this run, \
-                     in the end with no other run beside it; it may need more memory"
-                );
-                let ending = Ending::Failed(reason);
-                guilty.push(Outcome { lease, ending, may_have_checkpoint: true });
-                failed.push(lease.run);
-            }
-            requeued += innocent.len();
-            release(tx, &innocent, Release::AfterCrash).await?;
-            finish(tx, &guilty).await?;
-        }
-        Ok((requeued, failed))
-    }
 }

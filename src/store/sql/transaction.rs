@@ -2,11 +2,23 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Instant, SystemTime};
 
-use super::signals::Event;
-use super::sql::Connection;
-use super::{Result, RunState, Shared, postgres};
+use sqlx::{AssertSqlSafe, Executor, PgConnection, Row as _};
+
+use super::connection::Connection;
+use crate::metrics::Metrics;
+use crate::store::error::Result;
+use crate::store::signals::{CHANNEL, Event, Signals};
+
+/// What a transaction tells the rest of the process.
+#[derive(Default)]
+pub struct Shared {
+    pub signals: Signals,
+    pub metrics: Metrics,
+    pub last_write_failed: AtomicBool,
+}
 
 /// A change to the database. It may be applied again after a rollback, so it keeps no state.
 pub trait Write: Send + Sync + 'static {
@@ -26,11 +38,11 @@ pub struct Transaction {
     /// The database's clock at `began`.
     began_at: i64,
     events: Vec<Event>,
-    ended: Vec<(RunState, u64)>,
+    ended: Vec<(&'static str, u64)>,
 }
 
 impl Transaction {
-    pub(super) fn new(connection: Connection, shared: &Arc<Shared>) -> Self {
+    pub fn new(connection: Connection, shared: &Arc<Shared>) -> Self {
         let (events, ended) = (Vec::new(), Vec::new());
         Self {
             connection,
@@ -55,7 +67,7 @@ impl Transaction {
     }
 
     /// Counts runs that have ended, once the transaction has committed.
-    pub fn count_ended(&mut self, state: RunState, runs: u64) {
+    pub fn count_ended(&mut self, state: &'static str, runs: u64) {
         self.ended.push((state, runs));
     }
 
@@ -73,7 +85,7 @@ impl Transaction {
         self.events.clear();
         self.ended.clear();
         self.began_at = match &mut self.connection {
-            Connection::Postgres(connection) => postgres::begin(connection).await?,
+            Connection::Postgres(connection) => begin_postgres(connection).await?,
             sqlite => sqlite.execute("BEGIN IMMEDIATE", &[]).await.map(|_| system_clock())?,
         };
         self.began = Instant::now();
@@ -83,7 +95,7 @@ impl Transaction {
     pub async fn commit(&mut self) -> Result<()> {
         match &mut self.connection {
             Connection::Postgres(connection) => {
-                postgres::commit(connection, &self.shared.signals, &self.events).await?;
+                commit_postgres(connection, &self.shared.signals, &self.events).await?;
             }
             sqlite => drop(sqlite.execute("COMMIT", &[]).await?),
         }
@@ -92,7 +104,7 @@ impl Transaction {
         if !self.events.is_empty() {
             metrics.commit_time.observe(self.began.elapsed().as_secs_f64());
         }
-        self.ended.drain(..).for_each(|(state, runs)| metrics.count_ended(state.as_str(), runs));
+        self.ended.drain(..).for_each(|(state, runs)| metrics.count_ended(state, runs));
         self.events.drain(..).for_each(|event| signals.publish(event));
         Ok(())
     }
@@ -115,6 +127,32 @@ impl DerefMut for Transaction {
     fn deref_mut(&mut self) -> &mut Connection {
         &mut self.connection
     }
+}
+
+/// Begins a transaction, and returns the server's clock in microseconds since 1970.
+async fn begin_postgres(connection: &mut PgConnection) -> Result<i64> {
+    let sql = "BEGIN; SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint";
+    let rows = connection.fetch_all(sql).await?;
+    Ok(rows.first().ok_or(sqlx::Error::RowNotFound)?.try_get(0)?)
+}
+
+/// Commits, and tells the other daemons in the same round trip.
+async fn commit_postgres(
+    connection: &mut PgConnection,
+    from: &Signals,
+    events: &[Event],
+) -> Result<()> {
+    let notify = |event: &Event| {
+        let word = match event {
+            Event::Queued => "+queued".to_owned(),
+            Event::Cancelled => "+cancelled".to_owned(),
+            Event::Changed(batch) => batch.to_string(),
+        };
+        format!("NOTIFY {CHANNEL}, '{} {word}'; ", from.origin)
+    };
+    let sql = events.iter().map(notify).collect::<String>() + "COMMIT";
+    connection.execute(AssertSqlSafe(sql)).await?;
+    Ok(())
 }
 
 /// Microseconds since 1970.

@@ -5,18 +5,15 @@ use std::time::Duration;
 
 use sqlx::migrate::Migrator;
 use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection as _, Executor, PgConnection, PgPool, Row};
+use sqlx::{ConnectOptions, Connection as _, Executor, PgPool};
 use tokio::time::{sleep, timeout};
 use tokio_util::task::AbortOnDropHandle;
 
-use super::signals::Event;
-use super::sql::Connection;
-use super::transaction::{Transaction, Write};
-use super::{Result, Shared, Signals, StoreError};
+use crate::store::error::{Result, StoreError};
+use crate::store::signals::{CHANNEL, Event, Signals};
+use crate::store::sql::{Connection, Shared, Transaction, Write};
 
 static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
-
-const CHANNEL: &str = "mixshop";
 
 /// Per daemon, the listener's included. The workers have one more of their own.
 const CONNECTIONS: u32 = 9;
@@ -134,28 +131,6 @@ async fn apply<W: Write>(write: &W, tx: &mut Transaction) -> Result<W::Output> {
             return Err(error);
         }
     }
-}
-
-/// Begins a transaction, and returns the server's clock in microseconds since 1970.
-pub async fn begin(connection: &mut PgConnection) -> Result<i64> {
-    let sql = "BEGIN; SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint";
-    let rows = connection.fetch_all(sql).await?;
-    Ok(rows.first().ok_or(sqlx::Error::RowNotFound)?.try_get(0)?)
-}
-
-/// Commits, and tells the other daemons in the same round trip.
-pub async fn commit(connection: &mut PgConnection, from: &Signals, events: &[Event]) -> Result<()> {
-    let notify = |event: &Event| {
-        let word = match event {
-            Event::Queued => "+queued".to_owned(),
-            Event::Cancelled => "+cancelled".to_owned(),
-            Event::Changed(batch) => batch.to_string(),
-        };
-        format!("NOTIFY {CHANNEL}, '{} {word}'; ", from.origin)
-    };
-    let sql = events.iter().map(notify).collect::<String>() + "COMMIT";
-    connection.execute(AssertSqlSafe(sql)).await?;
-    Ok(())
 }
 
 /// Passes other daemons' events on to this one, for as long as it runs.

@@ -1,9 +1,13 @@
 //! Pages through batches and runs, newest first. Each filter has an index that ends in the ids, so
 //! a page costs the same however long the history is.
 
-use super::sql::{Connection, Value, args};
-use super::{Batch, BatchId, BatchState, Labels, Result, Run, RunId, RunState, Store};
 use crate::solve::Status;
+use crate::store::database::Store;
+use crate::store::encoding::Labels;
+use crate::store::error::Result;
+use crate::store::ids::{BatchId, RunId};
+use crate::store::records::{Batch, BatchState, Run, RunState};
+use crate::store::sql::{Connection, Value, args};
 
 /// The labelled batches searched for one page of runs. The page may then be short.
 const MAX_BATCHES_SEARCHED: usize = 1000;

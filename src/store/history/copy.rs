@@ -5,11 +5,14 @@ use std::path::Path;
 
 use futures_util::TryStreamExt;
 
-use super::signals::Event;
-use super::sql::{Connection, Row, Value, args};
-use super::submit::{INSERT_INSTANCES, index_labels};
-use super::transaction::Transaction;
-use super::{Backend, BatchId, Location, Result, Store, StoreError, sqlite};
+use crate::store::database::{Backend, Store};
+use crate::store::error::{Result, StoreError};
+use crate::store::ids::BatchId;
+use crate::store::location::Location;
+use crate::store::queue::{INSERT_INSTANCES, index_labels};
+use crate::store::signals::Event;
+use crate::store::sql::{Connection, Row, Transaction, Value, args};
+use crate::store::sqlite;
 
 /// Rows are passed on once there are this many, or they hold this many bytes.
 const FLUSH_ROWS: usize = 2048;

@@ -23,7 +23,7 @@ const CHECKPOINT_INTERVAL_PER_OPERATION: Duration = Duration::from_micros(10);
 /// Enough points to draw how a search closed, few enough to write with every heartbeat.
 const MAX_HISTORY: usize = 256;
 
-pub struct Live {
+pub struct RunningRun {
     pub lease: Lease,
     pub control: Control,
     began: Instant,
@@ -44,7 +44,7 @@ struct State {
     last_checkpoint: Option<Instant>,
 }
 
-impl Live {
+impl RunningRun {
     pub fn new(claim: &Claim) -> Self {
         let state = Mutex::new(State { spent: claim.spent, ..State::default() });
         Self { lease: claim.lease, control: Control::new(), began: Instant::now(), state }
