@@ -35,6 +35,7 @@ mod harness;
 mod history;
 mod limits;
 mod monitoring;
+mod release;
 mod storage;
 mod validation;
 mod watching;

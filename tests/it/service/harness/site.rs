@@ -63,7 +63,8 @@ impl Site {
     }
 
     /// Changes the database behind the daemon's back.
-    pub async fn execute(&self, sql: &'static str) {
+    pub async fn execute(&self, sql: &str) {
+        let sql = AssertSqlSafe(sql.to_owned());
         if self.database.contains("://") {
             PgConnection::connect(&self.database).await.unwrap().execute(sql).await.unwrap();
         } else {
