@@ -39,6 +39,46 @@ pub enum Field {
     Duration,
     /// An operation's stage.
     Stage,
+    /// The instance's objective.
+    Objective,
+    /// The instance's `now`.
+    Now,
+    /// The list of groups as a whole.
+    Groups,
+    /// One group.
+    GroupAt(usize),
+    /// The list of set-ups as a whole.
+    Setups,
+    /// One set-up entry.
+    SetupAt(usize),
+    /// The list of downtime as a whole.
+    Downtime,
+    /// One entry of downtime.
+    DowntimeAt(usize),
+    /// The instance's warnings.
+    Warnings,
+    /// The instance's attributes.
+    Attributes,
+    /// A job's release time.
+    Release,
+    /// A job's due date.
+    Due,
+    /// A job's weight.
+    Weight,
+    /// The jobs that a job comes after.
+    After,
+    /// The family of a job or operation.
+    Family,
+    /// An operation's alternatives as a whole.
+    Alternatives,
+    /// One of an operation's alternatives.
+    AlternativeAt(usize),
+    /// An operation's wait.
+    Wait,
+    /// An operation's pin.
+    Start,
+    /// Where an earlier plan had an operation.
+    Previous,
 }
 
 impl Place {
@@ -73,6 +113,26 @@ impl fmt::Display for Place {
             Field::Machine => "machine",
             Field::Duration => "duration",
             Field::Stage => "stage",
+            Field::Objective => "objective",
+            Field::Now => "now",
+            Field::Groups => "groups",
+            Field::GroupAt(index) => return write!(f, "groups[{index}]"),
+            Field::Setups => "setups",
+            Field::SetupAt(index) => return write!(f, "setups[{index}]"),
+            Field::Downtime => "downtime",
+            Field::DowntimeAt(index) => return write!(f, "downtime[{index}]"),
+            Field::Warnings => "warnings",
+            Field::Attributes => "attributes",
+            Field::Release => "release",
+            Field::Due => "due",
+            Field::Weight => "weight",
+            Field::After => "after",
+            Field::Family => "family",
+            Field::Alternatives => "alternatives",
+            Field::AlternativeAt(index) => return write!(f, "alternatives[{index}]"),
+            Field::Wait => "wait",
+            Field::Start => "start",
+            Field::Previous => "previous",
         })
     }
 }

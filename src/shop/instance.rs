@@ -1,84 +1,47 @@
 //! A validated instance, stored flat so that a million jobs cost a handful of allocations.
 
-use std::fmt;
 use std::ops::Range;
 
-use super::{Scale, Time};
-
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(u32);
-
-        impl $name {
-            /// The instance limits keep every index far below 2^32.
-            pub(crate) fn new(index: usize) -> Self {
-                debug_assert!(u32::try_from(index).is_ok());
-                Self(index as u32)
-            }
-
-            /// The position, from 0.
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
-
-index_type! {
-    /// A job's position in its instance.
-    JobId
-}
-index_type! {
-    /// A machine's position in its instance.
-    MachineId
-}
-index_type! {
-    /// An operation's position in its instance, counting job by job.
-    OperationId
-}
-
-/// The orders in which a job's operations may run. A job is at one machine at a time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum JobKind {
-    /// In the order listed.
-    Flow,
-    /// In any order.
-    Open,
-    /// Stage by stage, in any order within a stage.
-    Staged,
-}
-
-impl JobKind {
-    /// The kind's word in files and results.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            JobKind::Flow => "flow",
-            JobKind::Open => "open",
-            JobKind::Staged => "staged",
-        }
-    }
-}
-
-impl fmt::Display for JobKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
+use super::column::{Column, Lists};
+use super::setups::Setups;
+use super::stations::{Station, Way};
+use super::{
+    Attribute, FamilyId, Group, Job, JobId, JobKind, MachineId, Objective, OperationId, Scale,
+    Terms, Time,
+};
 
 /// A duration on one machine, never interrupted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Operation {
-    /// Where it runs.
+    /// Where it runs. If it has a choice, this and `duration` are the first of
+    /// [`Instance::choices`], and the schedule says which was taken.
     pub machine: MachineId,
     /// How long it takes. A zero duration occupies nothing but keeps its place in the order.
     pub duration: Time,
     /// It starts only when every operation of its job with a lower stage has ended. This is the
     /// position in a flow job, 0 in an open job, and the user's number in a staged job.
     pub stage: u32,
+}
+
+/// A machine that an operation can run on, and how long it takes there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The machine.
+    pub machine: MachineId,
+    /// The operation's duration on it.
+    pub duration: Time,
+}
+
+/// Where an earlier plan had an operation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Previous {
+    /// Its machine then, unless the shop no longer has that machine.
+    pub machine: Option<MachineId>,
+    /// Its start then.
+    pub start: Time,
 }
 
 /// Where a job's name and operations end in the instance's flat storage.
@@ -99,6 +62,28 @@ pub struct Instance {
     pub(super) jobs: Vec<JobEntry>,
     pub(super) job_names: String,
     pub(super) operations: Vec<Operation>,
+    pub(super) objective: Objective,
+    pub(super) now: Time,
+    /// The machines and groups as listed, which a job of one duration visits.
+    pub(super) listed: Vec<Station>,
+    pub(super) groups: Vec<Group>,
+    pub(super) families: Vec<String>,
+    pub(super) setups: Setups,
+    /// As given, and by machine in order with overlaps joined.
+    pub(super) downtime_entries: Vec<(Option<Station>, Range<Time>)>,
+    pub(super) downtime: Lists<Range<Time>>,
+    /// By job.
+    pub(super) terms: Column<Terms>,
+    pub(super) links: Lists<JobId>,
+    pub(super) job_families: Column<Option<FamilyId>>,
+    /// By operation. One that names a single machine has no entry in `ways`.
+    pub(super) ways: Lists<Way>,
+    pub(super) operation_families: Column<Option<FamilyId>>,
+    pub(super) waits: Column<Time>,
+    pub(super) pins: Column<Option<Time>>,
+    pub(super) previous: Column<Option<Previous>>,
+    pub(super) warnings: Vec<String>,
+    pub(super) attributes: Vec<Attribute>,
 }
 
 impl Instance {
@@ -117,7 +102,7 @@ impl Instance {
         &self.unit
     }
 
-    /// The machines' names, indexed by [`MachineId::index`].
+    /// The machines' names, indexed by [`MachineId::index`]. A group stands here as its members.
     pub fn machines(&self) -> &[String] {
         &self.machines
     }
@@ -147,67 +132,140 @@ impl Instance {
 
     /// The job that an operation belongs to.
     pub fn job_of(&self, operation: OperationId) -> Job<'_> {
-        let index = self.jobs.partition_point(|job| job.operations_end <= operation.0);
+        let index =
+            self.jobs.partition_point(|job| job.operations_end as usize <= operation.index());
         self.job(JobId::new(index))
     }
-}
 
-/// A part or a patient: a view of one job of an [`Instance`].
-#[derive(Clone, Copy)]
-pub struct Job<'a> {
-    instance: &'a Instance,
-    id: JobId,
-}
-
-impl<'a> Job<'a> {
-    /// Its position in the instance.
-    pub fn id(self) -> JobId {
-        self.id
+    /// The machine with this name.
+    pub fn machine_id(&self, name: &str) -> Option<MachineId> {
+        self.machines.iter().position(|machine| machine == name).map(MachineId::new)
     }
 
-    /// Its name, unique in the instance.
-    pub fn name(self) -> &'a str {
-        &self.instance.job_names[self.span(|entry| entry.name_end)]
+    /// What a schedule should minimise.
+    pub fn objective(&self) -> Objective {
+        self.objective
     }
 
-    /// The orders in which its operations may run.
-    pub fn kind(self) -> JobKind {
-        self.instance.jobs[self.id.index()].kind
+    /// No operation starts sooner, unless it is pinned.
+    pub fn now(&self) -> Time {
+        self.now
     }
 
-    /// Its operations, as listed. There is at least one.
-    pub fn operations(self) -> &'a [Operation] {
-        &self.instance.operations[self.operation_range()]
+    /// The groups of machines, in the order given.
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
     }
 
-    /// Where its operations stand in [`Instance::operations`] and in a schedule's starts.
-    pub fn operation_range(self) -> Range<usize> {
-        self.span(|entry| entry.operations_end)
+    /// The machines that an operation can run on. There is at least one. A machine that several
+    /// alternatives name comes once for each, always with the same duration.
+    pub fn choices(&self, operation: OperationId) -> impl Iterator<Item = Choice> {
+        self.ways(operation).flat_map(move |Way { station, duration }| {
+            station.members(&self.groups).map(move |machine| Choice { machine, duration })
+        })
     }
 
-    /// The job's one duration, if it can be written as [`Work::Proportionate`](super::Work).
-    pub fn proportionate_duration(self) -> Option<Time> {
-        let operations = self.operations();
-        let duration = operations.first()?.duration;
-        let fits = self.kind() != JobKind::Staged
-            && operations.len() == self.instance.machines.len()
-            && (0..).zip(operations).all(|(at, op)| op.machine.0 == at && op.duration == duration);
-        fits.then_some(duration)
+    /// How long an operation takes on a machine, if it can run there.
+    pub fn duration_on(&self, operation: OperationId, machine: MachineId) -> Option<Time> {
+        let way = self.ways(operation).find(|way| way.station.contains(machine, &self.groups));
+        way.map(|way| way.duration)
     }
 
-    fn span(self, end: impl Fn(&JobEntry) -> u32) -> Range<usize> {
-        let (jobs, index) = (&self.instance.jobs, self.id.index());
-        let start = index.checked_sub(1).map_or(0, |previous| end(&jobs[previous]));
-        start as usize..end(&jobs[index]) as usize
+    /// Whether some operation can run on more than one machine.
+    pub fn has_choices(&self) -> bool {
+        (0..self.ways.len()).any(|op| {
+            let first = self.operations[op].machine;
+            self.choices(OperationId::new(op)).any(|choice| choice.machine != first)
+        })
     }
-}
 
-impl fmt::Debug for Job<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Job")
-            .field("name", &self.name())
-            .field("kind", &self.kind())
-            .field("operations", &self.operations())
-            .finish()
+    /// An operation's machines and groups as they were named, each with its duration.
+    pub(crate) fn ways(&self, operation: OperationId) -> impl Iterator<Item = Way> + Clone {
+        let Operation { machine, duration, .. } = self.operations[operation.index()];
+        let ways = self.ways.get(operation.index());
+        let only = ways.is_empty().then_some(Way { station: Station::Machine(machine), duration });
+        only.into_iter().chain(ways.iter().copied())
+    }
+
+    /// How long an operation's job, but not its machine, stays busy after it.
+    pub fn wait(&self, operation: OperationId) -> Time {
+        self.waits.get(operation.index())
+    }
+
+    /// An operation's start, if it is pinned.
+    pub fn pin(&self, operation: OperationId) -> Option<Time> {
+        self.pins.get(operation.index())
+    }
+
+    /// Where an earlier plan had an operation.
+    pub fn previous(&self, operation: OperationId) -> Option<Previous> {
+        self.previous.get(operation.index())
+    }
+
+    /// Whether an earlier plan had any of the operations.
+    pub fn has_previous(&self) -> bool {
+        !self.previous.is_empty()
+    }
+
+    /// The families' names, indexed by [`FamilyId::index`].
+    pub fn families(&self) -> &[String] {
+        &self.families
+    }
+
+    /// An operation's family: its own, or else its job's.
+    pub fn family(&self, operation: OperationId) -> Option<FamilyId> {
+        self.operation_families.get(operation.index())
+    }
+
+    /// The set-up on a machine before an operation of the family `to`. `from` is the family of
+    /// the machine's previous operation, and `None` before its first.
+    pub fn setup(&self, machine: MachineId, from: Option<FamilyId>, to: Option<FamilyId>) -> Time {
+        self.setups.between(machine, from, to)
+    }
+
+    /// Whether any set-up times were given.
+    pub fn has_setups(&self) -> bool {
+        !self.setups.entries().is_empty()
+    }
+
+    /// When a machine neither works nor sets up, in order and with overlaps joined.
+    pub fn downtime(&self, machine: MachineId) -> &[Range<Time>] {
+        self.downtime.get(machine.index())
+    }
+
+    /// What the instance's author said that a schedule does not honour.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The planner's own facts about the jobs.
+    pub fn attributes(&self) -> &[Attribute] {
+        &self.attributes
+    }
+
+    /// Whether the instance says nothing but which machine each operation takes, and how long.
+    pub fn is_classic(&self) -> bool {
+        self.has_classic_rules()
+            && self.ways.is_empty()
+            && self.groups.is_empty()
+            && self.families.is_empty()
+            && self.terms.is_empty()
+            && self.previous.is_empty()
+            && self.warnings.is_empty()
+            && self.attributes.is_empty()
+    }
+
+    /// Whether the task is a classic one: the least makespan of [`Instance::operations`] as they
+    /// stand. Due dates, for one, do not change that.
+    pub(crate) fn has_classic_rules(&self) -> bool {
+        self.objective == Objective::Makespan
+            && self.now == 0
+            && self.links.is_empty()
+            && self.waits.is_empty()
+            && self.pins.is_empty()
+            && self.downtime_entries.is_empty()
+            && !self.has_setups()
+            && self.terms.iter().all(|terms| terms.release == 0)
+            && !self.has_choices()
     }
 }

@@ -3,23 +3,54 @@
 use super::Time;
 
 /// Operations in an instance.
-pub const MAX_OPERATIONS: usize = 3_000_000;
+pub const MAX_OPERATIONS: usize = 4_000_000;
 
-/// Jobs in an instance of three machines whose jobs are each given by one duration. Such jobs take
-/// the least memory to solve, so this stands in for [`MAX_OPERATIONS`], with a margin over a million.
+/// Jobs of three operations each that are sure to fit in an instance.
+#[deprecated(note = "`MAX_OPERATIONS` is the one limit, and it allows more")]
 pub const MAX_PROPORTIONATE_JOBS: usize = 1_100_000;
 
-/// Operations in a schedule, under either of those limits.
-pub(crate) const MAX_STARTS: usize = 3 * MAX_PROPORTIONATE_JOBS;
-
-/// Machines in an instance.
+/// Machines in an instance, the members of groups included.
 pub const MAX_MACHINES: usize = 10_000;
+
+/// Groups in an instance.
+pub const MAX_GROUPS: usize = 10_000;
+
+/// The members of all groups together. A machine counts once for each of its groups.
+pub const MAX_GROUP_MEMBERS: usize = 100_000;
+
+/// The alternatives of all operations together, as written.
+pub const MAX_ALTERNATIVES: usize = 16_000_000;
+
+/// The machines that all operations can choose from, added up. Groups are never spelt out in
+/// memory, but a solver has to look at every member.
+pub const MAX_CHOICES: usize = 400_000_000;
+
+/// Set-up entries, as written.
+pub const MAX_SETUPS: usize = 4_000_000;
+
+/// Set-up entries, each counted once for every member of the group that it names.
+pub const MAX_MACHINE_SETUPS: usize = 100_000_000;
+
+/// Entries of downtime, each counted once for every machine that it stops.
+pub const MAX_DOWNTIME: usize = 4_000_000;
+
+/// The names in all jobs' `after` lists together.
+pub const MAX_LINKS: usize = 4_000_000;
+
+/// Warnings in an instance.
+pub const MAX_WARNINGS: usize = 100;
+
+/// Attributes in an instance.
+pub const MAX_ATTRIBUTES: usize = 100;
 
 /// Bytes in a name, label or unit.
 pub const MAX_NAME_BYTES: usize = 256;
 
-/// All of an instance's durations together. Below 2^53, every time is exact even for a client
-/// that reads numbers as doubles.
+/// Bytes in a warning, or in one job's value of an attribute.
+pub const MAX_TEXT_BYTES: usize = 4_096;
+
+/// Any time in an instance, its makespan if everything ran one after another, and its objective's
+/// value then. Below 2^53, every time is exact even for a client that reads numbers as doubles.
 pub const MAX_TOTAL_TIME: Time = (1 << 53) - 1;
 
 /// Faults or conflicts listed in one error; the rest are only counted.

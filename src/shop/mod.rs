@@ -1,21 +1,39 @@
 //! The shop model: instances, their validation, schedules and the schedule check.
 //!
 //! An [`InstanceSpec`] is what a user wrote. [`Instance::new`] validates it, and
-//! [`Schedule::check`] says whether a schedule is feasible for the result.
+//! [`Schedule::check`] says whether a schedule is feasible for the result. A [`Timetable`] reads
+//! ends, set-ups and the [`Objective`]'s value off a schedule.
 
 mod check;
+mod column;
 mod fault;
+mod ids;
 mod instance;
+mod job;
 pub mod limits;
+mod objective;
+mod rules;
 mod schedule;
-mod screen;
+mod setups;
 mod spec;
+mod stations;
 mod time;
+mod timetable;
+mod to_spec;
 mod validate;
 
 pub use check::{Conflict, InvalidSchedule};
 pub use fault::{Fault, Field, InvalidInstance, Place};
-pub use instance::{Instance, Job, JobId, JobKind, MachineId, Operation, OperationId};
+pub use ids::{FamilyId, JobId, MachineId, OperationId};
+pub use instance::{Choice, Instance, Operation, Previous};
+pub use job::{Job, JobKind};
+pub use objective::{Objective, Terms, UnknownObjective};
+pub use rules::{
+    Alternative, Attribute, DowntimeSpec, GroupSpec, JobRules, Members, OperationRules,
+    PreviousSpec, SetupSpec,
+};
 pub use schedule::Schedule;
 pub use spec::{InstanceSpec, JobSpec, OperationSpec, Work};
+pub use stations::Group;
 pub use time::{Scale, Time};
+pub use timetable::{Slot, Timetable};

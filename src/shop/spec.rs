@@ -1,6 +1,9 @@
 //! An instance as a user wrote it, before validation.
 
-use super::{JobKind, Scale, Time};
+use super::{
+    Alternative, Attribute, DowntimeSpec, Field, GroupSpec, JobKind, JobRules, Objective,
+    OperationRules, Scale, SetupSpec, Time,
+};
 
 /// The input of [`Instance::new`](super::Instance::new).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -9,7 +12,7 @@ pub struct InstanceSpec {
     /// Names the instance in results and in the history. May be empty.
     pub name: String,
     /// When empty, the machines are those that the operations name, in order of first mention,
-    /// or else M1, M2 and M3.
+    /// or else M1, M2 and M3. A group's name here declares its members.
     pub machines: Vec<String>,
     /// At least one job.
     pub jobs: Vec<JobSpec>,
@@ -17,6 +20,20 @@ pub struct InstanceSpec {
     pub scale: Scale,
     /// The unit of time, such as `min`, for display alone. May be empty.
     pub unit: String,
+    /// What a schedule should minimise.
+    pub objective: Objective,
+    /// Named sets of machines. Wherever a machine is named, a group may be.
+    pub groups: Vec<GroupSpec>,
+    /// The time that machines take to change from one family to another.
+    pub setups: Vec<SetupSpec>,
+    /// When machines neither work nor set up.
+    pub downtime: Vec<DowntimeSpec>,
+    /// Pinned operations have begun by this time, and all others start at it or later.
+    pub now: Time,
+    /// What the author said that a schedule will not honour. These stay with the result.
+    pub warnings: Vec<String>,
+    /// The planner's own facts about the jobs, which are carried along into the plan.
+    pub attributes: Vec<Attribute>,
 }
 
 impl InstanceSpec {
@@ -31,6 +48,37 @@ impl InstanceSpec {
         self.machines = machines.into_iter().map(Into::into).collect();
         self
     }
+
+    /// Calls `visit` on every time and duration, as a change of scale needs.
+    pub(crate) fn for_each_time(&mut self, mut visit: impl FnMut(&mut Time)) {
+        visit(&mut self.now);
+        self.setups.iter_mut().for_each(|setup| visit(&mut setup.duration));
+        for stop in &mut self.downtime {
+            visit(&mut stop.start);
+            visit(&mut stop.end);
+        }
+        for job in &mut self.jobs {
+            if let Some(rules) = &mut job.rules.0 {
+                visit(&mut rules.release);
+                rules.due.iter_mut().for_each(&mut visit);
+            }
+            let operations = match &mut job.work {
+                Work::Proportionate(duration) => {
+                    visit(duration);
+                    continue;
+                }
+                Work::Operations(operations) => operations,
+            };
+            for operation in operations {
+                visit(&mut operation.duration);
+                let Some(rules) = &mut operation.rules.0 else { continue };
+                rules.alternatives.iter_mut().for_each(|way| visit(&mut way.duration));
+                visit(&mut rules.wait);
+                rules.start.iter_mut().for_each(&mut visit);
+                rules.previous.iter_mut().for_each(|previous| visit(&mut previous.start));
+            }
+        }
+    }
 }
 
 /// One job of an [`InstanceSpec`].
@@ -43,17 +91,29 @@ pub struct JobSpec {
     pub kind: JobKind,
     /// Its operations.
     pub work: Work,
+    /// Boxed, so that a million jobs without rules do not pay for them.
+    rules: Boxed<JobRules>,
 }
 
 impl JobSpec {
     /// A job with these operations.
     pub fn new(name: impl Into<String>, kind: JobKind, operations: Vec<OperationSpec>) -> Self {
-        Self { name: name.into(), kind, work: Work::Operations(operations) }
+        Self { name: name.into(), kind, work: Work::Operations(operations), rules: Boxed(None) }
     }
 
     /// A job that takes `duration` on every machine.
     pub fn proportionate(name: impl Into<String>, kind: JobKind, duration: Time) -> Self {
-        Self { name: name.into(), kind, work: Work::Proportionate(duration) }
+        Self { name: name.into(), kind, work: Work::Proportionate(duration), rules: Boxed(None) }
+    }
+
+    /// Its dates, weight, links and family.
+    pub fn rules(&self) -> &JobRules {
+        self.rules.0.as_deref().unwrap_or(&NO_JOB_RULES)
+    }
+
+    /// Its dates, weight, links and family, to be changed.
+    pub fn rules_mut(&mut self) -> &mut JobRules {
+        self.rules.0.get_or_insert_default()
     }
 }
 
@@ -71,22 +131,66 @@ pub enum Work {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OperationSpec {
-    /// The machine's name.
+    /// The name of a machine or a group. Empty if the operation has alternatives.
     pub machine: String,
-    /// Zero or more ticks.
+    /// Zero or more ticks. Zero if the operation has alternatives.
     pub duration: Time,
     /// Required in a staged job and refused in any other. Lower stages run first.
     pub stage: Option<u32>,
+    rules: Boxed<OperationRules>,
 }
 
 impl OperationSpec {
     /// An operation of a flow or open job.
     pub fn new(machine: impl Into<String>, duration: Time) -> Self {
-        Self { machine: machine.into(), duration, stage: None }
+        Self { machine: machine.into(), duration, stage: None, rules: Boxed(None) }
     }
 
     /// An operation of a staged job.
     pub fn staged(machine: impl Into<String>, duration: Time, stage: u32) -> Self {
-        Self { machine: machine.into(), duration, stage: Some(stage) }
+        Self { stage: Some(stage), ..Self::new(machine, duration) }
+    }
+
+    /// An operation that runs on exactly one of these.
+    pub fn with_alternatives(alternatives: Vec<Alternative>) -> Self {
+        let mut operation = Self::new("", 0);
+        operation.rules_mut().alternatives = alternatives;
+        operation
+    }
+
+    /// Each machine or group that it names, with the field that does and the duration there.
+    pub(super) fn named_ways(&self) -> impl Iterator<Item = (Field, &str, Time)> {
+        let alternatives = &self.rules().alternatives;
+        let own =
+            alternatives.is_empty().then_some((Field::Machine, &*self.machine, self.duration));
+        let others = alternatives.iter().enumerate();
+        own.into_iter()
+            .chain(others.map(|(at, way)| (Field::AlternativeAt(at), &*way.machine, way.duration)))
+    }
+
+    /// Its alternatives, wait, family and pin.
+    pub fn rules(&self) -> &OperationRules {
+        self.rules.0.as_deref().unwrap_or(&NO_OPERATION_RULES)
+    }
+
+    /// Its alternatives, wait, family and pin, to be changed.
+    pub fn rules_mut(&mut self) -> &mut OperationRules {
+        self.rules.0.get_or_insert_default()
+    }
+}
+
+static NO_JOB_RULES: JobRules = JobRules::NONE;
+static NO_OPERATION_RULES: OperationRules = OperationRules::NONE;
+
+/// A value that takes no allocation until it is changed from its default.
+#[derive(Clone, Debug, Eq)]
+struct Boxed<T: Default + Eq>(Option<Box<T>>);
+
+impl<T: Default + Eq> PartialEq for Boxed<T> {
+    fn eq(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Some(value), None) | (None, Some(value)) => **value == T::default(),
+            (this, other) => this == other,
+        }
     }
 }

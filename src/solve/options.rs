@@ -17,10 +17,14 @@ pub enum Algorithm {
     /// Liu et al.'s 4/3 algorithm, for the three-machine proportionate shop whose largest job is
     /// an open job.
     FourThirds,
+    /// A polynomial algorithm within 10/9 of the optimum, for every three-machine proportionate
+    /// shop.
+    TenNinths,
 }
 
 impl Algorithm {
-    const ALL: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Fptas, Algorithm::FourThirds];
+    const ALL: [Algorithm; 4] =
+        [Algorithm::Auto, Algorithm::Fptas, Algorithm::FourThirds, Algorithm::TenNinths];
 
     /// The algorithm's word on the command line.
     pub fn as_str(self) -> &'static str {
@@ -28,6 +32,7 @@ impl Algorithm {
             Algorithm::Auto => "auto",
             Algorithm::Fptas => "fptas",
             Algorithm::FourThirds => "four-thirds",
+            Algorithm::TenNinths => "ten-ninths",
         }
     }
 }
@@ -45,7 +50,9 @@ impl FromStr for Algorithm {
         let found = Self::ALL.into_iter().find(|algorithm| algorithm.as_str() == word);
         found.ok_or_else(|| InvalidOption {
             option: "algorithm",
-            cause: format!("{word:?} is not an algorithm; use auto, fptas or four-thirds"),
+            cause: format!(
+                "{word:?} is not an algorithm; use auto, fptas, four-thirds or ten-ninths"
+            ),
         })
     }
 }
@@ -56,8 +63,8 @@ impl FromStr for Algorithm {
 pub struct Options {
     /// The search ends after this long, 10 s by default. There is a schedule even at zero.
     pub time_limit: Duration,
-    /// The search ends once (makespan − lower bound) / makespan is at most this. From 0, the
-    /// default, to 1.
+    /// The search ends once (value − bound) / value of the objective is at most this. From 0,
+    /// the default, to 1.
     pub gap: f64,
     /// The most threads to use, up to [`Options::MAX_THREADS`]. At 0, the default, one a core.
     pub threads: usize,

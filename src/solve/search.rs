@@ -192,6 +192,9 @@ impl<'a> Search<'a> {
             schedule,
             makespan,
             lower_bound,
+            objective: self.instance.objective(),
+            objective_value: makespan,
+            objective_bound: lower_bound,
             algorithm: verdict.algorithm.to_owned(),
             guarantee: verdict.guarantee,
             stop_reason,
@@ -223,11 +226,8 @@ impl<'a> Search<'a> {
         if self.is_within_gap() {
             self.end();
         }
-        let progress = Progress {
-            elapsed: self.began.elapsed(),
-            makespan: self.makespan(),
-            lower_bound: self.lower_bound(),
-        };
+        let progress =
+            Progress::of_makespan(self.began.elapsed(), self.makespan(), self.lower_bound());
         if record.history.len() == MAX_HISTORY {
             record.history = record.history.iter().copied().step_by(2).collect();
         }

@@ -3,22 +3,22 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::shop::{Schedule, Time};
+use crate::shop::{Objective, Schedule, Time};
 
-/// Whether a schedule is proved to be the shortest.
+/// Whether a schedule is proved to be the best under its objective.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
-    /// The lower bound meets the makespan.
+    /// The bound meets the objective's value.
     Optimal,
-    /// A shorter schedule may exist, though none under the lower bound.
+    /// A better schedule may exist, though none under the bound.
     Feasible,
 }
 
 impl Status {
-    /// The status of a schedule with this makespan, given this bound.
-    pub(crate) fn of(makespan: Time, lower_bound: Time) -> Status {
-        if makespan == lower_bound { Status::Optimal } else { Status::Feasible }
+    /// The status of a schedule with this value, given this bound.
+    pub(crate) fn of(value: i64, bound: i64) -> Status {
+        if value == bound { Status::Optimal } else { Status::Feasible }
     }
 
     /// The status's word in results.
@@ -40,9 +40,9 @@ impl fmt::Display for Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum StopReason {
-    /// The bound met the makespan.
+    /// The bound met the objective's value.
     Proved,
-    /// The bound came within [`Options::gap`](super::Options::gap) of the makespan.
+    /// The bound came within [`Options::gap`](super::Options::gap) of the value.
     GapReached,
     /// The time limit passed.
     TimeLimit,
@@ -72,7 +72,7 @@ impl fmt::Display for StopReason {
     }
 }
 
-/// The state of a search just after its makespan or its bound improved.
+/// The state of a search just after its schedule or its bound improved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
@@ -82,6 +82,18 @@ pub struct Progress {
     pub makespan: Time,
     /// No schedule is shorter than this.
     pub lower_bound: Time,
+    /// That schedule's value under the instance's objective.
+    pub objective_value: i64,
+    /// No schedule has a lower value than this.
+    pub objective_bound: i64,
+}
+
+impl Progress {
+    /// The state of a search whose objective is the makespan.
+    pub(crate) fn of_makespan(elapsed: Duration, makespan: Time, lower_bound: Time) -> Self {
+        let (objective_value, objective_bound) = (makespan, lower_bound);
+        Self { elapsed, makespan, lower_bound, objective_value, objective_bound }
+    }
 }
 
 /// A schedule that has passed the check, with a proven lower bound.
@@ -90,6 +102,9 @@ pub struct Solution {
     pub(crate) schedule: Schedule,
     pub(crate) makespan: Time,
     pub(crate) lower_bound: Time,
+    pub(crate) objective: Objective,
+    pub(crate) objective_value: i64,
+    pub(crate) objective_bound: i64,
     pub(crate) algorithm: String,
     pub(crate) guarantee: Option<f64>,
     pub(crate) stop_reason: StopReason,
@@ -98,12 +113,12 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The start times.
+    /// The start times and machines.
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
     }
 
-    /// The last end in the schedule.
+    /// The last job's end, whatever the objective.
     pub fn makespan(&self) -> Time {
         self.makespan
     }
@@ -113,14 +128,35 @@ impl Solution {
         self.lower_bound
     }
 
-    /// Optimal exactly when the bound meets the makespan.
-    pub fn status(&self) -> Status {
-        Status::of(self.makespan, self.lower_bound)
+    /// What was minimised.
+    pub fn objective(&self) -> Objective {
+        self.objective
     }
 
-    /// (makespan − lower bound) / makespan: the most that a better schedule could save.
+    /// The schedule's value under that objective.
+    pub fn objective_value(&self) -> i64 {
+        self.objective_value
+    }
+
+    /// No schedule has a lower value than this.
+    pub fn objective_bound(&self) -> i64 {
+        self.objective_bound
+    }
+
+    /// The state in which the search ended.
+    pub(crate) fn progress(&self) -> Progress {
+        let Self { elapsed, makespan, lower_bound, objective_value, objective_bound, .. } = *self;
+        Progress { elapsed, makespan, lower_bound, objective_value, objective_bound }
+    }
+
+    /// Optimal exactly when the objective's bound meets its value.
+    pub fn status(&self) -> Status {
+        Status::of(self.objective_value, self.objective_bound)
+    }
+
+    /// (value − bound) / value of the objective: the most that a better schedule could save.
     pub fn gap(&self) -> f64 {
-        gap(self.makespan, self.lower_bound)
+        gap(self.objective_value, self.objective_bound)
     }
 
     /// The solver that ran, such as `subset-sum`. For people to read; names may be added.
@@ -144,13 +180,13 @@ impl Solution {
         self.elapsed
     }
 
-    /// How makespan and bound closed, oldest first. A long history is thinned; the first and the
+    /// How value and bound closed, oldest first. A long history is thinned; the first and the
     /// last state are always there.
     pub fn history(&self) -> &[Progress] {
         &self.history
     }
 }
 
-pub(crate) fn gap(makespan: Time, lower_bound: Time) -> f64 {
-    if makespan == 0 { 0.0 } else { (makespan - lower_bound) as f64 / makespan as f64 }
+pub(crate) fn gap(value: i64, bound: i64) -> f64 {
+    if value == 0 { 0.0 } else { (value - bound) as f64 / value as f64 }
 }

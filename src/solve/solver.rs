@@ -71,6 +71,10 @@ impl<'a> Solver<'a> {
     pub fn solve(self) -> Result<Solution, SolveError> {
         self.options.validate()?;
         let (instance, algorithm) = (self.instance, self.options.algorithm);
+        if !instance.has_classic_rules() {
+            let reason = "no solver covers this instance's rules".to_owned();
+            return Err(SolveError::NotApplicable { algorithm, reason });
+        }
         let search = Search::new(instance, &self.options, &self.control, self.observer.as_deref());
         let shop = match algorithm {
             Algorithm::Auto => Proportionate::recognise(instance).ok(),

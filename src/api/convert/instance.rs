@@ -34,7 +34,7 @@ impl From<JobSpec> for v1::Job {
             Work::Operations(operations) => (None, operations),
         };
         let operations =
-            operations.into_iter().map(|OperationSpec { machine, duration, stage }| {
+            operations.into_iter().map(|OperationSpec { machine, duration, stage, .. }| {
                 v1::Operation { machine, duration, stage }
             });
         let (name, kind) = (job.name, kind_message(job.kind));
@@ -65,7 +65,9 @@ pub fn job_spec(job: v1::Job) -> Result<JobSpec, (&'static str, &'static str)> {
         (None, false) => {
             let operations = job.operations.into_iter().map(|operation| {
                 let v1::Operation { machine, duration, stage } = operation;
-                OperationSpec { machine, duration, stage }
+                let mut operation = OperationSpec::new(machine, duration);
+                operation.stage = stage;
+                operation
             });
             let mut operations: Vec<_> = operations.collect();
             // Decoding leaves room for four, which adds up over a million short jobs.
@@ -79,5 +81,13 @@ pub fn job_spec(job: v1::Job) -> Result<JobSpec, (&'static str, &'static str)> {
 pub fn instance_from(message: v1::Instance) -> Option<Instance> {
     let v1::Instance { name, machines, jobs, scale, unit, .. } = message;
     let jobs = jobs.into_iter().map(|job| job_spec(job).ok()).collect::<Option<_>>()?;
-    Instance::new(InstanceSpec { name, machines, jobs, scale: Scale::new(scale)?, unit }).ok()
+    Instance::new(InstanceSpec {
+        name,
+        machines,
+        jobs,
+        scale: Scale::new(scale)?,
+        unit,
+        ..InstanceSpec::default()
+    })
+    .ok()
 }

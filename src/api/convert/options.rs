@@ -10,6 +10,7 @@ impl From<&Options> for v1::Options {
             Algorithm::Auto => v1::Algorithm::Auto,
             Algorithm::Fptas => v1::Algorithm::Fptas,
             Algorithm::FourThirds => v1::Algorithm::FourThirds,
+            Algorithm::TenNinths => v1::Algorithm::TenNinths,
         };
         Self {
             time_limit: Some(duration_message(options.time_limit)),
@@ -43,6 +44,7 @@ pub fn override_options(base: &Options, given: v1::Options) -> Result<Options, V
         Ok(v1::Algorithm::Auto) => options.algorithm = Algorithm::Auto,
         Ok(v1::Algorithm::Fptas) => options.algorithm = Algorithm::Fptas,
         Ok(v1::Algorithm::FourThirds) => options.algorithm = Algorithm::FourThirds,
+        Ok(v1::Algorithm::TenNinths) => options.algorithm = Algorithm::TenNinths,
         Err(_) => add("algorithm", format!("this daemon has no algorithm {}", given.algorithm)),
     }
     if faults.is_empty() { Ok(options) } else { Err(faults) }

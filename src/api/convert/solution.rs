@@ -2,12 +2,12 @@
 
 use super::{duration_from, duration_message};
 use crate::api::v1;
-use crate::shop::{Schedule, Time};
+use crate::shop::{Objective, Schedule, Time};
 use crate::solve::{Progress, Solution, StopReason};
 use crate::store::encoding::Details;
 
 impl From<Progress> for v1::Progress {
-    fn from(Progress { elapsed, makespan, lower_bound }: Progress) -> Self {
+    fn from(Progress { elapsed, makespan, lower_bound, .. }: Progress) -> Self {
         Self { elapsed: Some(duration_message(elapsed)), makespan, lower_bound }
     }
 }
@@ -34,14 +34,15 @@ pub fn solution_message(details: Details, starts: Option<Vec<Time>>) -> v1::Solu
 /// A solution that a daemon has sent. Its schedule is yet to be checked.
 pub fn solution_from(run: &v1::Run, message: v1::Solution) -> Solution {
     let elapsed = |duration: Option<_>| duration.and_then(duration_from).unwrap_or_default();
-    let history = message.history.iter().map(|progress| Progress {
-        elapsed: elapsed(progress.elapsed),
-        makespan: progress.makespan,
-        lower_bound: progress.lower_bound,
+    let history = message.history.iter().map(|progress| {
+        Progress::of_makespan(elapsed(progress.elapsed), progress.makespan, progress.lower_bound)
     });
     Solution {
         makespan: run.makespan(),
         lower_bound: run.lower_bound(),
+        objective: Objective::Makespan,
+        objective_value: run.makespan(),
+        objective_bound: run.lower_bound(),
         elapsed: elapsed(run.solve_time),
         history: history.collect(),
         stop_reason: match message.stop_reason() {

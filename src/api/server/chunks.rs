@@ -76,7 +76,7 @@ pub fn schedule_chunks(starts: Vec<Time>) -> impl Iterator<Item = v1::ReadSchedu
 }
 
 pub fn instance_chunks(spec: InstanceSpec) -> impl Iterator<Item = v1::ReadInstanceResponse> {
-    let InstanceSpec { name, machines, jobs, scale, unit } = spec;
+    let InstanceSpec { name, machines, jobs, scale, unit, .. } = spec;
     let mut head =
         v1::Instance { name, machines, scale: scale.decimals(), unit, ..Default::default() };
     let mut pieces = jobs.into_iter().flat_map(|job| job_pieces(job.into())).peekable();

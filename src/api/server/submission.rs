@@ -154,7 +154,14 @@ impl Validator {
             within(&mut self.faults, &path("scale"), scale as usize, "places", limit as usize);
             Scale::default()
         });
-        let instance = match Instance::new(InstanceSpec { name, machines, jobs, scale, unit }) {
+        let instance = match Instance::new(InstanceSpec {
+            name,
+            machines,
+            jobs,
+            scale,
+            unit,
+            ..InstanceSpec::default()
+        }) {
             Ok(instance) => instance,
             Err(invalid) => {
                 for fault in invalid.faults {

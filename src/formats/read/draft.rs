@@ -58,7 +58,9 @@ impl Draft {
         if let Work::Operations(operations) = &mut self.spec.jobs[job].work {
             // Most jobs are short, and a million vectors with room for four waste a great deal.
             operations.reserve_exact(usize::from(operations.len() < 4));
-            operations.push(OperationSpec { machine: machine.into(), duration, stage });
+            let mut operation = OperationSpec::new(machine, duration);
+            operation.stage = stage;
+            operations.push(operation);
         }
         Ok(())
     }
@@ -83,13 +85,7 @@ impl Draft {
             let factor = duration.scale().ticks_per_unit() / self.spec.scale.ticks_per_unit();
             self.spec.scale = duration.scale();
             // A time that saturates is far over the limit on the total, which validation reports.
-            let refine = |time: &mut Time| *time = time.saturating_mul(factor);
-            for job in &mut self.spec.jobs {
-                match &mut job.work {
-                    Work::Proportionate(duration) => refine(duration),
-                    Work::Operations(all) => all.iter_mut().for_each(|op| refine(&mut op.duration)),
-                }
-            }
+            self.spec.for_each_time(|time| *time = time.saturating_mul(factor));
         }
         duration.ticks_at(self.spec.scale).ok_or(NumberError::TooLarge)
     }

@@ -42,6 +42,7 @@ pub(super) fn require(
             (Algorithm::FourThirds, Case::FlowMax) => {
                 "no open job is larger than every flow job; use auto or fptas".to_owned()
             }
+            (Algorithm::TenNinths, _) => "it is not available; use auto".to_owned(),
             _ => return Ok(shop),
         },
     };
@@ -52,7 +53,7 @@ pub(super) fn require(
 pub(super) fn solve(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     search.raise_bound(shop.paper_bound());
     match search.options.algorithm {
-        Algorithm::Auto => optimise(shop, search),
+        Algorithm::Auto | Algorithm::TenNinths => optimise(shop, search),
         Algorithm::Fptas => approximate(shop, search),
         Algorithm::FourThirds => {
             search.offer(paper::four_thirds(shop).starts(shop, Order::LongestFirst));

@@ -33,6 +33,10 @@ pub enum Case {
 impl<'a> Proportionate<'a> {
     /// The error says what keeps the instance from being one.
     pub fn recognise(instance: &'a Instance) -> Result<Self, String> {
+        if !instance.has_classic_rules() {
+            let rules = "dates, links, waits, set-ups, a choice of machines or another objective";
+            return Err(format!("it has {rules}"));
+        }
         let (mut visited, mut route) = (None, None);
         // Flow jobs fill it from the front, and open jobs from the back.
         let mut jobs: Vec<(Time, u32)> = Vec::new();

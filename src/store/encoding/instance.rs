@@ -40,7 +40,7 @@ pub fn decode_instance(name: String, bytes: &[u8]) -> Result<InstanceSpec> {
     let unit = from.text()?;
     let machines = from.list(Reader::text)?;
     let jobs = from.list(|from| decode_job(from, &machines))?;
-    Ok(InstanceSpec { name, machines, jobs, scale, unit })
+    Ok(InstanceSpec { name, machines, jobs, scale, unit, ..InstanceSpec::default() })
 }
 
 fn decode_job(from: &mut Reader<'_>, machines: &[String]) -> Result<JobSpec> {
@@ -48,7 +48,9 @@ fn decode_job(from: &mut Reader<'_>, machines: &[String]) -> Result<JobSpec> {
     let operations = from.list(|from| {
         let (machine, duration) = (from.choice(machines)?, from.time()?);
         let stage = if kind == JobKind::Staged { Some(from.number()? as u32) } else { None };
-        Ok(OperationSpec { machine, duration, stage })
+        let mut operation = OperationSpec::new(machine, duration);
+        operation.stage = stage;
+        Ok(operation)
     })?;
     Ok(if operations.is_empty() {
         JobSpec::proportionate(name, kind, from.time()?)

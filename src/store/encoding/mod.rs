@@ -16,7 +16,8 @@ use bytes::{Reader, Writer};
 pub type Labels = std::collections::BTreeMap<String, String>;
 
 /// A value is stored as its position here, so these lists only grow at the end.
-const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Fptas, Algorithm::FourThirds];
+const ALGORITHMS: [Algorithm; 4] =
+    [Algorithm::Auto, Algorithm::Fptas, Algorithm::FourThirds, Algorithm::TenNinths];
 const STOP_REASONS: [StopReason; 5] = [
     StopReason::Proved,
     StopReason::GapReached,
@@ -57,7 +58,7 @@ pub fn decode_details(bytes: &[u8]) -> Result<Details> {
         stop_reason: from.choice(&STOP_REASONS)?,
         history: from.list(|from| {
             let elapsed = Duration::from_nanos(from.number()?);
-            Ok(Progress { elapsed, makespan: from.time()?, lower_bound: from.time()? })
+            Ok(Progress::of_makespan(elapsed, from.time()?, from.time()?))
         })?,
     })
 }
@@ -132,7 +133,7 @@ mod tests {
             epsilon: 1e-9,
         };
         assert_eq!(decode_options(&encode_options(&options)), Ok(options));
-        let progress = Progress { elapsed: options.time_limit, makespan: 1 << 52, lower_bound: 9 };
+        let progress = Progress::of_makespan(options.time_limit, 1 << 52, 9);
         let details = Details {
             algorithm: "four-thirds".into(),
             guarantee: Some(4.0 / 3.0),

@@ -41,10 +41,10 @@ async fn each_limit_is_refused_with_its_value_before_anything_is_expanded() {
     let cases = [
         (field(1, &[]).repeat(100_001), "100001 runs in a batch, over the limit of 100000"),
         (one(wide(10_001, 1)), "10001 machines, over the limit of 10000"),
-        (one(wide(10_000, 10_000)), "100000000 operations, over the limit of 3000000"),
+        (one(wide(10_000, 10_000)), "100000000 operations, over the limit of 4000000"),
         (request(vec![wide(1500, 2000); 34]).encode_to_vec(), "102000000 operations in all"),
-        // Two megabytes that would decode into 70 of empty jobs.
-        (field(1, &field(3, &[]).repeat(1_000_001)), "3000003 operations, over the limit"),
+        // Under three megabytes that would decode into over a hundred of empty jobs.
+        (field(1, &field(3, &[]).repeat(1_333_334)), "4000002 operations, over the limit"),
         (
             one(v1::Instance { name: "n".repeat(257), ..small(1) }),
             "257 bytes, over the limit of 256",

@@ -65,7 +65,7 @@ fn a_small_spec_that_expands_hugely_is_refused_by_count() {
     let machines = (0..10_000).map(|number| format!("M{number}"));
     let spec = InstanceSpec::new("", vec![JobSpec::proportionate("", Open, 1); 100_000]);
     let faults = faults(spec.with_machines(machines));
-    assert_eq!(faults, ["jobs: 1000000000 operations, over the limit of 3000000"]);
+    assert_eq!(faults, ["jobs: 1000000000 operations, over the limit of 4000000"]);
 }
 
 #[test]
@@ -91,12 +91,10 @@ fn a_name_in_a_fault_cannot_steer_a_terminal() {
 }
 
 #[test]
-fn only_proportionate_jobs_on_three_machines_may_pass_the_limit_on_operations() {
+fn one_limit_on_operations_holds_for_every_shape() {
     let shop = |jobs| InstanceSpec::new("", vec![JobSpec::proportionate("", Flow, 1); jobs]);
-    assert!(Instance::new(shop(1_000_001)).is_ok());
-    assert_eq!(faults(shop(1_100_001)), ["jobs: 3300003 operations, over the limit of 3000000"]);
-    assert!(Instance::new(shop(750_001).with_machines(["A", "B", "C", "D"])).is_err());
-    let mut mixed = shop(1_000_000);
-    mixed.jobs.push(JobSpec::new("", Flow, vec![visit("M1")]));
-    assert!(Instance::new(mixed.with_machines(["M1", "M2", "M3"])).is_err());
+    let wide = |jobs| shop(jobs).with_machines((0..1000).map(|number| number.to_string()));
+    assert!(Instance::new(wide(4000)).is_ok());
+    assert_eq!(faults(wide(4001)), ["jobs: 4001000 operations, over the limit of 4000000"]);
+    assert_eq!(faults(shop(1_333_334)), ["jobs: 4000002 operations, over the limit of 4000000"]);
 }

@@ -7,10 +7,7 @@ use std::fmt::Display;
 use super::timetable::{Entry, Origin};
 use crate::formats::read::decimal::Decimal;
 use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_TOTAL_TIME};
-use crate::shop::{
-    Instance, InstanceSpec, JobId, JobKind, JobSpec, MachineId, OperationId, OperationSpec, Scale,
-    Schedule, Time,
-};
+use crate::shop::{Instance, InstanceSpec, JobId, MachineId, OperationId, Scale, Schedule, Time};
 
 /// Later than any entry can end.
 const FAR_FUTURE: Time = 4 * MAX_TOTAL_TIME;
@@ -220,15 +217,7 @@ fn refined(instance: &Instance, scale: Scale) -> Option<Cow<'_, Instance>> {
         return Some(Cow::Borrowed(instance));
     }
     let factor = scale.ticks_per_unit() / instance.scale().ticks_per_unit();
-    let jobs = instance.jobs().map(|job| {
-        let operations = job.operations().iter().map(|op| OperationSpec {
-            machine: instance.machine_name(op.machine).to_owned(),
-            duration: op.duration.saturating_mul(factor),
-            stage: (job.kind() == JobKind::Staged).then_some(op.stage),
-        });
-        JobSpec::new(job.name(), job.kind(), operations.collect())
-    });
-    let spec =
-        InstanceSpec::new(instance.name(), jobs.collect()).with_machines(instance.machines());
+    let mut spec = instance.to_spec();
+    spec.for_each_time(|time| *time = time.saturating_mul(factor));
     Instance::new(InstanceSpec { scale, ..spec }).ok().map(Cow::Owned)
 }

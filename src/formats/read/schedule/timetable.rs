@@ -10,7 +10,7 @@ use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::quoted;
 use crate::formats::read::names::words;
 use crate::formats::read::notation::Unit;
-use crate::shop::limits::MAX_STARTS;
+use crate::shop::limits::MAX_OPERATIONS;
 use crate::shop::{Instance, JobId, MachineId};
 
 /// Where an entry stands in its file.
@@ -74,8 +74,8 @@ impl<'a> Timetable<'a> {
     pub fn add(&mut self, entry: Entry<&str, &str>) -> Result<(), String> {
         let Entry { origin, job, operation, machine, start, end } = entry;
         self.count += 1;
-        if self.count > MAX_STARTS {
-            return Err(format!("{} operations, over the limit of {MAX_STARTS}", self.count));
+        if self.count > MAX_OPERATIONS {
+            return Err(format!("{} operations, over the limit of {MAX_OPERATIONS}", self.count));
         } else if operation.is_none() && machine.is_none() {
             return Err("give the operation's machine, or its position in the job".to_owned());
         }

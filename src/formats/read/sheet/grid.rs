@@ -4,12 +4,12 @@ use std::fmt::{self, Display};
 
 use crate::formats::read::faults::quoted;
 use crate::formats::read::notation::Written;
-use crate::shop::limits::{MAX_OPERATIONS, MAX_STARTS};
+use crate::shop::limits::MAX_OPERATIONS;
 
 /// As many as Excel has.
 const MAX_COLUMNS: u32 = 16_384;
 /// A row for each operation of the largest instance, and some for titles and totals.
-const MAX_ROWS: usize = MAX_STARTS + 1_000;
+const MAX_ROWS: usize = MAX_OPERATIONS + 1_000;
 /// Those rows at eight columns.
 pub const MAX_CELLS: usize = 8 * MAX_ROWS;
 /// A workbook stores a repeated text once, so its size does not bound this.

@@ -51,10 +51,9 @@ fn instances(shape: Shape) -> impl Strategy<Value = Instance> {
                 if at == 0 {
                     operations[0].1 = operations[0].1 * 10 + 1;
                 }
-                let spec = |&(on, duration, stage): &(usize, Time, u32)| OperationSpec {
-                    machine: MACHINES[on].into(),
-                    duration,
-                    stage: (kind == JobKind::Staged).then_some(stage),
+                let spec = |&(on, duration, stage): &(usize, Time, u32)| match kind {
+                    JobKind::Staged => OperationSpec::staged(MACHINES[on], duration, stage),
+                    _ => OperationSpec::new(MACHINES[on], duration),
                 };
                 match shape {
                     Shape::Proportionate => JobSpec::proportionate(name, kind, operations[0].1),

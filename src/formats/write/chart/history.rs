@@ -25,11 +25,7 @@ pub fn history(
     axis: Axis,
     top: f64,
 ) -> io::Result<f64> {
-    let last = Progress {
-        elapsed: solution.elapsed(),
-        makespan: solution.makespan(),
-        lower_bound: solution.lower_bound(),
-    };
+    let last = solution.progress();
     let states: Vec<Progress> = solution.history().iter().copied().chain([last]).collect();
     // A bound of 0 says only that there is none yet, and would flatten all the rest.
     let lowest = states.iter().map(|it| it.lower_bound).find(|&bound| bound > 0).unwrap_or(0);

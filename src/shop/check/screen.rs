@@ -1,7 +1,7 @@
 //! The schedule check's quick ways to see that all is well. They cannot say what is wrong, and
-//! expect starts of 0 or more whose ends do not overflow.
+//! expect classic rules, and starts of 0 or more whose ends do not overflow.
 
-use super::{Instance, Operation, Time};
+use crate::shop::{Instance, Operation, Time};
 
 /// Up to this many operations, looking at every pair is quicker than sorting.
 const FEW_OPERATIONS: usize = 4;

@@ -1,0 +1,39 @@
+//! Positions in an instance, each of a type of its own.
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+
+        impl $name {
+            /// The instance limits keep every index far below 2^32.
+            pub(crate) fn new(index: usize) -> Self {
+                debug_assert!(u32::try_from(index).is_ok());
+                Self(index as u32)
+            }
+
+            /// The position, from 0.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+index_type! {
+    /// A job's position in its instance.
+    JobId
+}
+index_type! {
+    /// A machine's position in its instance.
+    MachineId
+}
+index_type! {
+    /// An operation's position in its instance, counting job by job.
+    OperationId
+}
+index_type! {
+    /// A family's position in [`Instance::families`](super::Instance::families).
+    FamilyId
+}
