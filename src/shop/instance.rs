@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use super::column::{Column, Lists};
 use super::setups::Setups;
-use super::stations::{Station, Way};
 use super::{
     Attribute, FamilyId, Group, Job, JobId, JobKind, MachineId, Objective, OperationId, Scale,
-    Terms, Time,
+    Station, Terms, Time, Way,
 };
 
 /// A duration on one machine, never interrupted.
@@ -223,9 +222,14 @@ impl Instance {
         self.setups.between(machine, from, to)
     }
 
+    /// The set-up entries, for a solver to build its tables from.
+    pub(crate) fn setups(&self) -> &Setups {
+        &self.setups
+    }
+
     /// Whether any set-up times were given.
     pub fn has_setups(&self) -> bool {
-        !self.setups.entries().is_empty()
+        !self.setups().entries().is_empty()
     }
 
     /// When a machine neither works nor sets up, in order and with overlaps joined.

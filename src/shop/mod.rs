@@ -35,5 +35,6 @@ pub use rules::{
 pub use schedule::Schedule;
 pub use spec::{InstanceSpec, JobSpec, OperationSpec, Work};
 pub use stations::Group;
+pub(crate) use stations::{Station, Way};
 pub use time::{Scale, Time};
 pub use timetable::{Slot, Timetable};
