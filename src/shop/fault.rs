@@ -79,6 +79,12 @@ pub enum Field {
     Start,
     /// Where an earlier plan had an operation.
     Previous,
+    /// The calendar's start.
+    CalendarStart,
+    /// The calendar's hours.
+    CalendarHours,
+    /// One entry in the calendar's closed days.
+    CalendarClosed(usize),
 }
 
 impl Place {
@@ -133,6 +139,9 @@ impl fmt::Display for Place {
             Field::Wait => "wait",
             Field::Start => "start",
             Field::Previous => "previous",
+            Field::CalendarStart => "calendar.start",
+            Field::CalendarHours => "calendar.hours",
+            Field::CalendarClosed(index) => return write!(f, "calendar.closed[{index}]"),
         })
     }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::column::{Column, Lists};
 use super::setups::Setups;
 use super::{
-    Attribute, FamilyId, Group, Job, JobId, JobKind, MachineId, Objective, OperationId, Scale,
-    Station, Terms, Time, Way,
+    Attribute, Calendar, FamilyId, Group, Job, JobId, JobKind, MachineId, Moment, Objective,
+    OperationId, Scale, Station, Terms, Tick, Time, Way,
 };
 
 /// A duration on one machine, never interrupted.
@@ -83,6 +83,7 @@ pub struct Instance {
     pub(super) previous: Column<Option<Previous>>,
     pub(super) warnings: Vec<String>,
     pub(super) attributes: Vec<Attribute>,
+    pub(super) calendar: Option<Box<(Calendar, Tick)>>,
 }
 
 impl Instance {
@@ -247,6 +248,26 @@ impl Instance {
         &self.attributes
     }
 
+    /// When its machines work, if that was said.
+    pub fn calendar(&self) -> Option<&Calendar> {
+        self.calendar.as_deref().map(|(calendar, _)| calendar)
+    }
+
+    /// How long a tick is on the clock, if there is a calendar.
+    pub fn tick(&self) -> Option<Tick> {
+        self.calendar.as_deref().map(|&(_, tick)| tick)
+    }
+
+    /// The date of work that starts at `time`, by [`Calendar::start_at`].
+    pub fn start_at(&self, time: Time) -> Option<Moment> {
+        self.calendar()?.start_at(time, self.tick()?)
+    }
+
+    /// The date of work that ends at `time`, by [`Calendar::end_at`].
+    pub fn end_at(&self, time: Time) -> Option<Moment> {
+        self.calendar()?.end_at(time, self.tick()?)
+    }
+
     /// Whether the instance says nothing but which machine each operation takes, and how long.
     pub fn is_classic(&self) -> bool {
         self.has_classic_rules()
@@ -257,6 +278,7 @@ impl Instance {
             && self.previous.is_empty()
             && self.warnings.is_empty()
             && self.attributes.is_empty()
+            && self.calendar.is_none()
     }
 
     /// Whether the task is a classic one: the least makespan of [`Instance::operations`] as they

@@ -37,6 +37,12 @@ pub const MAX_DOWNTIME: usize = 4_000_000;
 /// The names in all jobs' `after` lists together.
 pub const MAX_LINKS: usize = 4_000_000;
 
+/// Closed days in a calendar.
+pub const MAX_CLOSED_DAYS: usize = 10_000;
+
+/// Bytes in the text of a calendar's hours.
+pub const MAX_HOURS_BYTES: usize = 2_000;
+
 /// Warnings in an instance.
 pub const MAX_WARNINGS: usize = 100;
 

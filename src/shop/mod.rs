@@ -4,6 +4,7 @@
 //! [`Schedule::check`] says whether a schedule is feasible for the result. A [`Timetable`] reads
 //! ends, set-ups and the [`Objective`]'s value off a schedule.
 
+mod calendar;
 mod check;
 mod column;
 mod fault;
@@ -22,6 +23,10 @@ mod timetable;
 mod to_spec;
 mod validate;
 
+pub use calendar::{
+    Calendar, CalendarField, CalendarSpec, DateError, DateOrder, DayEdge, InvalidCalendar, Moment,
+    Tick, When,
+};
 pub use check::{Conflict, InvalidSchedule};
 pub use fault::{Fault, Field, InvalidInstance, Place};
 pub use ids::{FamilyId, JobId, MachineId, OperationId};

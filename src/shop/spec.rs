@@ -1,8 +1,8 @@
 //! An instance as a user wrote it, before validation.
 
 use super::{
-    Alternative, Attribute, DowntimeSpec, Field, GroupSpec, JobKind, JobRules, Objective,
-    OperationRules, Scale, SetupSpec, Time,
+    Alternative, Attribute, CalendarSpec, DowntimeSpec, Field, GroupSpec, JobKind, JobRules,
+    Objective, OperationRules, Scale, SetupSpec, Time,
 };
 
 /// The input of [`Instance::new`](super::Instance::new).
@@ -34,6 +34,9 @@ pub struct InstanceSpec {
     pub warnings: Vec<String>,
     /// The planner's own facts about the jobs, which are carried along into the plan.
     pub attributes: Vec<Attribute>,
+    /// Maps the instance's times, which are working time, to the wall clock. It needs a `unit` of
+    /// seconds, minutes or hours.
+    pub calendar: Option<CalendarSpec>,
 }
 
 impl InstanceSpec {

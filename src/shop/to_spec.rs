@@ -39,6 +39,7 @@ impl Instance {
             now: self.now,
             warnings: self.warnings.clone(),
             attributes: self.attributes.clone(),
+            calendar: self.calendar().map(|calendar| calendar.spec().clone()),
         }
     }
 

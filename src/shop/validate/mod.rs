@@ -1,5 +1,6 @@
 //! Turns an [`InstanceSpec`] into an [`Instance`], or lists its faults.
 
+mod calendar;
 mod downtime;
 mod families;
 mod faults;
@@ -70,6 +71,7 @@ fn build(spec: &InstanceSpec, faults: &mut Faults) -> Option<Instance> {
         previous: Default::default(),
         warnings: Vec::new(),
         attributes: Vec::new(),
+        calendar: calendar::resolve(spec, faults),
     };
     let mut families = Families::default();
     jobs::add(&mut instance, spec, &machines, &mut families, faults);
