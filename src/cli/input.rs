@@ -4,11 +4,21 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 
 use super::failure::Failure;
-use crate::formats::read::{self, DecimalMark, ReadOptions, Reading, ShopKind, Source};
-use crate::shop::Instance;
+use crate::formats::read::{self, DecimalMark, ReadOptions, Reading, Rows, ShopKind, Source};
+use crate::shop::{DateOrder, Instance, Objective};
+
+const OBJECTIVES: &str = "\
+What to minimise [default: the file's, or else makespan]
+
+makespan:        the last job's end
+total_tardiness: the sum of weight times how late each job is
+max_tardiness:   how late the latest job is
+tardy_jobs:      the sum of the late jobs' weights
+total_flow_time: the sum of weight times each job's time from release to end";
 
 #[derive(clap::Args)]
 pub struct InputArgs {
@@ -32,8 +42,13 @@ pub struct InputArgs {
 impl InputArgs {
     /// The instances asked for, validated and in order. There is at least one.
     pub fn read(&self) -> Result<Vec<Instance>, Failure> {
+        self.read_at(None)
+    }
+
+    /// As [`InputArgs::read`], with this number, date or clock time as each instance's `now`.
+    pub fn read_at(&self, now: Option<&str>) -> Result<Vec<Instance>, Failure> {
         require_one_stdin(self.files.iter().map(PathBuf::as_path))?;
-        let options = self.reading.options();
+        let options = ReadOptions { now: now.map(str::to_owned), ..self.options() };
         let (mut instances, mut errors) = (Vec::new(), Vec::new());
         for path in &self.files {
             match Source::open(path).and_then(|source| read::instances(source, &options)) {
@@ -46,6 +61,10 @@ impl InputArgs {
         } else {
             Err(Failure::Input(errors.join("\n")))
         }
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        self.reading.options()
     }
 
     fn pick(&self, mut instances: Vec<Instance>) -> Result<Vec<Instance>, Failure> {
@@ -63,9 +82,41 @@ impl InputArgs {
 
 #[derive(clap::Args)]
 pub struct ReadingArgs {
-    /// The kind of shop in benchmark files; every other format is told by its content
+    /// What to minimise [default: the file's, or else makespan]
+    #[arg(long, value_name = "NAME", value_parser = read::parse_objective, help_heading = "The shop", long_help = OBJECTIVES)]
+    objective: Option<Objective>,
+
+    /// Make a machine a group of so many alike, such as Doctor=2; may be repeated
+    #[arg(long, value_name = "MACHINE=COUNT", value_parser = group, help_heading = "The shop")]
+    group: Vec<(String, u32)>,
+
+    /// When the plan begins, such as 2027-01-04T08:00; times may then be dates and clock times
+    #[arg(long, value_name = "TIME", help_heading = "The shop")]
+    start: Option<String>,
+
+    /// The working hours, such as 'Mon-Fri 08:00-12:00,12:30-16:30' [default: around the clock]
+    #[arg(long, value_name = "SHIFTS", help_heading = "The shop")]
+    hours: Option<String>,
+
+    /// Days without work, such as 2027-01-06,2027-12-24..2027-12-31; may be repeated
+    #[arg(long, value_name = "DATES", value_delimiter = ',', help_heading = "The shop")]
+    closed: Vec<String>,
+
+    /// The kind of shop in benchmark files, and so the kind of any job that names none
     #[arg(long, value_name = "SHOP", ignore_case = true, help_heading = "Reading")]
     format: Option<ShopKind>,
+
+    /// What a row of a bare matrix of times is
+    #[arg(long, value_name = "WHAT", ignore_case = true, help_heading = "Reading")]
+    rows: Option<Rows>,
+
+    /// The unit of a file that names none, such as min or h
+    #[arg(long, value_name = "UNIT", help_heading = "Reading")]
+    unit: Option<String>,
+
+    /// The order of day and month, where a date such as 05/01/2027 leaves it in doubt
+    #[arg(long, value_name = "ORDER", value_parser = date_order(), ignore_case = true, help_heading = "Reading")]
+    dates: Option<DateOrder>,
 
     /// The machines of instances that list none, such as Blood,X-ray,Doctor [default: M1,M2,M3]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = "Reading")]
@@ -87,6 +138,15 @@ impl ReadingArgs {
             machines: self.machines.iter().map(|name| name.trim().to_owned()).collect(),
             decimal_mark: self.decimal,
             encoding: self.encoding,
+            rows: self.rows,
+            dates: self.dates,
+            unit: self.unit.clone(),
+            objective: self.objective,
+            groups: self.group.clone(),
+            start: self.start.clone(),
+            hours: self.hours.clone(),
+            closed: self.closed.iter().map(|day| day.trim().to_owned()).collect(),
+            now: None,
         }
     }
 }
@@ -105,6 +165,23 @@ pub fn require_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Resul
         0 | 1 => Ok(()),
         _ => Err(Failure::input("standard input can be read only once; give - for one file")),
     }
+}
+
+fn group(text: &str) -> Result<(String, u32), &'static str> {
+    let parsed = text.rsplit_once('=').and_then(|(name, count)| {
+        Some((name.trim().to_owned(), count.trim().parse().ok().filter(|&count| count > 0)?))
+    });
+    parsed.ok_or("write a machine and how many of it there are, as in Doctor=2")
+}
+
+fn date_order() -> impl TypedValueParser<Value = DateOrder> {
+    let orders = [
+        PossibleValue::new("dmy").help("05/01/2027 is 5 January"),
+        PossibleValue::new("mdy").help("05/01/2027 is 1 May"),
+    ];
+    PossibleValuesParser::new(orders).map(|order| {
+        if order.eq_ignore_ascii_case("dmy") { DateOrder::DayFirst } else { DateOrder::MonthFirst }
+    })
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {

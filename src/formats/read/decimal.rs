@@ -1,7 +1,11 @@
 //! Exact decimal numbers, as people and programs write them.
 
+use super::fraction::Fraction;
 use crate::shop::limits::MAX_TOTAL_TIME;
 use crate::shop::{Scale, Time};
+
+/// More places than a program's doubles have. Further ones only count as being there.
+const MAX_PLACES: usize = 18;
 
 /// What stands between the whole part and the fraction. The other mark groups thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,6 +36,8 @@ pub enum NumberError {
     InexactInUnit,
     #[error("is not in the instance's unit, and cannot be converted to it")]
     OtherUnit,
+    #[error("has a unit, but the instance has none; give it one")]
+    NoUnit,
     #[error("is negative; a duration is 0 or more")]
     Negative,
 }
@@ -63,17 +69,27 @@ impl Decimal {
 
     /// Reads a number. With no `mark` given, the text itself has to settle it.
     pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal, NumberError> {
-        if let Ok(whole) = text.parse::<i64>() {
-            return Decimal::new(whole.into(), 0);
+        Decimal::exactly(parse_number(text, mark)?)
+    }
+
+    /// The number, if it is exact in six places.
+    pub fn exactly(number: Fraction) -> Result<Decimal, NumberError> {
+        match Decimal::nearest(number) {
+            Ok((decimal, true)) => Ok(decimal),
+            Err(NumberError::TooLarge) => Err(NumberError::TooLarge),
+            _ if number.recurs() => Err(NumberError::InexactInUnit),
+            _ => Err(NumberError::TooFine),
         }
-        use NumberError::{Ambiguous, Malformed, OtherMark};
-        match (mark, parse(text, DecimalMark::Point), parse(text, DecimalMark::Comma)) {
-            (Some(DecimalMark::Point), Some(number), _) => number,
-            (Some(DecimalMark::Comma), _, Some(number)) => number,
-            (_, None, None) => Err(Malformed),
-            (Some(_), _, _) => Err(OtherMark),
-            (None, Some(one), Some(other)) if one != other => Err(Ambiguous),
-            (None, Some(number), _) | (None, _, Some(number)) => number,
+    }
+
+    /// The number rounded to six places, and whether that is exact. It is never rounded to nothing.
+    pub fn nearest(number: Fraction) -> Result<(Decimal, bool), NumberError> {
+        if let Some(whole) = number.whole() {
+            return Ok((Decimal::new(whole, 0)?, true));
+        }
+        match number.millionths().ok_or(NumberError::TooLarge)? {
+            (0, _) => Err(NumberError::TooFine),
+            (millionths, is_exact) => Ok((Decimal::new(millionths, -6)?, is_exact)),
         }
     }
 
@@ -87,19 +103,6 @@ impl Decimal {
             (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
         }
-    }
-
-    /// This number times `numerator / denominator`, if that is exact in six places.
-    pub fn times(self, numerator: u32, denominator: u32) -> Result<Decimal, NumberError> {
-        if numerator == denominator {
-            return Ok(self);
-        }
-        let finer = Scale::FINEST.ticks_per_unit() / self.scale.ticks_per_unit();
-        let product = i128::from(self.ticks) * i128::from(finer) * i128::from(numerator);
-        if product % i128::from(denominator) != 0 {
-            return Err(NumberError::InexactInUnit);
-        }
-        Decimal::new(product / i128::from(denominator), -(Scale::FINEST.decimals() as i32))
     }
 
     pub fn scale(self) -> Scale {
@@ -117,8 +120,24 @@ impl Decimal {
     }
 }
 
+/// Reads a number of any precision. With no `mark` given, the text itself has to settle it.
+pub fn parse_number(text: &str, mark: Option<DecimalMark>) -> Result<Fraction, NumberError> {
+    if let Ok(whole) = text.parse::<i64>() {
+        return Ok(whole.into());
+    }
+    use NumberError::{Ambiguous, Malformed, OtherMark};
+    match (mark, parse(text, DecimalMark::Point), parse(text, DecimalMark::Comma)) {
+        (Some(DecimalMark::Point), Some(number), _) => number,
+        (Some(DecimalMark::Comma), _, Some(number)) => number,
+        (_, None, None) => Err(Malformed),
+        (Some(_), _, _) => Err(OtherMark),
+        (None, Some(one), Some(other)) if one != other => Err(Ambiguous),
+        (None, Some(number), _) | (None, _, Some(number)) => number,
+    }
+}
+
 /// `None` if the text is not a number with this mark.
-fn parse(text: &str, mark: DecimalMark) -> Option<Result<Decimal, NumberError>> {
+fn parse(text: &str, mark: DecimalMark) -> Option<Result<Fraction, NumberError>> {
     let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let (sign, text) = match text.strip_prefix(['-', '−']) {
         Some(rest) => (-1, rest),
@@ -135,12 +154,19 @@ fn parse(text: &str, mark: DecimalMark) -> Option<Result<Decimal, NumberError>> 
         return None;
     }
     let fraction = fraction.trim_end_matches('0');
-    let digits = (whole.bytes().chain(fraction.bytes()).filter(u8::is_ascii_digit))
+    let (kept, further) = fraction.split_at(fraction.len().min(MAX_PLACES));
+    let further = (!further.is_empty()).then_some(b'1');
+    let exponent = exponent - kept.len() as i32 - i32::from(further.is_some());
+    let digits = (whole.bytes().chain(kept.bytes()).chain(further).filter(u8::is_ascii_digit))
         .try_fold(0_i128, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()));
-    Some(match (digits, i16::try_from(fraction.len())) {
-        (Some(digits), Ok(places)) => Decimal::new(sign * digits, exponent - i32::from(places)),
-        _ if fraction.len() > Scale::FINEST.decimals() as usize => Err(NumberError::TooFine),
-        _ => Err(NumberError::TooLarge),
+    Some(match (digits, 10_i128.checked_pow(exponent.unsigned_abs())) {
+        (Some(0), _) => Ok(0.into()),
+        (Some(digits), Some(power)) if exponent < 0 => Ok(Fraction::new(sign * digits, power)),
+        (Some(_), None) if exponent < 0 => Err(NumberError::TooFine),
+        (digits, power) => (digits.zip(power))
+            .and_then(|(digits, power)| digits.checked_mul(power))
+            .map(|whole| Fraction::new(sign * whole, 1))
+            .ok_or(NumberError::TooLarge),
     })
 }
 

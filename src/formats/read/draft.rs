@@ -1,36 +1,40 @@
-//! Builds instances as their parts are read, counting against the limits on the way.
+//! Builds an instance as its parts are read, counting against the limits on the way.
 
-use super::decimal::{Decimal, NumberError};
-use super::faults::quoted;
-use super::names::words;
-use super::notation::Unit;
-use crate::shop::limits::{MAX_NAME_BYTES, MAX_OPERATIONS};
+use super::decimal::Decimal;
+use super::faults::{quoted, within};
+use super::names::name_key;
+use super::notation::{Notation, Written};
+use super::options::ReadOptions;
+use super::timeline::Timeline;
+use super::unit::Unit;
+use crate::shop::limits::{MAX_ALTERNATIVES, MAX_DOWNTIME, MAX_LINKS, MAX_OPERATIONS, MAX_SETUPS};
 use crate::shop::{
-    Instance, InstanceSpec, InvalidInstance, JobKind, JobSpec, OperationSpec, Time, Work,
+    Alternative, DayEdge, DowntimeSpec, Fault, Field, GroupSpec, Instance, InstanceSpec,
+    InvalidInstance, JobKind, JobSpec, OperationSpec, Place, SetupSpec, Time, Work,
 };
 
-/// A short line can stand for millions of operations, so a file's size does not bound its cost.
-/// These two keep a file's instances within about 1 GB.
-const MAX_FILE_OPERATIONS: usize = 30_000_000;
-const MAX_FILE_INSTANCES: usize = 1_000_000;
-
-/// An instance being read. Its scale gets finer as decimals turn up.
+/// An instance being read. Its scale gets finer as decimals turn up, so its times are set here.
 pub struct Draft {
-    spec: InstanceSpec,
+    pub spec: InstanceSpec,
     /// At least this many so far: the machines may not be known yet.
     operations: usize,
+    alternatives: usize,
+    links: usize,
+}
+
+/// What an operation may say beside its machines and durations.
+#[derive(Clone, Copy, Default)]
+pub struct OperationTerms<'a> {
+    pub stage: Option<u32>,
+    pub wait: Decimal,
+    pub family: Option<&'a str>,
+    pub start: Option<Decimal>,
 }
 
 impl Draft {
     pub fn new(name: String, machines: Vec<String>, unit: String) -> Self {
-        Self { spec: InstanceSpec { name, machines, unit, ..Default::default() }, operations: 0 }
-    }
-
-    /// Names the unit, unless the instance has one.
-    pub fn default_unit(&mut self, unit: &Unit) {
-        if self.spec.unit.is_empty() {
-            self.spec.unit = unit.symbol().to_owned();
-        }
+        let spec = InstanceSpec { name, machines, unit, ..Default::default() };
+        Self { spec, operations: 0, alternatives: 0, links: 0 }
     }
 
     /// Adds a job with no work yet, and returns its position.
@@ -40,116 +44,151 @@ impl Draft {
     }
 
     /// Gives a job this duration on every machine.
-    pub fn set_duration(&mut self, job: usize, duration: Decimal) -> Result<(), NumberError> {
+    pub fn set_duration(&mut self, job: usize, duration: Decimal) {
         self.operations += self.spec.machines.len().max(1);
-        self.spec.jobs[job].work = Work::Proportionate(self.ticks(duration)?);
-        Ok(())
+        self.spec.jobs[job].work = Work::Proportionate(self.ticks(duration));
     }
 
+    pub fn set_release(&mut self, job: usize, release: Decimal) {
+        self.spec.jobs[job].rules_mut().release = self.ticks(release);
+    }
+
+    pub fn set_due(&mut self, job: usize, due: Decimal) {
+        self.spec.jobs[job].rules_mut().due = Some(self.ticks(due));
+    }
+
+    pub fn set_now(&mut self, now: Decimal) {
+        self.spec.now = self.ticks(now);
+    }
+
+    pub fn add_link(&mut self, job: usize, after: impl Into<String>) {
+        self.links += 1;
+        self.spec.jobs[job].rules_mut().after.push(after.into());
+    }
+
+    /// Adds an operation that runs on one of these machines, for that one's duration.
     pub fn add_operation(
         &mut self,
         job: usize,
-        machine: impl Into<String>,
-        duration: Decimal,
-        stage: Option<u32>,
-    ) -> Result<(), NumberError> {
+        ways: &[(impl AsRef<str>, Decimal)],
+        terms: OperationTerms<'_>,
+    ) {
         self.operations += 1;
-        let duration = self.ticks(duration)?;
+        let times = ways.iter().map(|way| way.1).chain([terms.wait]).chain(terms.start);
+        times.for_each(|time| self.refine(time));
+        let mut operation = match ways {
+            [(machine, duration)] => OperationSpec::new(machine.as_ref(), self.ticks(*duration)),
+            _ => {
+                self.alternatives += ways.len();
+                let way = |way: &(_, _)| {
+                    Alternative::new(AsRef::<str>::as_ref(&way.0), self.ticks(way.1))
+                };
+                OperationSpec::with_alternatives(ways.iter().map(way).collect())
+            }
+        };
+        operation.stage = terms.stage;
+        if terms.wait != Decimal::default() || terms.family.is_some() || terms.start.is_some() {
+            let rules = operation.rules_mut();
+            rules.wait = self.ticks(terms.wait);
+            rules.family = terms.family.map(str::to_owned);
+            rules.start = terms.start.map(|start| self.ticks(start));
+        }
         if let Work::Operations(operations) = &mut self.spec.jobs[job].work {
             // Most jobs are short, and a million vectors with room for four waste a great deal.
             operations.reserve_exact(usize::from(operations.len() < 4));
-            let mut operation = OperationSpec::new(machine, duration);
-            operation.stage = stage;
             operations.push(operation);
         }
-        Ok(())
     }
 
-    /// Refuses an instance that has outgrown the limit, so that its reader can stop.
+    /// Adds a set-up for a machine, from one family and to another. `None` stands for any.
+    pub fn add_setup(&mut self, names: [Option<&str>; 3], duration: Decimal) {
+        let mut setup = SetupSpec::new(self.ticks(duration));
+        [setup.machine, setup.from, setup.to] = names.map(|name| name.map(str::to_owned));
+        self.spec.setups.push(setup);
+    }
+
+    pub fn add_downtime(&mut self, machine: Option<&str>, start: Decimal, end: Decimal) {
+        self.refine(end);
+        let mut downtime = DowntimeSpec::new(self.ticks(start), self.ticks(end));
+        downtime.machine = machine.map(str::to_owned);
+        self.spec.downtime.push(downtime);
+    }
+
+    /// Refuses an instance that has outgrown a limit, so that its reader can stop.
     pub fn check_size(&self) -> Result<(), String> {
-        match self.operations.max(self.spec.jobs.len()) {
-            ..=MAX_OPERATIONS => Ok(()),
-            count => Err(format!("{count} operations or more, over the limit of {MAX_OPERATIONS}")),
-        }
+        within("operations", self.operations.max(self.spec.jobs.len()), MAX_OPERATIONS)?;
+        within("alternatives", self.alternatives, MAX_ALTERNATIVES)?;
+        within("links", self.links, MAX_LINKS)?;
+        within("set-ups", self.spec.setups.len(), MAX_SETUPS)?;
+        within("entries of downtime", self.spec.downtime.len(), MAX_DOWNTIME)
     }
 
-    pub fn finish(self) -> Result<Instance, InvalidInstance> {
+    /// Applies the options that change an instance, and validates it.
+    pub fn finish(
+        mut self,
+        timeline: &Timeline,
+        options: &ReadOptions,
+    ) -> Result<Instance, InvalidInstance> {
+        self.spec.calendar = timeline.calendar().map(|calendar| calendar.spec().clone());
+        self.spec.objective = options.objective.unwrap_or(self.spec.objective);
+        let refusal = |field, cause| {
+            let place = Place { job: None, operation: None, field };
+            InvalidInstance { faults: vec![Fault { place, cause }], unlisted: 0 }
+        };
+        if let Some(text) = &options.now {
+            let notation = Notation::with_point(options.decimal_mark, Unit::named(&self.spec.unit));
+            let now =
+                timeline.point(Written { text, is_typed: false }, None, DayEdge::Start, &notation);
+            let (now, _) = (now.and_then(|now| Ok(Decimal::nearest(now)?)))
+                .map_err(|error| refusal(Field::Now, format!("--now {} {error}", quoted(text))))?;
+            self.set_now(now);
+        }
+        for (name, count) in &options.groups {
+            let name = self.machine_like(name).ok_or_else(|| {
+                let cause =
+                    format!("--group names {}, but the shop has no such machine", quoted(name));
+                refusal(Field::Groups, cause)
+            })?;
+            let group = GroupSpec::counted(name, *count);
+            match self.spec.groups.iter_mut().find(|own| own.name == group.name) {
+                Some(own) => *own = group,
+                None => self.spec.groups.push(group),
+            }
+        }
         Instance::new(self.spec)
     }
 
-    fn ticks(&mut self, duration: Decimal) -> Result<Time, NumberError> {
-        if duration.is_negative() {
-            return Err(NumberError::Negative);
-        }
-        if duration.scale() > self.spec.scale {
-            let factor = duration.scale().ticks_per_unit() / self.spec.scale.ticks_per_unit();
-            self.spec.scale = duration.scale();
-            // A time that saturates is far over the limit on the total, which validation reports.
+    /// The shop's own spelling of a machine's or a group's name.
+    fn machine_like(&self, name: &str) -> Option<String> {
+        let operations = self.spec.jobs.iter().flat_map(|job| match &job.work {
+            Work::Operations(operations) => &operations[..],
+            Work::Proportionate(_) => &[],
+        });
+        let is_implied = self.spec.machines.is_empty() && operations.clone().next().is_none();
+        let used = operations.flat_map(|operation| {
+            let others = operation.rules().alternatives.iter().map(|way| &way.machine);
+            others.chain([&operation.machine])
+        });
+        let groups = self.spec.groups.iter().map(|group| &group.name);
+        let names = self.spec.machines.iter().chain(groups).chain(used).map(String::as_str);
+        let mut names = names.chain(["M1", "M2", "M3"].into_iter().filter(|_| is_implied));
+        let key = name_key(name);
+        let found = names.clone().find(|&own| own == name);
+        found.or_else(|| names.find(|own| name_key(own) == key)).map(str::to_owned)
+    }
+
+    /// Makes the scale fine enough for a time.
+    fn refine(&mut self, time: Decimal) {
+        if time.scale() > self.spec.scale {
+            let factor = time.scale().ticks_per_unit() / self.spec.scale.ticks_per_unit();
+            self.spec.scale = time.scale();
             self.spec.for_each_time(|time| *time = time.saturating_mul(factor));
         }
-        duration.ticks_at(self.spec.scale).ok_or(NumberError::TooLarge)
-    }
-}
-
-/// The instances of one file.
-pub struct Collection {
-    stem: String,
-    instances: Vec<Instance>,
-    operations: usize,
-}
-
-impl Collection {
-    pub fn new(stem: &str) -> Self {
-        // The rest is room for a number.
-        let stem = stem[..stem.floor_char_boundary(MAX_NAME_BYTES - 16)].to_owned();
-        Self { stem, instances: Vec::new(), operations: 0 }
     }
 
-    /// What the next instance is called if it has no name: the file's, numbered among several.
-    pub fn default_name(&self, is_alone: bool) -> String {
-        let Self { stem, instances, .. } = self;
-        if is_alone { stem.clone() } else { format!("{stem}-{}", instances.len() + 1) }
+    /// A time that saturates is far over the limit, which validation reports.
+    fn ticks(&mut self, time: Decimal) -> Time {
+        self.refine(time);
+        time.ticks_at(self.spec.scale).unwrap_or(Time::MAX)
     }
-
-    pub fn add(&mut self, instance: Instance) {
-        self.operations += instance.operations().len();
-        self.instances.push(instance);
-    }
-
-    /// Refuses a file that has outgrown the limits, so that its reader can stop.
-    pub fn check_size(&self) -> Result<(), String> {
-        let (count, what, limit) = match self.instances.len() {
-            ..=MAX_FILE_INSTANCES => (self.operations, "operations", MAX_FILE_OPERATIONS),
-            count => (count, "instances", MAX_FILE_INSTANCES),
-        };
-        if count <= limit {
-            return Ok(());
-        }
-        Err(format!("{count} {what} or more, over the limit of {limit} a file; split it"))
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.instances.is_empty()
-    }
-
-    pub fn finish(self) -> Vec<Instance> {
-        self.instances
-    }
-}
-
-pub fn parse_kind(text: &str) -> Result<JobKind, String> {
-    let kinds = [JobKind::Flow, JobKind::Open, JobKind::Staged];
-    let named =
-        |word: &str| kinds.into_iter().find(|kind| kind.as_str().eq_ignore_ascii_case(word));
-    named(text)
-        .or_else(|| named(&words(text)))
-        .ok_or_else(|| format!("{} is not a kind of job; write flow, open or staged", quoted(text)))
-}
-
-/// Reads a stage, or an operation's position in its job.
-pub fn parse_ordinal(text: &str) -> Result<u32, String> {
-    let whole = Decimal::parse(text.trim(), None).ok().and_then(|it| it.ticks_at(<_>::default()));
-    whole
-        .and_then(|whole| u32::try_from(whole).ok())
-        .ok_or_else(|| format!("{} is not a whole number from 0 to {}", quoted(text), u32::MAX))
 }

@@ -50,9 +50,13 @@ impl Faults {
 
     /// Records a choice made on the user's behalf that they may want to know of.
     pub fn note(&mut self, place: impl Display, remark: impl Display) {
-        if self.notes.len() < MAX_LISTED_FAULTS {
+        if self.has_room_for_notes() {
             self.notes.push(line(&self.file, place, remark));
         }
+    }
+
+    pub fn has_room_for_notes(&self) -> bool {
+        self.notes.len() < MAX_LISTED_FAULTS
     }
 
     /// Records that there are faults beyond those added.
@@ -98,4 +102,12 @@ pub(super) fn quoted(value: &str) -> impl Display {
         Some((cut, _)) => write!(f, "\"{}…\"", &value[..cut]),
         None => write!(f, "\"{value}\""),
     })
+}
+
+/// Refuses a count that is over its limit, and may not be complete yet.
+pub(super) fn within(what: &str, count: usize, limit: usize) -> Result<(), String> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(format!("{count} {what} or more, over the limit of {limit}"))
 }

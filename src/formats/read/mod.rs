@@ -1,44 +1,38 @@
 //! Reads instances and schedules from the files that people have. The content tells the format.
 
 mod benchmark;
+mod collection;
 mod content;
 mod decimal;
 mod draft;
 mod faults;
+mod fraction;
 mod json;
+mod keywords;
 mod names;
 mod notation;
+mod options;
 mod schedule;
 mod sheet;
 mod source;
 #[cfg(test)]
 mod tests;
 mod text;
+mod timeline;
+mod unit;
 
-pub use benchmark::ShopKind;
 pub use decimal::DecimalMark;
 pub use faults::{ReadError, Reading};
+pub use keywords::parse_objective;
+pub use options::{ReadOptions, Rows, ShopKind};
 pub use schedule::Verdict;
 pub use source::Source;
 
 use crate::shop::Instance;
+use collection::Collection;
 use content::Content;
-use draft::Collection;
 use faults::Faults;
 use schedule::Timetables;
-
-/// What a file cannot say for itself.
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    /// The kind of shop in a benchmark file.
-    pub shop: Option<ShopKind>,
-    /// The machines of an instance that lists none, or the columns that are machines.
-    pub machines: Vec<String>,
-    /// Settles numbers such as `1,250`.
-    pub decimal_mark: Option<DecimalMark>,
-    /// The encoding of text that has no byte-order mark.
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-}
 
 /// Reads and validates every instance in a file. There is at least one.
 pub fn instances(

@@ -1,62 +1,8 @@
 //! How a file writes its times: its decimal mark, its unit, and clock times such as `1:30`.
 
-use super::decimal::{Decimal, DecimalMark, NumberError};
-use super::names::words;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Unit {
-    Seconds,
-    Minutes,
-    Hours,
-    /// A label that is never converted: a planner's day may be 8 hours or 24.
-    Other(String),
-}
-
-impl Unit {
-    /// The unit with this label, unless that is blank.
-    pub fn named(label: &str) -> Option<Unit> {
-        let label = label.trim();
-        (!label.is_empty()).then(|| Unit::known(label).unwrap_or(Unit::Other(label.to_owned())))
-    }
-
-    /// The unit, if this is a usual word for one.
-    pub fn known(label: &str) -> Option<Unit> {
-        let words = words(label);
-        match words.strip_prefix("in ").unwrap_or(&words) {
-            "s" | "sec" | "secs" | "second" | "seconds" | "m ss" | "mm ss" => Some(Unit::Seconds),
-            "m" | "min" | "mins" | "minute" | "minutes" | "minuten" => Some(Unit::Minutes),
-            "h mm" | "hh mm" | "h mm ss" | "hh mm ss" => Some(Unit::Minutes),
-            "h" | "hr" | "hrs" | "hour" | "hours" | "std" => Some(Unit::Hours),
-            "d" | "day" | "days" => Some(Unit::Other("days".into())),
-            "wk" | "week" | "weeks" => Some(Unit::Other("weeks".into())),
-            word @ ("ms" | "shifts") => Some(Unit::Other(word.into())),
-            _ => None,
-        }
-    }
-
-    pub fn symbol(&self) -> &str {
-        match self {
-            Unit::Seconds => "s",
-            Unit::Minutes => "min",
-            Unit::Hours => "h",
-            Unit::Other(label) => label,
-        }
-    }
-
-    pub fn seconds(&self) -> Option<u32> {
-        match self {
-            Unit::Seconds => Some(1),
-            Unit::Minutes => Some(60),
-            Unit::Hours => Some(3600),
-            Unit::Other(_) => None,
-        }
-    }
-
-    /// The finer of two units, or this one if they do not convert.
-    pub fn or_finer(self, other: Unit) -> Unit {
-        if other.seconds().is_some() && other.seconds() < self.seconds() { other } else { self }
-    }
-}
+use super::decimal::{Decimal, DecimalMark, NumberError, parse_number};
+use super::fraction::Fraction;
+use super::unit::{Unit, spelt_parts};
 
 /// A time, or any other value, as a file has it.
 #[derive(Clone, Copy, Default)]
@@ -69,15 +15,6 @@ pub struct Written<'a> {
 impl Written<'_> {
     pub fn is_clock(self) -> bool {
         self.text.contains(':')
-    }
-
-    /// The time without a repetition of its heading's unit, as in `40 min`.
-    fn bare(self, heading: Option<&Unit>) -> Self {
-        let number = self.text.trim_end_matches(char::is_alphabetic);
-        let suffix = &self.text[number.len()..];
-        let repeats =
-            !suffix.is_empty() && heading.is_some() && Unit::known(suffix).as_ref() == heading;
-        if repeats { Self { text: number.trim_end(), ..self } } else { self }
     }
 
     /// The seconds in `h:mm` or `h:mm:ss`, or in `m:ss` under a heading in seconds.
@@ -110,21 +47,36 @@ pub struct Survey {
     pub has_numbers: bool,
     /// The coarsest unit, up to minutes, in which every clock time is exact.
     pub clock_unit: Option<Unit>,
+    /// The finest unit that a time such as `45 min` names for itself.
+    pub spelt_unit: Option<Unit>,
 }
 
 impl Survey {
     pub fn add(&mut self, time: Written<'_>, heading: Option<&Unit>) {
-        self.has_numbers |= !time.is_clock() && time.text.contains(char::is_numeric);
         if let Some(seconds) = time.clock_seconds(heading) {
             // Three seconds are 0.05 minutes; one is a recurring decimal.
             let unit = if seconds % 3 == 0 { Unit::Minutes } else { Unit::Seconds };
             self.clock_unit = Some(self.clock_unit.take().unwrap_or(Unit::Minutes).or_finer(unit));
-        } else if !time.is_typed {
-            match Decimal::mark_shown_by(time.bare(heading).text) {
-                Some(DecimalMark::Point) => self.has_point = true,
-                Some(DecimalMark::Comma) => self.has_comma = true,
-                None => {}
+        } else if let Some(parts) = spelt_parts(time.text) {
+            for (number, unit) in parts {
+                self.add_mark(Written { text: number, ..time });
+                self.spelt_unit =
+                    self.spelt_unit.take().into_iter().chain([unit]).reduce(Unit::or_finer);
             }
+        } else {
+            // Nothing is nothing in every unit.
+            self.has_numbers |=
+                !time.is_clock() && time.text.contains(|it| matches!(it, '1'..='9'));
+            self.add_mark(time);
+        }
+    }
+
+    /// Takes only the decimal mark from a number.
+    pub fn add_mark(&mut self, number: Written<'_>) {
+        match Decimal::mark_shown_by(number.text).filter(|_| !number.is_typed) {
+            Some(DecimalMark::Point) => self.has_point = true,
+            Some(DecimalMark::Comma) => self.has_comma = true,
+            None => {}
         }
     }
 
@@ -160,23 +112,53 @@ impl Notation {
         Self { mark: given, favours_point: true, unit }
     }
 
+    pub fn unit(&self) -> Option<&Unit> {
+        self.unit.as_ref()
+    }
+
     /// Reads a time. `heading` is the unit that it stands under, if that may be another.
     pub fn read(&self, time: Written<'_>, heading: Option<&Unit>) -> Result<Decimal, NumberError> {
+        Decimal::exactly(self.measure(time, heading)?)
+    }
+
+    /// As [`Notation::read`], at any precision.
+    pub fn measure(
+        &self,
+        time: Written<'_>,
+        heading: Option<&Unit>,
+    ) -> Result<Fraction, NumberError> {
         if time.is_clock() {
-            let seconds = time.clock_seconds(heading);
-            let seconds = Decimal::new(seconds.ok_or(NumberError::Malformed)?, 0)?;
+            let seconds = time.clock_seconds(heading).ok_or(NumberError::Malformed)?;
             let unit = self.unit.as_ref().unwrap_or(&Unit::Minutes);
-            return seconds.times(1, unit.seconds().ok_or(NumberError::OtherUnit)?);
+            return converted(Fraction::new(seconds, 1), &Unit::Seconds, unit);
         }
-        let is_plain = self.favours_point && self.mark.is_none() && !time.text.contains(',');
-        let mark = if time.is_typed || is_plain { Some(DecimalMark::Point) } else { self.mark };
-        let number = Decimal::parse(time.bare(heading).text, mark)?;
+        if let Some(parts) = spelt_parts(time.text) {
+            let to = self.unit.as_ref().ok_or(NumberError::NoUnit)?;
+            return parts.iter().try_fold(Fraction::from(0), |sum, &(text, ref from)| {
+                let part = converted(self.number(Written { text, ..time })?, from, to)?;
+                let part =
+                    Some(part).filter(|it| !it.is_negative()).ok_or(NumberError::Negative)?;
+                sum.plus(part).ok_or(NumberError::TooLarge)
+            });
+        }
         match (heading, &self.unit) {
-            (Some(from), Some(to)) if from != to => {
-                let (from, to) = from.seconds().zip(to.seconds()).ok_or(NumberError::OtherUnit)?;
-                number.times(from, to)
-            }
-            _ => Ok(number),
+            (Some(from), Some(to)) => converted(self.number(time)?, from, to),
+            _ => self.number(time),
         }
     }
+
+    /// Reads a plain number, such as a quantity.
+    pub fn number(&self, number: Written<'_>) -> Result<Fraction, NumberError> {
+        let is_plain = self.favours_point && self.mark.is_none() && !number.text.contains(',');
+        let mark = if number.is_typed || is_plain { Some(DecimalMark::Point) } else { self.mark };
+        parse_number(number.text, mark)
+    }
+}
+
+fn converted(time: Fraction, from: &Unit, to: &Unit) -> Result<Fraction, NumberError> {
+    if from == to {
+        return Ok(time);
+    }
+    let (from, to) = from.seconds().zip(to.seconds()).ok_or(NumberError::OtherUnit)?;
+    time.times(Fraction::new(from.into(), to.into())).ok_or(NumberError::TooLarge)
 }

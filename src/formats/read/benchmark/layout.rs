@@ -1,9 +1,9 @@
 //! Tells how one instance's rows are arranged, and reads them.
 
-use super::ShopKind;
 use super::lines::{Fault, Line, Lines};
 use crate::formats::read::decimal::{Decimal, DecimalMark, NumberError};
 use crate::formats::read::faults::quoted;
+use crate::formats::read::options::ShopKind;
 
 #[derive(Clone, Copy)]
 pub struct Size {
@@ -79,7 +79,7 @@ fn has_pairs(lines: &Lines<'_>, size: Size, shop: ShopKind, width: usize) -> boo
 /// decides a square matrix.
 fn has_machine_rows(size: Size, shop: ShopKind, width: usize) -> bool {
     match shop {
-        ShopKind::Jobshop => false,
+        ShopKind::Jobshop | ShopKind::Flexible => false,
         ShopKind::Flowshop => width == size.jobs || width != size.machines,
         ShopKind::Openshop => width == size.jobs && width != size.machines,
     }

@@ -10,10 +10,12 @@
 mod layout;
 mod lines;
 
-use super::ReadOptions;
-use super::draft::{Collection, Draft};
+use super::collection::Collection;
+use super::draft::{Draft, OperationTerms};
 use super::faults::Faults;
-use crate::shop::JobKind;
+use super::options::{ReadOptions, ShopKind};
+use super::timeline::Timeline;
+use super::unit::Unit;
 use crate::shop::limits::{MAX_MACHINES, MAX_OPERATIONS};
 use layout::{Size, read_operations};
 use lines::{Fault, Lines};
@@ -23,17 +25,6 @@ const MAX_SIZE_LINE_NUMBERS: usize = 6;
 
 /// More than the OR-Library's longest preamble.
 const SAMPLE_LINES: usize = 500;
-
-/// What the numbers of a benchmark file stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum ShopKind {
-    /// Each job has its own order of machines
-    Jobshop,
-    /// Every job visits the machines in the same order
-    Flowshop,
-    /// A job visits the machines in any order
-    Openshop,
-}
 
 /// Whether the text has rows of numbers, as a benchmark file does.
 pub fn resembles(text: &str) -> bool {
@@ -76,16 +67,23 @@ fn read_all(
         let operations = read_operations(&mut lines, size, shop)?;
         let is_alone = found.is_empty() && matches!(next_size(&mut lines.clone()), Ok(None));
         let name = name.map_or_else(|| found.default_name(is_alone), str::to_owned);
-        let mut draft = Draft::new(name, machines.clone(), String::new());
-        let kind = if shop == ShopKind::Openshop { JobKind::Open } else { JobKind::Flow };
+        let unit = options.unit.clone().unwrap_or_default();
+        let timeline =
+            Timeline::new(Default::default(), Unit::named(&unit).as_ref(), None, options);
+        let timeline = timeline.map_err(at_size)?;
+        let mut draft = Draft::new(name, machines.clone(), unit);
         for route in operations.chunks(size.machines) {
-            let job = draft.add_job("", kind);
+            let job = draft.add_job("", options.kind());
             for &(machine, duration) in route {
-                let added = draft.add_operation(job, &machines[machine], duration, None);
-                added.map_err(|error| at_size(format!("a duration {error}")))?;
+                draft.add_operation(
+                    job,
+                    &[(&machines[machine], duration)],
+                    OperationTerms::default(),
+                );
             }
         }
-        found.add(draft.finish().map_err(|invalid| at_size(invalid.to_string()))?);
+        found
+            .add(draft.finish(&timeline, options).map_err(|invalid| at_size(invalid.to_string()))?);
         found.check_size().map_err(at_size)?;
     }
     Ok(())

@@ -21,11 +21,22 @@ impl Document<'_> {
         if self.faults.is_full() {
             return;
         }
-        let offset = node.source().as_ptr().addr() - self.text.as_ptr().addr();
-        let line = self.first_line + line_ends(&self.text[..offset]);
+        let line = self.line(node);
         let path = path.to_string();
         let comma = if path.is_empty() { "" } else { ", " };
         self.faults.add(format_args!("line {line}{comma}{path}"), cause);
+    }
+
+    /// Records a remark on a value of this document.
+    pub fn note(&mut self, node: Node<'_>, remark: impl Display) {
+        if self.faults.has_room_for_notes() {
+            self.faults.note(format_args!("line {}", self.line(node)), remark);
+        }
+    }
+
+    fn line(&self, node: Node<'_>) -> usize {
+        let offset = node.source().as_ptr().addr() - self.text.as_ptr().addr();
+        self.first_line + line_ends(&self.text[..offset])
     }
 
     /// Breaks once there are faults enough.

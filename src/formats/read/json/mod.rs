@@ -1,7 +1,10 @@
 //! JSON and JSON Lines.
 
 mod document;
+mod fields;
 mod instance;
+mod job;
+mod machines;
 mod node;
 mod schedule;
 

@@ -7,11 +7,11 @@ use std::ops::ControlFlow;
 
 use super::document::{Document, records};
 use super::node::Node;
-use crate::formats::read::ReadOptions;
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::draft::parse_ordinal;
 use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::notation::{Notation, Written};
+use crate::formats::read::options::ReadOptions;
 use crate::formats::read::schedule::{Entry, Origin, Timetable, Timetables};
 
 pub fn schedules(

@@ -9,7 +9,7 @@ use super::judge::{Conflicts, Verdict, judge};
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::quoted;
 use crate::formats::read::names::words;
-use crate::formats::read::notation::Unit;
+use crate::formats::read::unit::Unit;
 use crate::shop::limits::MAX_OPERATIONS;
 use crate::shop::{Instance, JobId, MachineId};
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use crate::formats::read::faults::quoted;
+use crate::formats::read::faults::{quoted, within};
 use crate::formats::read::notation::Written;
 use crate::shop::limits::MAX_OPERATIONS;
 
@@ -88,13 +88,6 @@ impl Grid {
             f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
         })
     }
-}
-
-pub fn within(what: &str, count: usize, limit: usize) -> Result<(), String> {
-    if count <= limit {
-        return Ok(());
-    }
-    Err(format!("{count} {what} or more, over the limit of {limit}"))
 }
 
 #[derive(Clone, Copy)]

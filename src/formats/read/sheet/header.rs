@@ -4,7 +4,8 @@ use super::cues::{MAX_KEYWORD_BYTES, NOTES, begins_as_a_number, is_dash};
 use super::grid::{Grid, Row};
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::names::words;
-use crate::formats::read::notation::{Unit, Written};
+use crate::formats::read::notation::Written;
+use crate::formats::read::unit::Unit;
 
 /// Rows, not counting blank ones, that may stand above the header.
 pub const MAX_TITLE_ROWS: usize = 100;

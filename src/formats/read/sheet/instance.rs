@@ -5,9 +5,12 @@ use super::header::{Header, Role};
 use super::rows::{RowReader, Sheet};
 use super::shape::Shape;
 use super::times::Times;
-use crate::formats::read::ReadOptions;
-use crate::formats::read::draft::{Collection, Draft};
+use crate::formats::read::collection::Collection;
+use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::Faults;
+use crate::formats::read::options::ReadOptions;
+use crate::formats::read::timeline::Timeline;
+use crate::formats::read::unit::Unit;
 use crate::shop::Instance;
 
 pub const NO_INSTANCE_HEADER: &str = "found no JSON, and no header with the columns \"job\" and \
@@ -69,10 +72,13 @@ fn instance(
         Shape::Wide { machines } => machines.iter().map(|column| column.name.to_owned()).collect(),
         _ => options.machines.clone(),
     };
+    let unit = Unit::named(times.unit_symbol());
+    let timeline = Timeline::new(Default::default(), unit.as_ref(), None, options);
+    let timeline = timeline.map_err(|cause| faults.add("", cause)).ok()?;
     let draft = Draft::new(name, machines, times.unit_symbol().to_owned());
     let sheet =
         Sheet { header, job, kind, shape: &shape, times, named_machines: &options.machines };
     let mut reader = RowReader::new(sheet, draft, faults);
     reader.read_all();
-    (reader.fault_count() == faults_before).then(|| reader.finish())?
+    (reader.fault_count() == faults_before).then(|| reader.finish(&timeline, options))?
 }

@@ -11,10 +11,13 @@ use super::header::{Column, Header};
 use super::shape::Shape;
 use super::times::Times;
 use crate::formats::read::decimal::{Decimal, NumberError};
-use crate::formats::read::draft::{Draft, parse_kind, parse_ordinal};
+use crate::formats::read::draft::{Draft, OperationTerms};
 use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::keywords::{parse_kind, parse_ordinal};
 use crate::formats::read::names::{appearance, name_key};
 use crate::formats::read::notation::Written;
+use crate::formats::read::options::ReadOptions;
+use crate::formats::read::timeline::Timeline;
 use crate::shop::{Field, Instance, JobKind};
 
 /// What the header has settled.
@@ -114,7 +117,11 @@ impl<'a> RowReader<'a> {
                         continue;
                     };
                     self.duration(row, &machines[at], cell, |draft, time| {
-                        draft.add_operation(job, machines[at].name, time, None)
+                        draft.add_operation(
+                            job,
+                            &[(machines[at].name, time)],
+                            OperationTerms::default(),
+                        )
                     });
                 }
             }
@@ -128,7 +135,11 @@ impl<'a> RowReader<'a> {
                 });
                 let cell = self.required(row, duration)?;
                 self.duration(row, duration, cell, |draft, time| {
-                    draft.add_operation(job, machine, time, stage)
+                    draft.add_operation(
+                        job,
+                        &[(machine, time)],
+                        OperationTerms { stage, ..Default::default() },
+                    )
                 });
             }
         }
@@ -194,10 +205,14 @@ impl<'a> RowReader<'a> {
         row: Row<'_>,
         column: &Column<'_>,
         cell: Written<'_>,
-        add: impl FnOnce(&mut Draft, Decimal) -> Result<(), NumberError>,
+        add: impl FnOnce(&mut Draft, Decimal),
     ) {
-        if let Err(error) =
-            self.sheet.times.read(cell, column).and_then(|it| add(&mut self.draft, it))
+        if let Err(error) = self
+            .sheet
+            .times
+            .read(cell, column)
+            .and_then(|it| if it.is_negative() { Err(NumberError::Negative) } else { Ok(it) })
+            .map(|it| add(&mut self.draft, it))
         {
             self.fault(row, column, format_args!("{} {error}", quoted(cell.text)));
         }
@@ -217,8 +232,8 @@ impl<'a> RowReader<'a> {
     }
 
     /// Validates the instance, and gives each fault its row and column.
-    pub fn finish(self) -> Option<Instance> {
-        let invalid = match self.draft.finish() {
+    pub fn finish(self, timeline: &Timeline, options: &ReadOptions) -> Option<Instance> {
+        let invalid = match self.draft.finish(timeline, options) {
             Ok(instance) => return Some(instance),
             Err(invalid) => invalid,
         };

@@ -4,10 +4,10 @@ use super::cues::is_total;
 use super::grid::{Grid, Row};
 use super::header::{Column, Header, Role};
 use super::times::survey;
-use crate::formats::read::ReadOptions;
-use crate::formats::read::draft::parse_ordinal;
 use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::notation::Survey;
+use crate::formats::read::options::ReadOptions;
 use crate::formats::read::schedule::{Entry, Origin, Timetables};
 use crate::formats::write::unguarded;
 

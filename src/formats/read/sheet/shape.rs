@@ -4,7 +4,7 @@ use super::cues::{NOTES, begins_as_a_number, is_dash};
 use super::header::{Column, Header, Role};
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::names::name_key;
-use crate::formats::read::notation::Unit;
+use crate::formats::read::unit::Unit;
 
 /// These head no machine either, though their columns may hold numbers.
 const NOT_MACHINES: [&str; 15] = [

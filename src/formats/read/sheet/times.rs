@@ -3,7 +3,8 @@
 use super::header::{Column, Header};
 use crate::formats::read::decimal::{Decimal, DecimalMark, NumberError};
 use crate::formats::read::faults::{Faults, quoted};
-use crate::formats::read::notation::{Notation, Survey, Unit, Written};
+use crate::formats::read::notation::{Notation, Survey, Written};
+use crate::formats::read::unit::Unit;
 
 pub struct Times {
     notation: Notation,

@@ -8,7 +8,8 @@ use std::panic;
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::grid::{Grid, MAX_CELLS, MAX_TEXT_BYTES, within};
+use super::grid::{Grid, MAX_CELLS, MAX_TEXT_BYTES};
+use crate::formats::read::faults::within;
 use crate::formats::read::notation::Written;
 
 /// A full sheet of a million rows and five columns fits.

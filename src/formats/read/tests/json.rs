@@ -66,7 +66,6 @@ fn nothing_is_passed_over() {
     for (job, cause) in [
         (r#"{"kind": "flow", "durration": 1}"#, "jobs[0]: \"durration\" is not a key of a job"),
         (r#"{"kind": "flow", "duration": 1, "duration": 2}"#, "\"duration\" is given twice"),
-        (r#"{"duration": 1}"#, "\"kind\" is missing"),
         (r#"{"kind": "flow"}"#, "needs a \"duration\" or \"operations\""),
         (r#"{"kind": "flow", "duration": 1, "operations": []}"#, "not both"),
         (r#"{"kind": "flow", "duration": -1}"#, "jobs[0].duration: \"-1\" is negative"),

@@ -3,6 +3,7 @@
 mod benchmarks;
 mod damage;
 mod json;
+mod json_rules;
 mod limits;
 mod round_trips;
 mod samples;

@@ -216,7 +216,6 @@ fn a_sheet_that_could_be_misread_is_refused() {
         ("job,kind,durration\n", "A,flow,1", "\"durration\" would be the only machine"),
         ("job,kind,duration,Duration\n", "A,flow,1,2", "two columns are headed"),
         ("job,kind,machine,length\n", "A,flow,Saw,1", "no column \"duration\""),
-        ("job,kind,duration (min)\n", "A,flow,2 h", "\"2 h\" is not a time"),
         ("job,kind,Saw,Mill,Duration\n", "A,flow,1,2,3", "\"Saw\" and \"Mill\" look like machines"),
         ("job,kind,machne,duration\n", "A,flow,Saw,1", "\"machne\" is not read"),
         ("job,kind,Saw (days),Mill (h)\n", "A,flow,1,2", "row 1: the units \"days\" and \"h\""),

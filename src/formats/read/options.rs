@@ -1,0 +1,61 @@
+//! What a file cannot say for itself.
+
+use super::decimal::DecimalMark;
+use crate::shop::{DateOrder, JobKind, Objective};
+
+/// The choices of whoever hands a file over. Each overrides what the file says, unless noted.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// The kind of shop in a benchmark file, and the kind of the jobs that name none.
+    pub shop: Option<ShopKind>,
+    /// What a row of a bare matrix is.
+    pub rows: Option<Rows>,
+    /// The machines of an instance that lists none, or the columns that are machines.
+    pub machines: Vec<String>,
+    /// Settles numbers such as `1,250`.
+    pub decimal_mark: Option<DecimalMark>,
+    /// Settles dates such as `05/01/2027`.
+    pub dates: Option<DateOrder>,
+    /// The encoding of text that has no byte-order mark.
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    /// The unit of a file that names none.
+    pub unit: Option<String>,
+    pub objective: Option<Objective>,
+    /// Machines that stand for so many alike.
+    pub groups: Vec<(String, u32)>,
+    /// The calendar's start, hours and closed days.
+    pub start: Option<String>,
+    pub hours: Option<String>,
+    pub closed: Vec<String>,
+    /// The instance's `now`: a number, a date or a clock time.
+    pub now: Option<String>,
+}
+
+impl ReadOptions {
+    /// The kind of a job that names none.
+    pub(super) fn kind(&self) -> JobKind {
+        if self.shop == Some(ShopKind::Openshop) { JobKind::Open } else { JobKind::Flow }
+    }
+}
+
+/// What the numbers of a benchmark file stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum ShopKind {
+    /// Each job has its own order of machines
+    Jobshop,
+    /// Every job visits the machines in the same order
+    Flowshop,
+    /// A job visits the machines in any order
+    Openshop,
+    /// A job shop whose operations each have a choice of machines, as in .fjs files
+    Flexible,
+}
+
+/// What a row of a matrix of times stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Rows {
+    /// A row for each job, and a column for each machine
+    Jobs,
+    /// A row for each machine, and a column for each job
+    Machines,
+}
