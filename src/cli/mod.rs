@@ -11,6 +11,7 @@ mod failure;
 mod input;
 mod list;
 mod output;
+mod replan;
 mod results;
 mod serve;
 mod server;

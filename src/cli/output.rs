@@ -1,18 +1,19 @@
 //! The flags that say how to print results, and the printer that obeys them.
 
+mod destination;
 mod exports;
 mod progress;
 
 use std::io::{self, BufWriter, Stdout, Write};
-use std::path::PathBuf;
 
-use clap::ValueHint;
-use exports::Exports;
+pub use exports::{ExportArgs, Exports};
 pub use progress::ProgressBar;
 
 use super::failure::Failure;
 use crate::formats::Report;
-use crate::formats::write::{self, Listing, Terminal};
+use crate::formats::write::{self, Listing, Plan, Terminal};
+use crate::shop::Instance;
+use crate::solve::Solution;
 
 /// The size of a pipe's buffer on Linux.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -28,17 +29,13 @@ pub struct OutputArgs {
     #[arg(long, help_heading = HEADING)]
     pub json: bool,
 
-    /// Write the schedules as CSV, a row for each operation; - is standard output
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
-    csv: Option<PathBuf>,
+    /// Keep each job's end and each machine's order, and start a job's earlier operations as late as
+    /// they can be
+    #[arg(long, help_heading = HEADING)]
+    just_in_time: bool,
 
-    /// Draw a Gantt chart as SVG; several results get a numbered file each
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
-    svg: Option<PathBuf>,
-
-    /// Draw a Gantt chart as a page to open in a browser; several results get a numbered file each
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
-    html: Option<PathBuf>,
+    #[command(flatten)]
+    exports: ExportArgs,
 }
 
 /// Prints results one at a time, as they arrive.
@@ -47,6 +44,7 @@ pub struct Printer {
     style: Style,
     exports: Exports,
     bar: ProgressBar,
+    is_just_in_time: bool,
 }
 
 enum Style {
@@ -61,21 +59,28 @@ impl Printer {
     /// A printer for `expected` results. It refuses a file that it could not write, so make it
     /// before the work starts.
     pub fn new(args: &OutputArgs, expected: usize) -> Result<Printer, Failure> {
-        let exports = Exports::new(args, expected)?;
+        let exports = Exports::new(&args.exports, args.json, expected)?;
         let style = match expected {
             _ if exports.takes_stdout() => Style::Silent,
             _ if args.json => Style::Json,
             1 => Style::Details(terminal()),
-            _ => Style::Rows(Listing::new()),
+            _ => Style::Rows(Listing::new(terminal().columns)),
         };
         let out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout());
-        Ok(Printer { out, style, exports, bar: ProgressBar::new(expected) })
+        Ok(Printer {
+            out,
+            style,
+            exports,
+            bar: ProgressBar::new(expected),
+            is_just_in_time: args.just_in_time,
+        })
     }
 
-    /// Fits the table to the names to come, where they are known.
-    pub fn fit_names<'a>(&mut self, names: impl Iterator<Item = &'a str>) {
+    /// Fits the columns to the instances to come, where they are known.
+    pub fn fit(&mut self, instances: &[Instance]) {
+        self.exports.fit(instances);
         if let Style::Rows(listing) = &mut self.style {
-            listing.fit(names);
+            listing.fit(instances);
         }
     }
 
@@ -92,16 +97,20 @@ impl Printer {
 
     /// Prints a result that more will follow at once. Call [`Printer::flush`] after the last.
     pub fn print_buffered(&mut self, report: &Report<'_>) -> Result<(), Failure> {
-        let Self { out, style, exports, bar } = self;
+        let delayed = report.solution.filter(|_| self.is_just_in_time);
+        let delayed = delayed.map(|it| just_in_time(report.instance, it)).transpose()?;
+        let report = &Report { solution: delayed.as_ref().or(report.solution), ..*report };
+        let (Self { out, style, exports, bar, .. }, mut notes) = (&mut *self, Vec::new());
         if report.solution.is_none() && !exports.is_empty() {
             bar.note(&format!("note: \"{}\" has no schedule to write", report.instance.name()));
         }
         let (exported, printed) = bar.count_result(|is_bar_hidden| {
             // A file that fails must not cost the user the result on the screen.
-            let exported = exports.write(report, out);
+            let exported = exports.write(Plan::of(report).as_ref(), out, &mut notes);
             let printed = style.print(out, report);
             (exported, printed.and_then(|()| if is_bar_hidden { out.flush() } else { Ok(()) }))
         });
+        notes.iter().for_each(|note| bar.note(note));
         self.outcome(exported.and(printed.map_err(Failure::from)))
     }
 
@@ -144,6 +153,14 @@ impl Style {
             Style::Silent => Ok(()),
         }
     }
+}
+
+/// Every job ends when it did, so the value and the bounds hold for the new schedule.
+fn just_in_time(instance: &Instance, solution: &Solution) -> Result<Solution, Failure> {
+    let schedule = solution.schedule().just_in_time(instance).map_err(|invalid| {
+        Failure::Failed(format!("internal error: --just-in-time broke a rule: {invalid}"))
+    })?;
+    Ok(Solution { schedule, ..solution.clone() })
 }
 
 fn terminal() -> Terminal {

@@ -7,7 +7,7 @@ use super::output::Printer;
 use crate::api::convert::{instance_from, solution_from};
 use crate::api::{Client, v1};
 use crate::formats::{Report, RunFacts};
-use crate::shop::{Instance, Scale};
+use crate::shop::{Instance, Objective, Scale};
 
 /// Prints each of a batch's results once, and returns when it is done. `instances` are the batch's,
 /// if the caller has them.
@@ -31,7 +31,7 @@ pub async fn follow(
     while let Some(response) = watch.next().await? {
         for run in response.updates.into_iter().filter_map(|update| update.run) {
             if let (Some(makespan), Some(scale)) = (run.makespan, Scale::new(run.scale)) {
-                bar.update(&run.name, scale, makespan, run.lower_bound());
+                bar.show_search(&run.name, Objective::Makespan, scale, makespan, run.lower_bound());
             }
         }
         for result in response.results {

@@ -5,6 +5,7 @@ use std::{io, process, thread};
 use super::failure::Failure;
 use super::input::InputArgs;
 use super::output::{OutputArgs, Printer};
+use super::replan::ReplanArgs;
 use super::solver_options::SolverArgs;
 use crate::formats::{Report, printable};
 use crate::shop::Instance;
@@ -21,10 +22,13 @@ const INTERRUPTED: i32 = 130;
 Examples:
   mixshop solve examples/clinic.jsonl
   mixshop solve examples/workshop.csv --html chart.html --csv plan.csv
+  mixshop solve examples/workshop.csv --from plan.csv --now 40 --xlsx plan.xlsx
   mixshop solve ft10.txt --format jobshop --time-limit 30s --json")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    replan: ReplanArgs,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -33,12 +37,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let options = args.solver.options()?;
-    let instances = args.input.read()?;
+    let instances = args.input.read_at(args.replan.now())?;
+    let instances = args.replan.apply(instances, &args.input.options(), None)?;
     require_applicable(&instances, &options)?;
 
     let total = instances.len();
     let mut printer = Printer::new(&args.output, total)?;
-    printer.fit_names(instances.iter().map(Instance::name));
+    printer.fit(&instances);
     let bar = printer.progress_bar();
     let control = Control::new();
     stop_on_ctrl_c(control.clone())
@@ -48,7 +53,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let solution = Solver::new(&instance, &options)
             .control(&control)
             .on_progress(|now, _| {
-                bar.update(instance.name(), instance.scale(), now.makespan, now.lower_bound);
+                let (value, bound) = (now.objective_value, now.objective_bound);
+                bar.show_search(
+                    instance.name(),
+                    instance.objective(),
+                    instance.scale(),
+                    value,
+                    bound,
+                );
             })
             .solve()
             .map_err(|error| Failure::Failed(describe(&instance, &error)))?;

@@ -16,7 +16,7 @@ pub struct SolverArgs {
     #[arg(allow_hyphen_values = true, help_heading = HEADING)]
     time_limit: Duration,
 
-    /// Stop once the makespan is proved within this share of the optimum, such as 0.05 or 5%
+    /// Stop once the objective's value is proved within this share of the optimum, such as 0.05 or 5%
     #[arg(long, default_value_t = Options::default().gap, value_parser = share)]
     #[arg(allow_negative_numbers = true, help_heading = HEADING)]
     gap: f64,
@@ -69,6 +69,10 @@ fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
         (Algorithm::Auto, "The best solver for the instance, whatever its shape"),
         (Algorithm::Fptas, "The approximation schemes of Liu et al. for the proportionate shop"),
         (Algorithm::FourThirds, "Their 4/3 algorithm, for when the largest job is an open job"),
+        (
+            Algorithm::TenNinths,
+            "Within 10/9 of the optimum, for any three-machine proportionate shop",
+        ),
     ];
     let values = choices.map(|(algorithm, help)| PossibleValue::new(algorithm.as_str()).help(help));
     PossibleValuesParser::new(values).try_map(|word| word.parse::<Algorithm>())

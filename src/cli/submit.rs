@@ -9,7 +9,6 @@ use super::results::follow;
 use super::server::{ServerArgs, label};
 use super::solver_options::SolverArgs;
 use crate::api::v1;
-use crate::shop::Instance;
 
 /// Send instances to the daemon as one batch, and print the results as they come
 ///
@@ -21,7 +20,7 @@ Examples:
   mixshop submit week12.csv --time-limit 2m --label site=north --detach")]
 pub struct Args {
     /// Print only the batch's id, as bare text even with --json, once the batch is on disk
-    #[arg(long, conflicts_with_all = ["csv", "svg", "html"])]
+    #[arg(long, conflicts_with_all = ["csv", "xlsx", "svg", "html", "just_in_time"])]
     detach: bool,
 
     /// Makes the command safe to repeat: the same id and content give the first batch again
@@ -62,7 +61,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
             return Ok(writeln!(io::stdout(), "{}", batch.id)?);
         }
         let mut printer = Printer::new(&args.output, instances.len())?;
-        printer.fit_names(instances.iter().map(Instance::name));
+        printer.fit(&instances);
         let batch = client.submit_with(request, &instances).await?;
         printer.progress_bar().note(&format!("submitted batch {}", batch.id));
         follow(client, &batch.id, &instances, printer).await

@@ -1,6 +1,13 @@
-//! Files in; tables, JSON and charts out.
+//! Files in; tables, JSON, workbooks and charts out. `read` and `write` share only the files
+//! beside them.
 
+mod formula_guard;
+mod plan_headings;
+mod printable;
 pub mod read;
+mod verdict;
 pub mod write;
 
-pub use write::{Report, RunFacts, Table, printable};
+pub use printable::printable;
+pub use verdict::Verdict;
+pub use write::{Report, RunFacts, Table};

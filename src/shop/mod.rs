@@ -11,6 +11,7 @@ mod fault;
 mod ids;
 mod instance;
 mod job;
+mod just_in_time;
 pub mod limits;
 mod objective;
 mod rules;

@@ -1,27 +1,50 @@
-//! The files that `--csv`, `--svg` and `--html` ask for.
+//! The files that `--csv`, `--xlsx`, `--svg` and `--html` ask for.
 
-use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use super::OutputArgs;
+use clap::ValueHint;
+
+use super::HEADING;
+use super::destination::{Destination, require_writable};
 use crate::cli::failure::Failure;
-use crate::formats::read::{self, Source};
-use crate::formats::{Report, printable, write};
-use crate::solve::Solution;
+use crate::formats::printable;
+use crate::formats::write::{self, CsvColumns, Plan};
+use crate::shop::Instance;
 
 /// Without it, Excel takes UTF-8 for the local code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// Under these extensions, no program would open what is written.
-const OTHER_FORMATS: [&str; 7] = ["xlsx", "xls", "ods", "png", "jpg", "jpeg", "pdf"];
+const OTHER_FORMATS: [&str; 6] = ["xls", "ods", "png", "jpg", "jpeg", "pdf"];
 
 /// Enough of an instance's name to know its chart by.
 const MAX_SLUG_CHARS: usize = 40;
 
+#[derive(clap::Args)]
+pub struct ExportArgs {
+    /// Write the schedules as CSV, a row for each operation; - is standard output
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    csv: Option<PathBuf>,
+
+    /// Write the plan as a workbook, with a work list for each machine; several results get a
+    /// numbered file each
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    xlsx: Option<PathBuf>,
+
+    /// Draw a Gantt chart as SVG; several results get a numbered file each
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    svg: Option<PathBuf>,
+
+    /// Draw a Gantt chart as a page to open in a browser; several results get a numbered file each
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    html: Option<PathBuf>,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Csv,
+    Xlsx,
     Svg,
     Html,
 }
@@ -31,11 +54,12 @@ struct Export {
     /// Absent for standard output.
     path: Option<PathBuf>,
     /// The CSV file, once its first rows are in it.
-    file: Option<BufWriter<File>>,
+    file: Option<Destination>,
 }
 
 pub struct Exports {
     exports: Vec<Export>,
+    columns: CsvColumns,
     expected: usize,
     /// The results so far, and those of them with a schedule.
     seen: usize,
@@ -45,15 +69,18 @@ pub struct Exports {
 }
 
 impl Exports {
-    /// Checks the destinations, and changes none of them.
-    pub fn new(args: &OutputArgs, expected: usize) -> Result<Self, Failure> {
+    /// Checks the destinations for `expected` results, and changes none of them. `has_json` says
+    /// that JSON has standard output.
+    pub fn new(args: &ExportArgs, has_json: bool, expected: usize) -> Result<Self, Failure> {
+        let ExportArgs { csv, xlsx, svg, html } = args;
         let flags =
-            [(Format::Csv, &args.csv), (Format::Svg, &args.svg), (Format::Html, &args.html)];
+            [(Format::Csv, csv), (Format::Xlsx, xlsx), (Format::Svg, svg), (Format::Html, html)];
+        let is_terminal = io::stdout().is_terminal();
         let mut exports: Vec<Export> = Vec::new();
         for (format, path) in flags {
             let Some(given) = path else { continue };
             let path = (given != "-").then(|| given.clone());
-            if exports.iter().any(|other| other.path == path) || (path.is_none() && args.json) {
+            if exports.iter().any(|other| other.path == path) || (path.is_none() && has_json) {
                 let taken = path.map_or("standard output".into(), |it| it.display().to_string());
                 return Err(Failure::Input(format!(
                     "two outputs go to {}; give each its own",
@@ -61,18 +88,38 @@ impl Exports {
                 )));
             }
             match &path {
-                Some(path) => require_writable(path)?,
+                Some(path) => require_extension(format, path)
+                    .and_then(|()| require_writable(path))
+                    .map_err(|error| Failure::Input(cannot_write(path, &error)))?,
                 None if format != Format::Csv && expected > 1 => {
+                    let what = if format == Format::Xlsx { "workbooks" } else { "charts" };
                     return Err(Failure::Input(format!(
-                        "{expected} charts cannot share standard output; give a file name, and \
+                        "{expected} {what} cannot share standard output; give a file name, and \
                          each gets a numbered file"
                     )));
+                }
+                None if format == Format::Xlsx && is_terminal => {
+                    return Err(Failure::input(
+                        "a workbook cannot be shown here; give a file name",
+                    ));
                 }
                 None => {}
             }
             exports.push(Export { format, path, file: None });
         }
-        Ok(Self { exports, expected, seen: 0, written: 0, is_terminal: io::stdout().is_terminal() })
+        Ok(Self {
+            exports,
+            columns: CsvColumns::default(),
+            expected,
+            seen: 0,
+            written: 0,
+            is_terminal,
+        })
+    }
+
+    /// Fits the CSV's columns to the instances to come. Otherwise they go by the first.
+    pub fn fit(&mut self, instances: &[Instance]) {
+        instances.iter().for_each(|instance| self.columns.fit(instance));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -92,23 +139,31 @@ impl Exports {
         self.exports.iter().any(|export| export.path.is_some())
     }
 
-    /// Writes the report's schedule, if it has one.
-    pub fn write(&mut self, report: &Report<'_>, stdout: &mut impl Write) -> Result<(), Failure> {
+    /// Writes the next result's plan, if it has one. What the user should know goes to `notes`.
+    pub fn write(
+        &mut self,
+        plan: Option<&Plan<'_>>,
+        stdout: &mut impl Write,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Failure> {
         self.seen += 1;
-        let Some(solution) = report.solution else { return Ok(()) };
+        let Some(plan) = plan.filter(|_| !self.is_empty()) else { return Ok(()) };
         self.written += 1;
-        let item = Item { report, solution, is_first: self.written == 1 };
+        if self.written == 1 {
+            self.columns.fit(plan.instance());
+        }
+        let item = Item { plan, columns: self.columns, is_first: self.written == 1 };
         let number = (self.expected > 1)
             .then(|| format!("{:0digits$}", self.seen, digits = self.expected.to_string().len()));
         for Export { format, path, file } in &mut self.exports {
             let Some(path) = path else { continue };
             let path = match &number {
                 Some(number) if *format != Format::Csv => {
-                    numbered(path, number, report.instance.name())
+                    numbered(path, number, plan.instance().name())
                 }
                 _ => path.clone(),
             };
-            item.write_file(*format, &path, file)
+            item.write_file(*format, &path, file, notes)
                 .map_err(|error| Failure::Failed(cannot_write(&path, &error)))?;
         }
         match self.exports.iter().find(|export| export.path.is_none()) {
@@ -121,8 +176,8 @@ impl Exports {
 
 /// One result to export.
 struct Item<'a> {
-    report: &'a Report<'a>,
-    solution: &'a Solution,
+    plan: &'a Plan<'a>,
+    columns: CsvColumns,
     is_first: bool,
 }
 
@@ -131,12 +186,13 @@ impl Item<'_> {
         match format {
             Format::Csv => {
                 if self.is_first {
-                    out.write_all(write::CSV_HEADER.as_bytes())?;
+                    self.columns.header(out)?;
                 }
-                write::csv_rows(out, self.report.instance, self.solution)
+                self.columns.rows(out, self.plan)
             }
-            Format::Svg => write::svg(out, self.report.instance, self.solution),
-            Format::Html => write::html(out, self.report, self.solution),
+            Format::Xlsx => write::xlsx(out, self.plan),
+            Format::Svg => write::svg(out, self.plan),
+            Format::Html => write::html(out, self.plan),
         }
     }
 
@@ -154,45 +210,39 @@ impl Item<'_> {
         &self,
         format: Format,
         path: &Path,
-        kept: &mut Option<BufWriter<File>>,
+        kept: &mut Option<Destination>,
+        notes: &mut Vec<String>,
     ) -> io::Result<()> {
-        let mut file = match kept.take() {
-            Some(file) => file,
-            None => BufWriter::new(File::create(path)?),
-        };
+        let mut file = kept.take().map_or_else(|| Destination::create(path), Ok)?;
+        notes.extend(file.copied_to.take().map(|copy| {
+            format!(
+                "note: {} may have been edited, so it is kept as {}",
+                path.display(),
+                copy.display()
+            )
+        }));
         if format == Format::Csv && self.is_first {
-            file.write_all(BYTE_ORDER_MARK.as_bytes())?;
+            file.writer().write_all(BYTE_ORDER_MARK.as_bytes())?;
         }
-        self.write(format, &mut file)?;
-        file.flush()?;
+        self.write(format, file.writer())?;
+        file.seal()?;
         *kept = (format == Format::Csv).then_some(file);
         Ok(())
     }
 }
 
-/// Refuses a path that cannot be written, or that holds instances: `--csv a.csv b.csv` is an easy
-/// slip, and would destroy `a.csv`.
-fn require_writable(path: &Path) -> Result<(), Failure> {
+fn require_extension(format: Format, path: &Path) -> io::Result<()> {
     let extension = path.extension().and_then(|it| it.to_str()).map(str::to_ascii_lowercase);
-    let opened = match fs::metadata(path) {
-        _ if extension.is_some_and(|it| OTHER_FORMATS.contains(&&*it)) => Err(io::Error::other(
-            "mixshop writes .csv, .svg and .html files; name it as one of those",
-        )),
-        Ok(metadata)
-            if metadata.is_file() && Source::open(path).map_or(true, read::resembles_input) =>
-        {
-            Err(io::Error::other(
-                "it looks like an input file or a database; choose another name, or remove it",
-            ))
+    let cause = match (format, extension.as_deref()) {
+        (Format::Xlsx, None | Some("xlsx")) => return Ok(()),
+        (Format::Xlsx, _) => "--xlsx writes a workbook; name it .xlsx",
+        (_, Some("xlsx")) => "this flag writes text; --xlsx writes a workbook",
+        (_, Some(other)) if OTHER_FORMATS.contains(&other) => {
+            "mixshop writes .csv, .xlsx, .svg and .html files; name it as one of those"
         }
-        Ok(metadata) if metadata.is_file() || metadata.is_dir() => {
-            OpenOptions::new().write(true).open(path).map(drop)
-        }
-        // Opening a pipe to try it would end it for its reader.
-        Ok(_) => Ok(()),
-        Err(_) => File::create_new(path).and_then(|_| fs::remove_file(path)),
+        _ => return Ok(()),
     };
-    opened.map_err(|error| Failure::Input(cannot_write(path, &error)))
+    Err(io::Error::other(cause))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> String {
@@ -216,7 +266,8 @@ fn numbered(path: &Path, number: &str, name: &str) -> PathBuf {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec};
+    use crate::formats::Report;
+    use crate::shop::{InstanceSpec, JobKind, JobSpec};
     use crate::solve::{Options, solve};
 
     #[test]
@@ -226,7 +277,10 @@ mod tests {
         let solution = &solve(&instance, &Options::default()).unwrap();
         let report = &Report { instance: &instance, solution: Some(solution), run: None };
         let mut shown = Vec::new();
-        Item { report, solution, is_first: false }.show(Format::Csv, &mut shown).unwrap();
+        let plan = &Plan::of(report).unwrap();
+        Item { plan, columns: CsvColumns::default(), is_first: false }
+            .show(Format::Csv, &mut shown)
+            .unwrap();
         assert!(shown.starts_with(br",\u{1b}[2J,0,M1,0,1"));
     }
 }

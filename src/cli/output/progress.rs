@@ -6,7 +6,7 @@ use std::time::Duration;
 use indicatif::ProgressStyle;
 
 use crate::formats::printable;
-use crate::shop::{Scale, Time};
+use crate::shop::{Objective, Scale};
 
 /// Often enough for the spinner and the clock to look alive.
 const TICK: Duration = Duration::from_millis(100);
@@ -35,11 +35,22 @@ impl ProgressBar {
         Self { bar, shares_terminal: io::stdout().is_terminal() }
     }
 
-    /// Shows how far the search on an instance has come.
-    pub fn update(&self, name: &str, scale: Scale, makespan: Time, lower_bound: Time) {
+    /// Shows how far the search on an instance has come. `scale` is that of the instance's times.
+    pub fn show_search(
+        &self,
+        name: &str,
+        objective: Objective,
+        scale: Scale,
+        value: i64,
+        bound: i64,
+    ) {
         if let Some(bar) = &self.bar {
-            let (makespan, bound) = (scale.display(makespan), scale.display(lower_bound));
-            bar.set_message(format!("{}: makespan {makespan}, bound {bound}", printable(name)));
+            let [value, bound] = [value, bound].map(|it| objective.scale(scale).display(it));
+            bar.set_message(format!(
+                "{}: {} {value}, bound {bound}",
+                printable(name),
+                objective.label()
+            ));
         }
     }
 

@@ -12,7 +12,7 @@ mod keywords;
 mod names;
 mod notation;
 mod options;
-mod schedule;
+mod plan;
 mod sheet;
 mod source;
 #[cfg(test)]
@@ -25,14 +25,13 @@ pub use decimal::DecimalMark;
 pub use faults::{ReadError, Reading};
 pub use keywords::parse_objective;
 pub use options::{ReadOptions, Rows, ShopKind};
-pub use schedule::Verdict;
+pub use plan::{EarlierPlan, replanned, resembles_plan, verdicts};
 pub use source::Source;
 
 use crate::shop::Instance;
 use collection::Collection;
 use content::Content;
 use faults::Faults;
-use schedule::Timetables;
 
 /// Reads and validates every instance in a file. There is at least one.
 pub fn instances(
@@ -59,28 +58,6 @@ pub fn instances(
         faults.add("", "there is no instance in it");
     }
     faults.or(found.finish())
-}
-
-/// Reads a file of schedules and judges each against its instance. The verdicts are in the order
-/// of `instances`, and absent for one that the file does not mention.
-pub fn schedules(
-    source: Source,
-    instances: &[Instance],
-    options: &ReadOptions,
-) -> Result<Reading<Vec<Option<Verdict>>>, ReadError> {
-    let mut faults = Faults::new(&source.name);
-    let mut found = Timetables::new(instances);
-    match Content::of(source.bytes, options, &mut faults) {
-        Ok(Content::Json(text)) => json::schedules(text, options, &mut found, &mut faults),
-        Ok(Content::Sheets(all)) => sheet::schedules(all, options, &mut found, &mut faults),
-        Ok(Content::Other(_)) => faults.add("", sheet::NO_SCHEDULE_HEADER),
-        Err(cause) => faults.add("", cause),
-    }
-    let verdicts = if faults.is_empty() { found.judge() } else { Vec::new() };
-    if faults.is_empty() && verdicts.iter().all(Option::is_none) {
-        faults.add("", "there is no schedule in it");
-    }
-    faults.or(verdicts)
 }
 
 /// Whether a file should not be written over: it has the look of an input, valid or not, or it is

@@ -3,41 +3,65 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::report::slots;
+use super::changes::Change;
+use super::plan::Plan;
+use crate::formats::formula_guard::guard;
 use crate::shop::Instance;
-use crate::solve::Solution;
 
-pub const CSV_HEADER: &str = "instance,job,operation,machine,start,end\n";
-
-/// Writes the rows that go under [`CSV_HEADER`].
-pub fn csv_rows(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
-    let (name, scale) = (field(instance.name()), instance.scale());
-    let machines: Vec<_> = instance.machines().iter().map(|name| field(name)).collect();
-    for slot in slots(instance, solution) {
-        let (job, machine) = (field(slot.job.name()), &machines[slot.machine.index()]);
-        let (start, end) = (scale.display(slot.start), scale.display(slot.end));
-        writeln!(out, "{name},{job},{},{machine},{start},{end}", slot.operation)?;
-    }
-    Ok(())
+/// The columns that a file has between `end` and `unit`.
+#[derive(Clone, Copy, Default)]
+pub struct CsvColumns {
+    has_setups: bool,
+    has_dates: bool,
+    has_changes: bool,
 }
 
-/// A name as a field. An apostrophe keeps a spreadsheet program from running it as a formula.
+impl CsvColumns {
+    /// Adds those that an instance needs.
+    pub fn fit(&mut self, instance: &Instance) {
+        self.has_setups |= instance.has_setups();
+        self.has_dates |= instance.calendar().is_some();
+        self.has_changes |= instance.has_previous();
+    }
+
+    pub fn header(self, out: &mut impl Write) -> io::Result<()> {
+        let setup = if self.has_setups { ",setup" } else { "" };
+        let dates = if self.has_dates { ",start_at,end_at" } else { "" };
+        let change = if self.has_changes { ",change" } else { "" };
+        writeln!(out, "instance,job,operation,machine,start,end{setup}{dates}{change},unit")
+    }
+
+    pub fn rows(self, out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
+        let instance = plan.instance;
+        let (name, scale) = (field(instance.name()), instance.scale());
+        let ending = format!(",{}\n", field(instance.unit()));
+        let machines: Vec<_> = instance.machines().iter().map(|name| field(name)).collect();
+        for task in plan.tasks() {
+            let (job, machine) = (field(task.job.name()), &machines[task.machine.index()]);
+            let (start, end) = (scale.display(task.start), scale.display(task.end));
+            write!(out, "{name},{job},{},{machine},{start},{end}", task.position)?;
+            if self.has_setups {
+                write!(out, ",{}", scale.display(task.setup))?;
+            }
+            if self.has_dates {
+                match plan.dates(task.start, task.end) {
+                    Some((start, end)) => write!(out, ",{start},{end}")?,
+                    None => out.write_all(b",,")?,
+                }
+            }
+            if self.has_changes {
+                write!(out, ",{}", Change::of(instance, &task).map_or("", Change::as_str))?;
+            }
+            out.write_all(ending.as_bytes())?;
+        }
+        Ok(())
+    }
+}
+
 fn field(name: &str) -> Cow<'_, str> {
-    let guard = if could_run(name) { "'" } else { "" };
+    let guard = guard(name);
     if guard.is_empty() && !name.contains([',', ';', '\t', '"', '\r', '\n']) {
         return Cow::Borrowed(name);
     }
     Cow::Owned(format!("\"{guard}{}\"", name.replace('"', "\"\"")))
-}
-
-/// A name without the apostrophe that [`csv_rows`] may have put before it.
-pub fn unguarded(field: &str) -> &str {
-    field.strip_prefix('\'').filter(|name| could_run(name)).unwrap_or(field)
-}
-
-/// Looks past apostrophes too, so that taking one off gives the name back.
-fn could_run(name: &str) -> bool {
-    let name = name.trim_start_matches('\'');
-    name.starts_with(['\t', '\r'])
-        || name.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }

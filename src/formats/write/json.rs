@@ -2,12 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::report::{Report, slots};
-use crate::shop::{Instance, Scale, Time};
+use super::changes::{self, Change};
+use super::plan::{Plan, Task};
+use super::report::Report;
+use crate::shop::{Instance, Moment, Scale, Time};
 use crate::solve::Solution;
 
 pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
-    text(out, "{\"name\":", report.instance.name())?;
+    let instance = report.instance;
+    text(out, "{\"name\":", instance.name())?;
     if let Some(run) = report.run {
         text(out, ",\"batch\":", run.batch)?;
         text(out, ",\"run\":", run.run)?;
@@ -16,9 +19,17 @@ pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
             text(out, ",\"error\":", error)?;
         }
     }
-    if let Some(solution) = report.solution {
-        figures(out, report.instance, solution)?;
-        operations(out, report.instance, solution)?;
+    if !instance.warnings().is_empty() {
+        write!(out, ",\"warnings\":{}", serde_json::to_string(instance.warnings())?)?;
+    }
+    if let Some((solution, plan)) = report.solution.zip(Plan::of(report)) {
+        figures(out, instance, solution)?;
+        changes(out, &plan)?;
+        let is_classic = instance.is_classic();
+        if !is_classic {
+            jobs(out, &plan)?;
+        }
+        operations(out, &plan, is_classic)?;
     }
     out.write_all(b"}\n")
 }
@@ -30,6 +41,10 @@ fn figures(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io
     if !instance.unit().is_empty() {
         text(out, ",\"unit\":", instance.unit())?;
     }
+    date(out, ",\"end_at\":", instance.end_at(solution.makespan()))?;
+    objective(out, instance, solution.objective_value())?;
+    let scale = instance.objective().scale(instance.scale());
+    time(out, ",\"objective_bound\":", scale, solution.objective_bound())?;
     write!(out, ",\"gap\":{}", solution.gap())?;
     text(out, ",\"algorithm\":", solution.algorithm())?;
     if let Some(ratio) = solution.guarantee().filter(|ratio| ratio.is_finite()) {
@@ -40,19 +55,92 @@ fn figures(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io
     write!(out, ",\"solve_seconds\":{}.{:09}", elapsed.as_secs(), elapsed.subsec_nanos())
 }
 
-fn operations(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
+/// Writes the keys `objective` and `objective_value`, after a comma.
+pub(super) fn objective(out: &mut impl Write, instance: &Instance, value: i64) -> io::Result<()> {
+    let objective = instance.objective();
+    text(out, ",\"objective\":", objective.as_str())?;
+    time(out, ",\"objective_value\":", objective.scale(instance.scale()), value)
+}
+
+fn changes(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
+    let Some(counts) = changes::counts(plan) else { return Ok(()) };
+    let counts = counts.map(|(change, count)| format!("\"{}\":{count}", change.as_str()));
+    write!(out, ",\"changes\":{{{}}}", counts.join(","))
+}
+
+fn jobs(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
+    let (instance, scale) = (plan.instance, plan.instance.scale());
+    out.write_all(b",\"jobs\":[")?;
+    let mut opening = "{\"name\":";
+    for outcome in plan.outcomes() {
+        text(out, opening, outcome.job.name())?;
+        time(out, ",\"start\":", scale, outcome.start)?;
+        time(out, ",\"end\":", scale, outcome.end)?;
+        dates(out, plan.dates(outcome.start, outcome.end))?;
+        if let Some(due) = outcome.job.due() {
+            time(out, ",\"due\":", scale, due)?;
+            date(out, ",\"due_at\":", instance.end_at(due))?;
+        }
+        time(out, ",\"tardiness\":", scale, outcome.tardiness)?;
+        out.write_all(b"}")?;
+        opening = ",{\"name\":";
+    }
+    out.write_all(b"]")
+}
+
+fn operations(out: &mut impl Write, plan: &Plan<'_>, is_classic: bool) -> io::Result<()> {
+    let (instance, scale) = (plan.instance, plan.instance.scale());
     out.write_all(b",\"operations\":[")?;
     let mut opening = "{\"job\":";
-    for slot in slots(instance, solution) {
-        text(out, opening, slot.job.name())?;
-        time(out, ",\"operation\":", Scale::default(), slot.operation as Time)?;
-        text(out, ",\"machine\":", instance.machine_name(slot.machine))?;
-        time(out, ",\"start\":", instance.scale(), slot.start)?;
-        time(out, ",\"end\":", instance.scale(), slot.end)?;
+    for task in plan.tasks() {
+        text(out, opening, task.job.name())?;
+        time(out, ",\"operation\":", Scale::default(), task.position as Time)?;
+        text(out, ",\"machine\":", instance.machine_name(task.machine))?;
+        time(out, ",\"start\":", scale, task.start)?;
+        time(out, ",\"end\":", scale, task.end)?;
+        if !is_classic {
+            rules(out, plan, &task)?;
+        }
         out.write_all(b"}")?;
         opening = ",{\"job\":";
     }
     out.write_all(b"]")
+}
+
+/// The keys that only some operations have.
+fn rules(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Result<()> {
+    let (instance, scale) = (plan.instance, plan.instance.scale());
+    dates(out, plan.dates(task.start, task.end))?;
+    if instance.has_setups() {
+        time(out, ",\"setup\":", scale, task.setup)?;
+    }
+    if task.wait > 0 {
+        time(out, ",\"wait\":", scale, task.wait)?;
+    }
+    let Some(change) = Change::of(instance, task) else { return Ok(()) };
+    if change == Change::Pinned {
+        out.write_all(b",\"pinned\":true")?;
+    }
+    if instance.has_previous() {
+        text(out, ",\"change\":", change.as_str())?;
+    }
+    if let Some(previous) = instance.previous(task.id).filter(|_| change.is_move()) {
+        time(out, ",\"previous_start\":", scale, previous.start)?;
+        if let Some(machine) = previous.machine {
+            text(out, ",\"previous_machine\":", instance.machine_name(machine))?;
+        }
+    }
+    Ok(())
+}
+
+fn dates(out: &mut impl Write, dates: Option<(Moment, Moment)>) -> io::Result<()> {
+    let (start, end) = dates.unzip();
+    date(out, ",\"start_at\":", start)?;
+    date(out, ",\"end_at\":", end)
+}
+
+fn date(out: &mut impl Write, key: &str, moment: Option<Moment>) -> io::Result<()> {
+    moment.map_or(Ok(()), |moment| write!(out, "{key}\"{moment}\""))
 }
 
 fn text(out: &mut impl Write, key: &str, value: &str) -> io::Result<()> {

@@ -1,19 +1,26 @@
 //! Writes results for people and for programs.
 
+mod changes;
 mod chart;
 mod csv;
+mod details;
+mod facts;
 mod json;
-mod printable;
+mod listing;
+mod plan;
 mod report;
-mod summary;
 mod table;
 mod verdict;
+mod wording;
+mod workbook;
 
 pub use chart::{Terminal, html, svg};
-pub use csv::{CSV_HEADER, csv_rows, unguarded};
+pub use csv::CsvColumns;
+pub use details::details;
 pub use json::json_line;
-pub use printable::printable;
+pub use listing::Listing;
+pub use plan::Plan;
 pub use report::{Report, RunFacts};
-pub use summary::{Listing, details};
 pub use table::Table;
 pub use verdict::{verdict_json, verdict_text};
+pub use workbook::xlsx;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::printable::{padding, printable};
+use crate::formats::printable::{padding, printable};
 
 /// Columns as wide as their widest cell. Cells are made printable.
 pub struct Table {

@@ -48,9 +48,9 @@ fn a_single_small_result_is_drawn_in_the_terminal() {
 #[test]
 fn every_operation_of_2000_has_its_bar_and_every_machine_its_row() {
     let svg = job_shop_chart(100, 20);
-    assert_eq!(svg.matches(" data-job=").count(), 2000);
+    assert_eq!(svg.matches(" job, on ").count(), 2000);
     assert_eq!(svg.matches("class=\"machine\"").count(), 20);
-    assert!(svg.contains("lower bound: ") && svg.contains("class=\"history\""));
+    assert!(svg.contains("lower bound: ") && !svg.contains("history"));
 }
 
 #[test]

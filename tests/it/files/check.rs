@@ -16,8 +16,10 @@ fn what_solve_writes_passes_the_check() {
     sandbox.write("all.jsonl", &(sandbox.read("clinic.jsonl") + awkward));
     let solved = sandbox.run("solve all.jsonl --json --csv plan.csv");
     sandbox.write("plan.jsonl", &solved.stdout);
-    let verdict =
-        |it: &Value| json!({"name": it["name"], "valid": true, "makespan": it["makespan"]});
+    let verdict = |it: &Value| {
+        json!({"name": it["name"], "valid": true, "makespan": it["makespan"],
+        "objective": it["objective"], "objective_value": it["objective_value"]})
+    };
     let expected: Vec<_> = solved.json_lines().iter().map(verdict).collect();
     assert_eq!(expected.len(), 6);
     for plan in ["plan.csv", "plan.jsonl"] {

@@ -8,9 +8,9 @@ fn the_csv_has_a_row_for_each_operation_and_no_formula() {
     let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
     let rows: Vec<Vec<String>> = reader.deserialize().map(Result::unwrap).collect();
     let expected = [
-        ["instance", "job", "operation", "machine", "start", "end"],
-        ["'+week", "'=1+1", "0", "'@Saw", "0", "1.5"],
-        ["'+week", "'=1+1", "1", "Mill, big", "1.5", "3.5"],
+        ["instance", "job", "operation", "machine", "start", "end", "unit"],
+        ["'+week", "'=1+1", "0", "'@Saw", "0", "1.5", ""],
+        ["'+week", "'=1+1", "1", "Mill, big", "1.5", "3.5", ""],
     ];
     assert_eq!(rows, expected);
     sandbox.run("solve +week.csv --csv plan.csv").success();
@@ -53,7 +53,9 @@ fn a_destination_that_cannot_work_is_refused_before_solving() {
     let sandbox = Sandbox::with(&[("a.csv", SHEET)]);
     for (flags, cause) in [
         ("--svg absent/c.svg", "cannot write absent/c.svg"),
-        ("--csv plan.xlsx", "mixshop writes .csv, .svg and .html"),
+        ("--csv plan.xlsx", "--xlsx writes a workbook"),
+        ("--xlsx plan.csv", "name it .xlsx"),
+        ("--svg c.png", "mixshop writes .csv, .xlsx, .svg and .html"),
         ("--json --csv -", "two outputs go to standard output"),
         ("--svg c --html c", "two outputs go to c"),
         ("a.csv --svg -", "2 charts cannot share standard output"),

@@ -6,7 +6,7 @@ mod instance;
 mod job;
 mod machines;
 mod node;
-mod schedule;
 
+pub(super) use document::{Document, records};
 pub(super) use instance::instances;
-pub(super) use schedule::schedules;
+pub(super) use node::Node;

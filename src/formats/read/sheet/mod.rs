@@ -6,13 +6,12 @@ mod grid;
 mod header;
 mod instance;
 mod rows;
-mod schedule;
 mod shape;
 mod times;
 mod workbook;
 
+pub(super) use cues::{is_dash, is_total};
 pub(super) use delimited::{delimited, delimiter};
-pub(super) use grid::Grid;
+pub(super) use grid::{Grid, Row};
 pub(super) use instance::{NO_INSTANCE_HEADER, has_instance_header, instances};
-pub(super) use schedule::{NO_SCHEDULE_HEADER, schedules};
 pub(super) use workbook::workbook;

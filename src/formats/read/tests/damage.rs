@@ -6,7 +6,7 @@ use proptest::sample::{Index, select};
 
 use super::samples::{as_json, delimited, for_all, shaped, workbook_parts};
 use super::{read_with, source, xlsx};
-use crate::formats::read::{ReadOptions, ShopKind, schedules};
+use crate::formats::read::{ReadOptions, ShopKind, verdicts};
 use crate::shop::Instance;
 
 const BENCHMARK: &str =
@@ -62,7 +62,7 @@ fn survives(bytes: &[u8], instance: &Instance) {
     let shops = [None, Some(ShopKind::Jobshop), Some(ShopKind::Flowshop), Some(ShopKind::Openshop)];
     let reads =
         shops.map(|shop| read_with(bytes, &ReadOptions { shop, ..Default::default() }).err());
-    let check = schedules(source(bytes), std::slice::from_ref(instance), &ReadOptions::default());
+    let check = verdicts(source(bytes), std::slice::from_ref(instance), &ReadOptions::default());
     for message in reads.into_iter().chain([check.err().map(|it| it.to_string())]).flatten() {
         assert!(
             message

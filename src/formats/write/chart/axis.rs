@@ -17,7 +17,12 @@ impl Axis {
     }
 
     pub fn at(self, time: Time) -> f64 {
-        self.left + self.width * time as f64 / self.span as f64
+        self.between_ticks(time as f64)
+    }
+
+    /// The place of a time that need not be whole, as a clock time is not.
+    pub fn between_ticks(self, time: f64) -> f64 {
+        self.left + self.width * time / self.span as f64
     }
 
     pub fn right(self) -> f64 {

@@ -1,56 +1,54 @@
-//! How makespan and bound closed on each other, against the logarithm of the time spent.
+//! How the objective's value and its bound closed on each other, against the logarithm of the time spent.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::time::Duration;
 
 use super::axis::Axis;
-use super::markup::escaped;
-use super::svg::BOUND_COLOUR;
-use crate::formats::write::summary::{elapsed, with_unit};
+use super::layout::MARGIN;
+use super::markup::{escaped, text_width};
+use super::palette::ALERT;
+use super::svg::opening_tag;
+use crate::formats::write::wording::{bare_value, elapsed, value};
 use crate::shop::{Instance, Time};
 use crate::solve::{Progress, Solution};
 
+const WIDTH: f64 = 960.0;
 const HEIGHT: f64 = 72.0;
-const MAKESPAN_COLOUR: &str = "#2f7fd8";
+const VALUE_COLOUR: &str = "#2f7fd8";
 
 /// Over more powers of ten than this, the axis marks only those.
 const MAX_FINE_DECADES: f64 = 4.0;
 
-/// Draws the panel as wide as `axis`, and returns where it ends.
-pub fn history(
-    out: &mut impl Write,
-    instance: &Instance,
-    solution: &Solution,
-    axis: Axis,
-    top: f64,
-) -> io::Result<f64> {
+/// Writes the panel as an `svg` element of its own.
+pub fn history(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io::Result<()> {
     let last = solution.progress();
     let states: Vec<Progress> = solution.history().iter().copied().chain([last]).collect();
     // A bound of 0 says only that there is none yet, and would flatten all the rest.
-    let lowest = states.iter().map(|it| it.lower_bound).find(|&bound| bound > 0).unwrap_or(0);
+    let lowest = states.iter().map(|it| it.objective_bound).find(|&bound| bound > 0).unwrap_or(0);
+    let highest = states[0].objective_value;
     let before = marks().map(|(at, _)| at).take_while(|&at| at <= decade(states[0].elapsed)).last();
+    let left = MARGIN + text_width(&bare_value(instance, highest)) + 12.0;
     let panel = Panel {
         instance,
-        axis,
-        top: top + 42.0,
+        axis: Axis::new(left, WIDTH - left - 2.0 * MARGIN, 1),
+        top: 36.0,
         decades: (before.unwrap_or(0.0), decade(last.elapsed)),
-        times: (lowest, states[0].makespan),
+        times: (lowest, highest),
     };
+    let objective = instance.objective().label();
+    opening_tag(out, "history", WIDTH, panel.top + HEIGHT + 28.0, "The search's progress")?;
     writeln!(
         out,
-        "<g class=\"history\"><text x=\"{}\" y=\"{}\">How the <tspan fill=\"{MAKESPAN_COLOUR}\" \
-         font-weight=\"600\">makespan</tspan> and the <tspan fill=\"{BOUND_COLOUR}\" \
+        "<text x=\"{left}\" y=\"20\">How the <tspan fill=\"{VALUE_COLOUR}\" \
+         font-weight=\"600\">{objective}</tspan> and the <tspan fill=\"{ALERT}\" \
          font-weight=\"600\">lower bound</tspan> closed in {} of solving</text>",
-        axis.left,
-        top + 26.0,
         elapsed(last.elapsed)
     )?;
     panel.grid(out)?;
-    panel.steps(out, &states, "makespan", MAKESPAN_COLOUR, |state| state.makespan)?;
-    panel.steps(out, &states, "lower bound", BOUND_COLOUR, |state| state.lower_bound)?;
-    writeln!(out, "</g>")?;
-    Ok(panel.top + HEIGHT + 24.0)
+    panel.steps(out, &states, objective, VALUE_COLOUR, |state| state.objective_value)?;
+    panel.steps(out, &states, "lower bound", ALERT, |state| state.objective_bound)?;
+    writeln!(out, "</svg>")
 }
 
 /// The powers of ten by which a time exceeds a microsecond.
@@ -111,7 +109,7 @@ impl Panel<'_> {
         }
         let (low, high) = self.times;
         for time in [high, low].into_iter().take(if low == high { 1 } else { 2 }) {
-            let (y, label) = (self.y(time) + 4.0, self.instance.scale().display(time));
+            let (y, label) = (self.y(time) + 4.0, bare_value(self.instance, time));
             writeln!(
                 out,
                 r#"<text x="{}" y="{y:.1}" text-anchor="end" opacity=".75">{label}</text>"#,
@@ -146,7 +144,7 @@ impl Panel<'_> {
                 out,
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{colour}\"><title>{name} {}\n\
                  after {}</title></circle>",
-                escaped(&with_unit(self.instance, figure(state))),
+                escaped(&value(self.instance, figure(state))),
                 elapsed(state.elapsed)
             )?;
         }

@@ -1,19 +1,32 @@
-//! The chart as one HTML page that loads nothing else.
+//! The plan as one HTML page that loads nothing else.
 
 use std::io::{self, Write};
 
+use super::history::history;
+use super::layout::Layout;
 use super::markup::escaped;
 use super::svg::element;
-use crate::formats::Report;
-use crate::formats::write::summary::{facts, title};
-use crate::solve::Solution;
+use super::tables;
+use crate::formats::write::facts::{self, Fact};
+use crate::formats::write::plan::{Outcome, Plan};
+use crate::formats::write::wording::{self, title, with_unit};
 
 const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = include_str!("page.js");
+const SCRIPTS: [&str; 2] = [include_str!("zoom.js"), include_str!("search.js")];
 
-/// `solution` is the report's.
-pub fn html(out: &mut impl Write, report: &Report<'_>, solution: &Solution) -> io::Result<()> {
-    let title = escaped(title(report.instance));
+const TOOLS: &str = r#"<nav hidden>
+<input id="search" type="search" list="job-names" placeholder="Find a job" aria-label="Find a job">
+<button id="zoom-in" aria-label="Zoom in">+</button>
+<button id="zoom-out" aria-label="Zoom out">&minus;</button>
+<button id="earlier" aria-label="Earlier">&larr;</button>
+<button id="later" aria-label="Later">&rarr;</button>
+<button id="whole">Whole schedule</button>
+<button id="print">Print</button>
+<output id="found">Point at a bar for its details, or click it to follow its job. Drag across the chart to zoom.</output>
+</nav>"#;
+
+pub fn html(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
+    let (title, layout) = (escaped(title(plan.instance)), Layout::new(plan, 0.0));
     write!(
         out,
         r#"<!doctype html>
@@ -29,27 +42,75 @@ pub fn html(out: &mut impl Write, report: &Report<'_>, solution: &Solution) -> i
 </head>
 <body>
 <h1>{title}</h1>
-<dl>
 "#
     )?;
-    for (label, value) in facts(report) {
-        writeln!(out, "<div><dt>{label}</dt><dd>{}</dd></div>", escaped(&value))?;
+    definitions(out, &facts::of_plan(plan))?;
+    alerts(out, "Warning", plan.instance.warnings().iter().cloned())?;
+    alerts(out, "Conflict", plan.verdict.iter().flat_map(|verdict| verdict.lines()))?;
+    writeln!(out, "{TOOLS}\n<main>")?;
+    element(out, &layout, "")?;
+    writeln!(out, "</main>\n<div class=\"tables\">")?;
+    tables::jobs(out, &layout)?;
+    tables::moves(out, &layout)?;
+    writeln!(out, "</div>")?;
+    if let Some(solution) = plan.solution {
+        writeln!(out, "<details>\n<summary>How the plan was found</summary>")?;
+        definitions(out, &facts::of_search(plan))?;
+        history(out, plan.instance, solution)?;
+        writeln!(out, "</details>")?;
     }
-    write!(
-        out,
-        r#"</dl>
-<nav hidden>
-<button id="zoom-in" aria-label="Zoom in">+</button>
-<button id="zoom-out" aria-label="Zoom out">&minus;</button>
-<button id="earlier" aria-label="Earlier">&larr;</button>
-<button id="later" aria-label="Later">&rarr;</button>
-<button id="whole">Whole schedule</button>
-<span>Point at a bar for its details. Drag across the chart to zoom.</span>
-</nav>
-<main>
-"#
-    )?;
-    element(out, report.instance, solution, "", 0.0)?;
-    writeln!(out, "</main>\n<div id=\"tip\" role=\"tooltip\" hidden></div>")?;
-    writeln!(out, "<script>\n{SCRIPT}</script>\n</body>\n</html>")
+    job_names(out, &layout)?;
+    writeln!(out, "<div id=\"tip\" role=\"tooltip\" hidden></div>")?;
+    writeln!(out, "<script>\n{}</script>\n</body>\n</html>", SCRIPTS.concat())
+}
+
+fn definitions(out: &mut impl Write, facts: &[Fact]) -> io::Result<()> {
+    writeln!(out, "<dl>")?;
+    for (label, value) in facts {
+        writeln!(out, "<div><dt>{label}</dt><dd>{}</dd></div>", escaped(value))?;
+    }
+    writeln!(out, "</dl>")
+}
+
+fn alerts(
+    out: &mut impl Write,
+    kind: &str,
+    mut lines: impl Iterator<Item = String>,
+) -> io::Result<()> {
+    lines.try_for_each(|line| {
+        writeln!(out, "<p class=\"notice\"><b>{kind}:</b> {}</p>", escaped(&line))
+    })
+}
+
+/// What the search offers, and what the scripts know of each job that has a bar.
+fn job_names(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
+    let instance = layout.plan.instance;
+    let bars = layout.rows.iter().flat_map(|row| &row.bars);
+    let drawn: foldhash::HashSet<_> = bars.map(|task| task.job.id()).collect();
+    writeln!(out, "<datalist id=\"job-names\">")?;
+    for outcome in layout.plan.outcomes().filter(|it| drawn.contains(&it.job.id())) {
+        let (job, index) = (outcome.job, outcome.job.id().index());
+        let own: Vec<&str> = instance.attributes().iter().map(|it| &*it.values[index]).collect();
+        writeln!(
+            out,
+            r#"<option value="{}" data-index="{index}" data-tag="{}" data-ink="{}" data-about="{}" data-own="{}">"#,
+            escaped(job.name()),
+            escaped(layout.tag(job)),
+            layout.colour(job).ink(),
+            escaped(&about(layout, outcome)),
+            escaped(&own.join(" ")),
+        )?;
+    }
+    writeln!(out, "</datalist>")
+}
+
+/// `ends at 90, due 60, late by 30 min`.
+fn about(layout: &Layout<'_>, outcome: Outcome<'_>) -> String {
+    let instance = layout.plan.instance;
+    let mut about = format!("ends {}", wording::end(instance, outcome.end));
+    about.extend(outcome.job.due().map(|due| format!(", due {}", wording::end(instance, due))));
+    if outcome.tardiness > 0 {
+        about += &format!(", late by {}", with_unit(instance, outcome.tardiness));
+    }
+    about
 }

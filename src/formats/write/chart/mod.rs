@@ -2,12 +2,18 @@
 
 mod axis;
 mod bars;
-mod gantt;
+mod dates;
 mod history;
 mod html;
+mod labels;
+mod layout;
+mod legend;
+mod marks;
 mod markup;
 mod palette;
+mod rows;
 mod svg;
+mod tables;
 mod terminal;
 
 pub use html::html;

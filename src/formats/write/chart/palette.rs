@@ -1,35 +1,42 @@
-//! A colour for each job. All are light enough to carry dark text.
+//! A colour for each job, and the colours that mean something else.
 
 use std::fmt;
 
-use crate::shop::JobId;
+use super::rows::Row;
 
-/// Far apart in hue and lightness, for the charts that are small enough to have a legend.
-const FIRST: [u32; 12] = [
-    0x7db4e6, 0xf5b360, 0x86cf8e, 0xf0918c, 0xbba3e3, 0xeadb6e, 0x6fd0cb, 0xf3b3d9, 0xc9a585,
-    0xc3dd8a, 0xb9c3cf, 0xc5e3fa,
+/// A red that reads on white and on black. No job has it.
+pub const ALERT: &str = "#e0312b";
+/// Nor has any job this grey.
+pub const SETUP: &str = "#9aa4af";
+pub const INK: &str = "#1f2328";
+
+/// Far apart in hue or lightness. Nobody tells more colours than these apart.
+const COLOURS: [u32; 20] = [
+    0x2b6cd4, 0xf5962e, 0x1f8a4c, 0x8a55c8, 0xf5d83f, 0x55cbe8, 0xf592c4, 0x8a5638, 0xa4d94e,
+    0x25397a, 0xfbd3b0, 0x0c7a82, 0xb5309a, 0xcbbcf7, 0x737a1c, 0xa5ecd0, 0x5e2a5c, 0xc9a15a,
+    0x1f4f33, 0xb9d8fa,
 ];
-
-/// Successive multiples of this angle keep as far from each other as any can.
-const GOLDEN_ANGLE: f64 = 137.507_764;
 
 /// Displays as `#rrggbb`.
 #[derive(Clone, Copy)]
-pub struct Colour(pub [u8; 3]);
+pub struct Colour([u8; 3]);
 
 impl Colour {
-    pub fn of(job: JobId) -> Colour {
-        let index = job.index();
-        if let Some(rgb) = FIRST.get(index) {
-            let [_, red, green, blue] = rgb.to_be_bytes();
-            return Colour([red, green, blue]);
-        }
-        let hue = index as f64 * GOLDEN_ANGLE;
-        let (middle, swing) = [(190.0, 60.0), (165.0, 62.0), (210.0, 42.0)][index % 3];
-        Colour(
-            [0.0, 120.0, 240.0]
-                .map(|peak| (middle + swing * (hue - peak).to_radians().cos()) as u8),
-        )
+    /// The colours repeat after the twentieth.
+    pub fn nth(index: usize) -> Colour {
+        let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();
+        Colour([red, green, blue])
+    }
+
+    /// Whether text on it reads better in white.
+    pub fn is_dark(self) -> bool {
+        let [red, green, blue] = self.0.map(|level| (f64::from(level) / 255.0).powf(2.2));
+        0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.22
+    }
+
+    /// The colour of text on it.
+    pub fn ink(self) -> &'static str {
+        if self.is_dark() { "#fff" } else { INK }
     }
 
     /// The nearest of a terminal's 6 × 6 × 6 colours.
@@ -44,4 +51,24 @@ impl fmt::Display for Colour {
         let [red, green, blue] = self.0;
         write!(f, "#{red:02x}{green:02x}{blue:02x}")
     }
+}
+
+/// Each job's colour. Where colours must repeat, a job takes the one that it has least often
+/// beside it on a machine.
+pub fn colours(jobs: usize, rows: &[Row<'_>]) -> Vec<Colour> {
+    let pairs = rows.iter().flat_map(|row| row.bars.array_windows());
+    let mut neighbours: Vec<(usize, usize)> = pairs
+        .map(|[a, b]| (a.job.id().index(), b.job.id().index()))
+        .map(|(a, b)| (a.max(b), a.min(b)))
+        .filter(|(later, earlier)| later != earlier)
+        .collect();
+    neighbours.sort_unstable();
+    let mut chosen: Vec<usize> = (0..jobs).map(|job| job % COLOURS.len()).collect();
+    for pairs in neighbours.chunk_by(|a, b| a.0 == b.0) {
+        let (job, mut clashes) = (pairs[0].0, [0; COLOURS.len()]);
+        pairs.iter().for_each(|&(_, earlier)| clashes[chosen[earlier]] += 1);
+        let in_turn = (job..job + COLOURS.len()).map(|index| index % COLOURS.len());
+        chosen[job] = in_turn.min_by_key(|&colour| clashes[colour]).unwrap_or(0);
+    }
+    chosen.into_iter().map(Colour::nth).collect()
 }

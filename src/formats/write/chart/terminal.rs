@@ -7,11 +7,11 @@ use console::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::axis::Axis;
+use super::dates::DateMarks;
 use super::palette::Colour;
-use crate::formats::write::printable::{padding, shortened};
-use crate::formats::write::report::slots;
-use crate::shop::{Instance, Job, JobId};
-use crate::solve::Solution;
+use crate::formats::printable::{padding, shortened};
+use crate::formats::write::plan::Plan;
+use crate::shop::{Instance, Job, JobId, MachineId, Time};
 
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
@@ -23,8 +23,14 @@ const MAX_NAME_COLUMNS: usize = 18;
 const MIN_COLUMNS: usize = 40;
 const MAX_COLUMNS: usize = 120;
 
-/// Colour 16 is black in every theme.
-const INK: u8 = 16;
+/// These are the same in every theme.
+const BLACK: u8 = 16;
+const WHITE: u8 = 231;
+
+/// What a column shows of a machine that is not at work.
+const IDLE: char = '·';
+const SETUP: char = '~';
+const DOWNTIME: char = '#';
 
 /// What standard output can show.
 #[derive(Clone, Copy)]
@@ -34,12 +40,8 @@ pub struct Terminal {
 }
 
 /// Writes the chart and a blank line, if the instance is small enough for one.
-pub fn terminal_chart(
-    out: &mut impl Write,
-    instance: &Instance,
-    solution: &Solution,
-    terminal: Terminal,
-) -> io::Result<()> {
+pub fn terminal_chart(out: &mut impl Write, plan: &Plan<'_>, terminal: Terminal) -> io::Result<()> {
+    let instance = plan.instance;
     if instance.jobs().len() > LETTERS.len()
         || instance.machines().len() > MAX_MACHINES
         || instance.operations().len() > MAX_OPERATIONS
@@ -50,43 +52,66 @@ pub fn terminal_chart(
         instance.machines().iter().map(|it| shortened(it, MAX_NAME_COLUMNS)).collect();
     let margin = names.iter().map(|name| name.width()).max().unwrap_or(0) + 2;
     let columns = terminal.columns.clamp(MIN_COLUMNS, MAX_COLUMNS);
-    let axis = Axis::new(0.0, (columns - margin - 1) as f64, solution.makespan());
-    let column = |time| axis.at(time).round() as usize;
+    let axis = Axis::new(0.0, (columns - margin - 1) as f64, plan.makespan);
+    let column = |time: Time| axis.at(time.clamp(0, axis.span)).round() as usize;
     let pen = Pen::new(instance, terminal.has_colour);
 
-    let mut slots: Vec<_> = slots(instance, solution).collect();
-    slots.sort_by_key(|slot| slot.start);
+    let tasks = plan.tasks_by_machine();
+    let mut rows = String::new();
+    let (mut has_setups, mut has_downtime) = (false, false);
     for (machine, name) in names.iter().enumerate() {
-        write!(out, "{name}{}", padding(name, margin))?;
+        let machine = MachineId::new(machine);
+        let tasks = tasks.iter().filter(|task| task.machine == machine && task.end > task.start);
+        let mut ground = vec![IDLE; column(axis.span)];
+        for stop in instance.downtime(machine) {
+            ground[column(stop.start)..column(stop.end)].fill(DOWNTIME);
+        }
+        for task in tasks.clone() {
+            ground[column(task.start - task.setup)..column(task.start)].fill(SETUP);
+        }
+        has_setups |= ground.contains(&SETUP);
+        has_downtime |= ground.contains(&DOWNTIME);
+
+        rows.extend([&**name, &padding(name, margin)]);
         let mut drawn = 0;
-        for slot in
-            slots.iter().filter(|slot| slot.machine.index() == machine && slot.end > slot.start)
-        {
+        for task in tasks {
             // A short operation borrows a column from the next rather than vanish.
-            let start = column(slot.start).max(drawn);
-            let end = column(slot.end).max(start + 1).min(column(axis.span));
+            let start = column(task.start).max(drawn);
+            let end = column(task.end).max(start + 1).min(ground.len());
             if end > start {
-                write!(
-                    out,
-                    "{}{}",
-                    "·".repeat(start - drawn),
-                    pen.bar(slot.job.id(), end - start)
-                )?;
+                rows.extend(&ground[drawn..start]);
+                rows += &pen.bar(task.job.id(), end - start);
                 drawn = end;
             }
         }
-        writeln!(out, "{}", "·".repeat(column(axis.span) - drawn))?;
+        rows.extend(ground[drawn..].iter().chain(&['\n']));
     }
+    writeln!(out, "{rows}{:margin$}{}", "", ruler(plan, axis))?;
+    pen.legend(out, instance, margin, columns)?;
+    let keys = [(has_setups, SETUP, "set-up"), (has_downtime, DOWNTIME, "downtime")];
+    let keys: Vec<_> =
+        keys.iter().filter(|it| it.0).map(|it| format!("{} {}", it.1, it.2)).collect();
+    if !keys.is_empty() {
+        writeln!(out, "{:margin$}{}", "", keys.join("   "))?;
+    }
+    writeln!(out)
+}
 
-    let mut labels = String::new();
-    for (time, label) in axis.ticks(instance.scale(), 1.0) {
-        if column(time) >= labels.len() && margin + column(time) + label.len() < columns {
-            labels += &format!("{:1$}|{label}", "", column(time) - labels.len());
+/// The line of times below the rows.
+fn ruler(plan: &Plan<'_>, axis: Axis) -> String {
+    let ticks: Vec<(f64, String)> = match DateMarks::new(plan.instance, axis.span) {
+        Some(marks) if marks.days.len() > 1 => marks.days,
+        Some(marks) => marks.clock_labels(axis, 8.0),
+        None => axis.ticks(plan.instance.scale(), 1.0).map(|(at, it)| (at as f64, it)).collect(),
+    };
+    let mut ruler = String::new();
+    for (time, label) in ticks {
+        let column = axis.between_ticks(time).round() as usize;
+        if column >= ruler.len() && column + label.len() <= axis.width as usize {
+            ruler += &format!("{:1$}|{label} ", "", column - ruler.len());
         }
     }
-    writeln!(out, "{:margin$}{labels}", "")?;
-    pen.legend(out, instance, margin, columns)?;
-    writeln!(out)
+    ruler.trim_end().to_owned()
 }
 
 struct Pen {
@@ -107,7 +132,9 @@ impl Pen {
     fn bar(&self, job: JobId, columns: usize) -> String {
         let fill = repeat_n(if self.has_colour { ' ' } else { '=' }, columns - 1);
         let text: String = [self.letters[job.index()]].into_iter().chain(fill).collect();
-        let style = Style::new().color256(INK).on_color256(Colour::of(job).ansi());
+        let colour = Colour::nth(job.index());
+        let ink = if colour.is_dark() { WHITE } else { BLACK };
+        let style = Style::new().color256(ink).on_color256(colour.ansi());
         style.force_styling(self.has_colour).apply_to(text).to_string()
     }
 

@@ -1,6 +1,6 @@
 use super::xlsx::{CLOCK, number, row, text, workbook};
 use super::{assert_has, encodings, read_with, source};
-use crate::formats::read::{ReadOptions, schedules};
+use crate::formats::read::{ReadOptions, verdicts};
 use crate::formats::write::verdict_text;
 
 /// Job 0042 comes back to the saw.
@@ -14,7 +14,7 @@ const PLAN: &str = "job,operation,machine,start,end\n0042,0,Säge,0,30\n0042,1,M
 fn check(instances: &str, schedule: impl AsRef<[u8]>) -> String {
     let options = ReadOptions::default();
     let instances = read_with(instances, &options).unwrap();
-    let verdicts = match schedules(source(schedule), &instances, &options) {
+    let verdicts = match verdicts(source(schedule), &instances, &options) {
         Ok(reading) => reading.value,
         Err(error) => return error.to_string(),
     };

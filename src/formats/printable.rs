@@ -27,7 +27,7 @@ fn is_unprintable(char: char) -> bool {
 }
 
 /// The printable text, cut with an ellipsis if it is wider than `columns`.
-pub(super) fn shortened(text: &str, columns: usize) -> Cow<'_, str> {
+pub fn shortened(text: &str, columns: usize) -> Cow<'_, str> {
     let text = printable(text);
     if text.width() <= columns {
         return text;
@@ -41,6 +41,6 @@ pub(super) fn shortened(text: &str, columns: usize) -> Cow<'_, str> {
 }
 
 /// The spaces that bring printable text up to `columns`.
-pub(super) fn padding(text: &str, columns: usize) -> String {
+pub fn padding(text: &str, columns: usize) -> String {
     " ".repeat(columns.saturating_sub(text.width()))
 }

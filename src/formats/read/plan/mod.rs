@@ -1,0 +1,98 @@
+//! Reads plans from anywhere, to check them against their instances or to plan on from them.
+
+mod entries;
+mod header;
+mod index;
+mod json;
+mod judge;
+mod pairing;
+mod plans;
+mod replan;
+mod sheet;
+mod times;
+
+use super::content::Content;
+use super::faults::{Faults, ReadError, Reading};
+use super::{ReadOptions, Source};
+use crate::formats::Verdict;
+use crate::shop::{Instance, Schedule};
+use entries::Entries;
+use plans::Plans;
+
+/// Reads a file of plans and judges each against its instance. The verdicts are in the order of
+/// `instances`, and absent for one that the file does not mention.
+pub fn verdicts<'a>(
+    source: Source,
+    instances: &'a [Instance],
+    options: &ReadOptions,
+) -> Result<Reading<Vec<Option<Verdict<'a>>>>, ReadError> {
+    let mut faults = Faults::new(&source.name);
+    let plans = read(source, instances, options, &mut faults);
+    faults.or(plans.into_iter().map(|plan| plan.map(judge::judge)).collect())
+}
+
+/// The plan that a shop has been following.
+pub enum EarlierPlan<'a> {
+    File(Source),
+    /// A stored run, and what messages call it.
+    Run {
+        name: &'a str,
+        instance: &'a Instance,
+        schedule: &'a Schedule,
+    },
+}
+
+/// The instances with what the earlier plan has begun before their `now` pinned, and with the rest
+/// of that plan for the search to start from.
+pub fn replanned(
+    earlier: EarlierPlan<'_>,
+    instances: &[Instance],
+    options: &ReadOptions,
+) -> Result<Reading<Vec<Instance>>, ReadError> {
+    let mut faults = Faults::new(match &earlier {
+        EarlierPlan::File(source) => &source.name,
+        EarlierPlan::Run { name, .. } => name,
+    });
+    let plans = match earlier {
+        EarlierPlan::File(source) => read(source, instances, options, &mut faults),
+        EarlierPlan::Run { instance, schedule, .. } => {
+            let mut plans = Plans::new(instances);
+            plans.add_schedule(instance, schedule).unwrap_or_else(|cause| faults.add("", cause));
+            plans.finish(&mut faults)
+        }
+    };
+    let replanned = plans.into_iter().zip(instances).filter_map(|(plan, instance)| match plan {
+        Some(plan) => replan::replan(plan, &mut faults),
+        None => {
+            faults.add("", format_args!("there is no plan for {:?} in it", instance.name()));
+            None
+        }
+    });
+    let replanned = replanned.collect();
+    faults.or(replanned)
+}
+
+/// Whether a file is a sheet or workbook that gives operations their starts, and no durations.
+pub fn resembles_plan(source: Source) -> bool {
+    match Content::of(source.bytes, &ReadOptions::default(), &mut Faults::new("")) {
+        Ok(Content::Sheets(grids)) => sheet::resembles_plan(&grids),
+        _ => false,
+    }
+}
+
+/// Each instance's entries, or nothing if there are faults.
+fn read<'a>(
+    source: Source,
+    instances: &'a [Instance],
+    options: &ReadOptions,
+    faults: &mut Faults,
+) -> Vec<Option<Entries<'a>>> {
+    let mut plans = Plans::new(instances);
+    match Content::of(source.bytes, options, faults) {
+        Ok(Content::Json(text)) => json::read(text, options, &mut plans, faults),
+        Ok(Content::Sheets(grids)) => sheet::read(&grids, options, &mut plans, faults),
+        Ok(Content::Other(_)) => faults.add("", sheet::NO_HEADER),
+        Err(cause) => faults.add("", cause),
+    }
+    plans.finish(faults)
+}

@@ -1,0 +1,95 @@
+//! Finds the operation that each entry means.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Display};
+
+use super::entries::Entry;
+use crate::shop::{Instance, MachineId, OperationId, Time};
+
+/// A way to run an operation that no entry has taken yet. Entries take them in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Opening {
+    machine: MachineId,
+    /// 0 unless the entries show their lengths.
+    duration: Time,
+    stage: u32,
+    /// An operation with fewer machines goes first, as another may do for the rest.
+    choices: usize,
+    operation: OperationId,
+}
+
+/// The operation at an entry's position, if its job has one there.
+pub fn at_position(instance: &Instance, entry: &Entry) -> Option<OperationId> {
+    instance.job(entry.job).operation_range().nth(entry.position? as usize).map(OperationId::new)
+}
+
+/// Fills the gaps in `paired`, which has an operation for some of the entries: any other entry for
+/// which `is_free` holds stands for its job's next visit to its machine.
+pub fn pair_by_machine(
+    instance: &Instance,
+    entries: &[Entry],
+    paired: &mut [Option<OperationId>],
+    is_free: impl Fn(&Entry) -> bool,
+) {
+    let ticks = |at: usize| entries[at].ticks(instance.scale()).unwrap_or_default();
+    let mut open: Vec<usize> =
+        (0..entries.len()).filter(|&at| paired[at].is_none() && is_free(&entries[at])).collect();
+    if open.is_empty() {
+        return;
+    }
+    open.sort_by_cached_key(|&at| (entries[at].job, ticks(at)));
+    let has_ends = entries.iter().all(|entry| entry.end.is_some());
+    let mut is_taken = vec![false; instance.operations().len()];
+    paired.iter().flatten().for_each(|operation| is_taken[operation.index()] = true);
+
+    let openings_of = |operation: OperationId| {
+        let (stage, choices) =
+            (instance.operations()[operation.index()].stage, instance.choices(operation).count());
+        instance.choices(operation).map(move |choice| {
+            let duration = if has_ends { choice.duration } else { 0 };
+            Opening { machine: choice.machine, duration, stage, choices, operation }
+        })
+    };
+    for of_job in open.chunk_by(|&a, &b| entries[a].job == entries[b].job) {
+        let operations = instance.job(entries[of_job[0]].job).operation_ids();
+        let mut openings: BTreeSet<Opening> =
+            operations.filter(|it| !is_taken[it.index()]).flat_map(openings_of).collect();
+        for &at in of_job {
+            let Some(machine) = entries[at].machine else { continue };
+            let first_from = |duration| {
+                let least = Opening {
+                    machine,
+                    duration,
+                    stage: 0,
+                    choices: 0,
+                    operation: OperationId::new(0),
+                };
+                openings
+                    .range(least..)
+                    .next()
+                    .filter(|it| it.machine == machine)
+                    .map(|it| it.operation)
+            };
+            let (start, end) = ticks(at);
+            let length = end.filter(|_| has_ends).map(|end| end - start);
+            paired[at] = length.and_then(first_from).or_else(|| first_from(0));
+            paired[at].into_iter().flat_map(openings_of).for_each(|it| _ = openings.remove(&it));
+        }
+    }
+}
+
+/// `operation 2 of "Shaft" on "Saw"`, or `on any of 3 machines`.
+pub fn describe(instance: &Instance, operation: OperationId) -> impl Display {
+    fmt::from_fn(move |f| {
+        let job = instance.job_of(operation);
+        let position = operation.index() - job.operation_range().start;
+        write!(f, "operation {position} of {:?} on ", job.name())?;
+        let mut names = instance.choices(operation).map(|it| instance.machine_name(it.machine));
+        write!(f, "{:?}", names.next().unwrap_or_default())?;
+        match (names.next(), names.count()) {
+            (None, _) => Ok(()),
+            (Some(second), 0) => write!(f, " or {second:?}"),
+            (Some(_), more) => write!(f, " or {} other machines", more + 1),
+        }
+    })
+}

@@ -1,0 +1,142 @@
+//! A schedule as the writers see it, whether a solver or a person made it.
+
+use super::report::{Report, RunFacts};
+use crate::formats::Verdict;
+use crate::shop::{Instance, Job, MachineId, Moment, OperationId, Slot, Time, Timetable};
+use crate::solve::Solution;
+
+/// A schedule to write or draw.
+pub struct Plan<'a> {
+    pub(super) instance: &'a Instance,
+    pub(super) timetable: Timetable<'a>,
+    pub(super) makespan: Time,
+    /// Present when a solver made the schedule.
+    pub(super) solution: Option<&'a Solution>,
+    pub(super) run: Option<RunFacts<'a>>,
+    /// Present when the schedule comes from a file. It may then break the rules.
+    pub(super) verdict: Option<&'a Verdict<'a>>,
+}
+
+/// An operation with its place in a plan.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub job: Job<'a>,
+    pub id: OperationId,
+    /// The position in the job's own list.
+    pub position: usize,
+    pub machine: MachineId,
+    pub setup: Time,
+    pub start: Time,
+    pub end: Time,
+    pub wait: Time,
+}
+
+/// A job with its place in a plan.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome<'a> {
+    pub job: Job<'a>,
+    pub start: Time,
+    pub end: Time,
+    pub tardiness: Time,
+}
+
+/// How a machine spends the plan.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Load {
+    pub operations: usize,
+    pub work: Time,
+    pub setups: Time,
+    /// The share that those two take of the time up to the makespan, downtime aside.
+    pub share: f64,
+}
+
+impl<'a> Plan<'a> {
+    /// A result's plan, if it has a schedule.
+    pub fn of(report: &Report<'a>) -> Option<Self> {
+        let Report { instance, solution, run } = *report;
+        let timetable = Timetable::new(instance, solution?.schedule());
+        let makespan = solution?.makespan();
+        Some(Self { instance, timetable, makespan, solution, run, verdict: None })
+    }
+
+    /// A checked plan, if it places every operation.
+    pub fn checked(verdict: &'a Verdict<'a>) -> Option<Self> {
+        let instance = &*verdict.instance;
+        let timetable = Timetable::new(instance, verdict.schedule.as_ref()?);
+        let (makespan, verdict) = (timetable.makespan(), Some(verdict));
+        Some(Self { instance, timetable, makespan, solution: None, run: None, verdict })
+    }
+
+    pub fn instance(&self) -> &'a Instance {
+        self.instance
+    }
+
+    /// The value of the instance's objective.
+    pub(super) fn value(&self) -> i64 {
+        self.solution.map_or_else(|| self.timetable.value(), Solution::objective_value)
+    }
+
+    /// Every operation, job by job.
+    pub(super) fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
+        self.instance.jobs().flat_map(move |job| {
+            job.operation_ids().enumerate().map(move |(position, id)| {
+                let Slot { machine, setup, start, end, wait } = self.timetable.slot(id);
+                Task { job, id, position, machine, setup, start, end, wait }
+            })
+        })
+    }
+
+    /// Every operation, by machine and then in order of time.
+    pub(super) fn tasks_by_machine(&self) -> Vec<Task<'a>> {
+        let mut tasks: Vec<_> = self.tasks().collect();
+        tasks.sort_by_key(|task| (task.machine, task.start, task.end));
+        tasks
+    }
+
+    /// Every job, in the instance's order.
+    pub(super) fn outcomes(&self) -> impl Iterator<Item = Outcome<'a>> {
+        self.instance.jobs().map(|job| {
+            let starts = &self.timetable.schedule().starts()[job.operation_range()];
+            let (start, end) = (starts.iter().copied().min(), self.timetable.job_end(job));
+            Outcome { job, start: start.unwrap_or(0), end, tardiness: job.terms().tardiness(end) }
+        })
+    }
+
+    /// Every job: the late ones first, the latest leading, and then the others as they end.
+    pub(super) fn outcomes_late_first(&self) -> Vec<Outcome<'a>> {
+        let mut outcomes: Vec<_> = self.outcomes().collect();
+        outcomes.sort_by_key(|outcome| (-outcome.tardiness, outcome.end));
+        outcomes
+    }
+
+    pub(super) fn has_due_dates(&self) -> bool {
+        self.instance.jobs().any(|job| job.due().is_some())
+    }
+
+    /// Each machine's load.
+    pub(super) fn loads(&self) -> Vec<Load> {
+        let mut loads = vec![Load::default(); self.instance.machines().len()];
+        for task in self.tasks() {
+            let load = &mut loads[task.machine.index()];
+            load.operations += 1;
+            load.work += task.end - task.start;
+            load.setups += task.setup;
+        }
+        for (machine, load) in loads.iter_mut().enumerate() {
+            let stops = self.instance.downtime(MachineId::new(machine)).iter();
+            let down: Time =
+                stops.map(|stop| (stop.end.min(self.makespan) - stop.start).max(0)).sum();
+            // Pinned work may lie in downtime.
+            let busy = load.work + load.setups;
+            load.share = busy as f64 / (self.makespan - down).max(busy).max(1) as f64;
+        }
+        loads
+    }
+
+    /// The dates of a stretch of work, if there is a calendar. One of no length has a single date,
+    /// or it would start in the morning and end the night before.
+    pub(super) fn dates(&self, start: Time, end: Time) -> Option<(Moment, Moment)> {
+        let end_at = self.instance.end_at(end)?;
+        Some((if start == end { end_at } else { self.instance.start_at(start)? }, end_at))
+    }
+}

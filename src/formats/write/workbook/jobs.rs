@@ -1,0 +1,47 @@
+//! The sheet of jobs, the late ones first.
+
+use rust_xlsxwriter::XlsxError;
+
+use super::sheet::{Book, Cell, Column, timed};
+use crate::formats::write::plan::{Outcome, Plan};
+use crate::shop::{Moment, Time};
+
+pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> Result<(), XlsxError> {
+    let instance = plan.instance;
+    let heading = |text: &str| match instance.calendar() {
+        Some(_) => text.to_owned(),
+        None => timed(instance, text),
+    };
+    let moment = |date: Option<Moment>, time: Time| date.map_or(Cell::Time(time), Cell::Date);
+
+    let mut columns = vec![Column::new("Job", |it: &Outcome<'a>| Cell::text(it.job.name()))];
+    if instance.jobs().any(|job| job.release() > 0) {
+        columns.push(Column::new(heading("Release"), move |it: &Outcome<'a>| {
+            moment(instance.start_at(it.job.release()), it.job.release())
+        }));
+    }
+    columns.push(Column::new(heading("First start"), move |it: &Outcome<'a>| {
+        moment(plan.dates(it.start, it.end).map(|dates| dates.0), it.start)
+    }));
+    columns.push(Column::new(heading("End"), move |it: &Outcome<'a>| {
+        moment(instance.end_at(it.end), it.end)
+    }));
+    if plan.has_due_dates() {
+        columns.push(Column::new(heading("Due"), move |it: &Outcome<'a>| {
+            it.job.due().map_or(Cell::Blank, |due| moment(instance.end_at(due), due))
+        }));
+        columns.push(Column::new(timed(instance, "Late by"), |it: &Outcome<'a>| {
+            match it.tardiness {
+                0 => it.job.due().map_or(Cell::Blank, |_| Cell::Time(0)),
+                tardiness => Cell::Lateness(tardiness),
+            }
+        }));
+    }
+    if instance.jobs().any(|job| job.weight() != 1) {
+        columns.push(Column::new("Weight", |it: &Outcome<'a>| Cell::Count(it.job.weight())));
+    }
+    let own = instance.attributes().iter();
+    columns
+        .extend(own.map(|it| Column::of_attribute(it, |row: &Outcome<'a>| row.job.id().index())));
+    book.table("Jobs", &columns, &plan.outcomes_late_first())
+}

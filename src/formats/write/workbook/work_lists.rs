@@ -1,0 +1,76 @@
+//! Each machine's operations in order. These are the sheets that are read back.
+
+use rust_xlsxwriter::XlsxError;
+
+use super::sheet::{Book, Cell, Column, has_whole_seconds, timed};
+use crate::formats::plan_headings::PlanColumn;
+use crate::formats::write::changes::{self, Change};
+use crate::formats::write::plan::{Plan, Task};
+
+/// With more machines at work, a filter finds one sooner than a tab does.
+const MAX_SHEETS: usize = 100;
+
+pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> Result<(), XlsxError> {
+    let (tasks, columns) = (plan.tasks_by_machine(), columns(plan));
+    let lists: Vec<_> = tasks.chunk_by(|a, b| a.machine == b.machine).collect();
+    if lists.len() > MAX_SHEETS {
+        return book.table("Work lists", &columns, &tasks);
+    }
+    let name = |list: &[Task<'_>]| plan.instance.machine_name(list[0].machine);
+    lists.into_iter().try_for_each(|list| book.table(name(list), &columns, list))
+}
+
+fn columns<'a>(plan: &'a Plan<'a>) -> Vec<Column<'a, Task<'a>>> {
+    let instance = plan.instance;
+    let mut columns = vec![
+        Column::new(PlanColumn::Job.heading(), |it: &Task<'a>| Cell::text(it.job.name())),
+        Column::new(PlanColumn::Step.heading(), |it: &Task<'a>| {
+            Cell::Count(it.position as i64 + 1)
+        }),
+        Column::new(PlanColumn::Machine.heading(), |it: &Task<'a>| {
+            Cell::text(instance.machine_name(it.machine))
+        }),
+    ];
+    // Where the dates say it all, they stand alone, so that an edit has one place.
+    let has_dates = instance.end_at(plan.makespan).is_some();
+    let mut dated = [PlanColumn::Start, PlanColumn::End];
+    if !has_dates || !has_whole_seconds(instance) {
+        let [start, end] = dated.map(|column| timed(instance, column.heading()));
+        columns.push(Column::new(start, |it: &Task<'a>| Cell::Time(it.start)));
+        columns.push(Column::new(end, |it: &Task<'a>| Cell::Time(it.end)));
+        dated = [PlanColumn::StartAt, PlanColumn::EndAt];
+    }
+    if has_dates {
+        columns.extend([0, 1].map(|side| {
+            Column::new(dated[side].heading(), move |it: &Task<'a>| {
+                let dates = plan.dates(it.start, it.end);
+                dates.map_or(Cell::Blank, |(start, end)| Cell::Date([start, end][side]))
+            })
+        }));
+    }
+    columns
+        .push(Column::new(timed(instance, "Takes"), |it: &Task<'a>| Cell::Time(it.end - it.start)));
+    if instance.has_setups() {
+        columns.push(Column::new(timed(instance, "Set-up before"), |it: &Task<'a>| {
+            Cell::time_if_any(it.setup)
+        }));
+    }
+    if plan.tasks().any(|task| task.wait > 0) {
+        columns.push(Column::new(timed(instance, "Wait after"), |it: &Task<'a>| {
+            Cell::time_if_any(it.wait)
+        }));
+    }
+    if !instance.families().is_empty() {
+        columns.push(Column::new("Family", |it: &Task<'a>| {
+            let family = instance.family(it.id);
+            family.map_or(Cell::Blank, |family| Cell::text(&*instance.families()[family.index()]))
+        }));
+    }
+    if plan.tasks().any(|task| Change::of(instance, &task).is_some()) {
+        columns
+            .push(Column::new("Change", |it: &Task<'a>| Cell::text(changes::remark(instance, it))));
+    }
+    let own = instance.attributes().iter();
+    columns.extend(own.map(|it| Column::of_attribute(it, |row: &Task<'a>| row.job.id().index())));
+    columns
+}
