@@ -1,9 +1,10 @@
 //! Benchmarks of the three-machine proportionate solvers. docs/benchmarks.md has the method.
 //!
-//!     cargo bench --bench proportionate [-- kernel | scale | open-case]
+//!     cargo bench --bench proportionate [-- kernel | scale | open-case | rivals]
 
 mod kernel;
 mod open_case;
+mod rivals;
 mod scale;
 
 use std::time::{Duration, Instant};
@@ -13,8 +14,12 @@ use mixshop::shop::{Instance, InstanceSpec, JobKind, JobSpec, Time};
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 3] =
-        [("kernel", kernel::run), ("scale", scale::run), ("open-case", open_case::run)];
+    let parts: [(&str, fn()); 4] = [
+        ("kernel", kernel::run),
+        ("scale", scale::run),
+        ("open-case", open_case::run),
+        ("rivals", rivals::run),
+    ];
     for (name, run) in parts {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             run();

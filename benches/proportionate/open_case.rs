@@ -4,8 +4,9 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use mixshop::shop::Time;
-use mixshop::solve::{Algorithm, Options, Status, solve};
+use mixshop::shop::{Instance, Time};
+use mixshop::solve::Algorithm::{Auto, FourThirds, Fptas, TenNinths};
+use mixshop::solve::{Algorithm, Options, Solver, Status, solve};
 
 use super::shop;
 
@@ -14,37 +15,63 @@ const INSTANCES: usize = 2000;
 
 pub fn run() {
     println!(
-        "| jobs | proved, of {INSTANCES} | median | 99th percentile | worst gap left | 4/3 schedule: mean, worst excess |"
+        "| jobs | proved, of {INSTANCES} | median | 99th percentile | worst gap left | `four-thirds` | `ten-ninths` | `fptas` covers |"
     );
-    println!("|--:|--:|--:|--:|--:|--:|");
-    let mut options = Options::default();
-    (options.time_limit, options.threads) = (Duration::from_secs(1), 1);
-    let mut paper = options;
-    paper.algorithm = Algorithm::FourThirds;
+    println!("|--:|--:|--:|--:|--:|--:|--:|--:|");
     for jobs in [8, 15, 50, 1000] {
         let mut random = Rng::with_seed(jobs as u64);
-        let (mut times, mut proved, mut worst_gap, mut excesses) = (Vec::new(), 0, 0.0, Vec::new());
+        let (mut record, mut excesses, mut covered) = (Record::default(), [vec![], vec![]], 0);
         for _ in 0..INSTANCES {
             let (flow, open) = draw(&mut random, jobs);
             let instance = shop(&flow, &open);
-            let [best, approximate] =
-                [options, paper].map(|o| solve(&instance, &o).expect("both apply"));
-            times.push(best.elapsed());
-            proved += usize::from(best.status() == Status::Optimal);
-            worst_gap = best.gap().max(worst_gap);
-            excesses.push(100.0 * (approximate.makespan() as f64 / best.makespan() as f64 - 1.0));
+            let best = record.solve(&instance);
+            for (algorithm, excesses) in [FourThirds, TenNinths].into_iter().zip(&mut excesses) {
+                let approximate = solve(&instance, &options(algorithm)).expect("both apply");
+                excesses.push(100.0 * (approximate.makespan() as f64 / best as f64 - 1.0));
+            }
+            covered += usize::from(Solver::new(&instance, &options(Fptas)).validate().is_ok());
         }
-        times.sort_unstable();
-        println!(
-            "| {jobs} | {proved} | {:.1?} | {:.1?} | {:.4}% | {:.1}%, {:.1}% |",
-            times[INSTANCES / 2],
-            times[INSTANCES * 99 / 100],
-            100.0 * worst_gap,
-            excesses.iter().sum::<f64>() / INSTANCES as f64,
-            excesses.iter().copied().fold(0.0, f64::max),
-        );
+        let [paper, ours] = excesses.map(|excesses| {
+            let mean = excesses.iter().sum::<f64>() / INSTANCES as f64;
+            format!("{mean:.1}%, {:.1}%", excesses.into_iter().fold(0.0, f64::max))
+        });
+        println!("| {jobs} | {} | {paper} | {ours} | {covered} |", record.columns());
     }
     println!();
+}
+
+/// One thread, for a second.
+fn options(algorithm: Algorithm) -> Options {
+    let mut options = Options::default();
+    (options.time_limit, options.threads) = (Duration::from_secs(1), 1);
+    options.algorithm = algorithm;
+    options
+}
+
+/// How `auto` has done on some shops.
+#[derive(Default)]
+pub struct Record {
+    times: Vec<Duration>,
+    proved: usize,
+    worst_gap: f64,
+}
+
+impl Record {
+    /// Returns the makespan.
+    pub fn solve(&mut self, instance: &Instance) -> Time {
+        let best = solve(instance, &options(Auto)).expect("auto applies");
+        self.times.push(best.elapsed());
+        self.proved += usize::from(best.status() == Status::Optimal);
+        self.worst_gap = best.gap().max(self.worst_gap);
+        best.makespan()
+    }
+
+    /// The number proved, the median and 99th percentile of the times, and the worst gap.
+    pub fn columns(mut self) -> String {
+        self.times.sort_unstable();
+        let [median, slow] = [50, 99].map(|share| self.times[(self.times.len() - 1) * share / 100]);
+        format!("{} | {median:.1?} | {slow:.1?} | {:.1e}", self.proved, self.worst_gap)
+    }
 }
 
 fn draw(random: &mut Rng, jobs: usize) -> (Vec<Time>, Vec<Time>) {

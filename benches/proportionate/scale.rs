@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use mixshop::shop::Time;
-use mixshop::solve::{Options, Status, solve};
+use mixshop::solve::{Algorithm, Options, Status, solve};
 
 use super::{shop, timed};
 
@@ -10,8 +10,10 @@ use super::{shop, timed};
 type Family = fn(&mut Rng, usize) -> (Vec<Time>, Vec<Time>, Time);
 
 pub fn run() {
-    println!("| family | 100,000 jobs | 1,000,000 jobs | growth | sort | solve / sort |");
-    println!("|---|--:|--:|--:|--:|--:|");
+    println!(
+        "| family | 100,000 jobs | 1,000,000 jobs | growth | sort | solve / sort | ten-ninths / sort |"
+    );
+    println!("|---|--:|--:|--:|--:|--:|--:|");
     let families: [(&str, Family); 4] = [
         ("even split", even_split),
         ("no idle", no_idle),
@@ -19,7 +21,7 @@ pub fn run() {
         ("tight 4/3", tight),
     ];
     for (name, family) in families {
-        let [(small, _), (large, sort)] = [100_000, 1_000_000].map(|jobs| {
+        let [(small, ..), (large, sort, approximate)] = [100_000, 1_000_000].map(|jobs| {
             let (flow, open, optimum) = family(&mut Rng::with_seed(2), jobs);
             let instance = shop(&flow, &open);
             let durations: Vec<Time> =
@@ -30,10 +32,18 @@ pub fn run() {
                 (solution.status(), solution.makespan())
             });
             assert_eq!(outcome, (Status::Optimal, optimum));
-            (time, sort)
+            let mut options = Options::default();
+            options.algorithm = Algorithm::TenNinths;
+            let (approximate, makespan) =
+                timed(|| solve(&instance, &options).expect("ten-ninths applies").makespan());
+            assert!(9 * makespan <= 10 * optimum);
+            (time, sort, approximate)
         });
         let [growth, ratio] = [small, sort].map(|base| large.div_duration_f64(base));
-        println!("| {name} | {small:.1?} | {large:.1?} | {growth:.1} | {sort:.1?} | {ratio:.1} |");
+        let approximate = approximate.div_duration_f64(sort);
+        println!(
+            "| {name} | {small:.1?} | {large:.1?} | {growth:.1} | {sort:.1?} | {ratio:.1} | {approximate:.1} |"
+        );
     }
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {

@@ -11,8 +11,10 @@ pub enum Algorithm {
     /// The best solver for the instance, whatever its shape.
     #[default]
     Auto,
-    /// Liu et al.'s approximation schemes A(ε) and C(ε), for the three-machine proportionate shop
-    /// whose largest job is a flow job, or that has one open job.
+    /// An approximation scheme for the three-machine proportionate shop. It is Liu et al.'s A(ε) if
+    /// the largest job is a flow job, and their C(ε) if there is one open job. It covers any other
+    /// such shop too, unless a second open job is over a third of the largest and the load is near
+    /// three times the largest.
     Fptas,
     /// Liu et al.'s 4/3 algorithm, for the three-machine proportionate shop whose largest job is
     /// an open job.

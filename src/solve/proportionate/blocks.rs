@@ -30,6 +30,16 @@ impl Block {
         Block { total: duration, largest: duration }
     }
 
+    /// `count` blocks, given the blocks of the first jobs by rank.
+    pub fn all(shop: &Proportionate<'_>, block_of: &[u8], count: usize) -> Vec<Block> {
+        let mut blocks = vec![Block::default(); count];
+        for (&block, &duration) in block_of.iter().zip(&shop.durations) {
+            let block = &mut blocks[usize::from(block)];
+            *block = block.merge(Block::job(duration));
+        }
+        blocks
+    }
+
     pub fn merge(self, other: Block) -> Block {
         Block { total: self.total + other.total, largest: self.largest.max(other.largest) }
     }
@@ -89,15 +99,16 @@ impl Pattern<'_> {
 pub struct Plan {
     /// Each job's block, by rank.
     pub block_of: Vec<u8>,
-    pub timing: Timing,
+    blocks: Vec<Block>,
+    timing: Timing,
 }
 
 /// The order of the jobs within a block, which has no bearing on the makespan.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
-    /// The paper's.
+    /// The paper's, with the jobs of no length last.
     LongestFirst,
-    /// The instance's, which reads and writes memory in sequence.
+    /// The instance's, which reads and writes memory in sequence. Jobs of no length run at 0.
     AsGiven,
 }
 
@@ -105,15 +116,12 @@ impl Plan {
     /// The shortest plan with these blocks and one of these patterns. Its makespan is `Time::MAX`
     /// if every pattern contradicts itself.
     pub fn new(shop: &Proportionate<'_>, block_of: Vec<u8>, patterns: &[Pattern<'_>]) -> Plan {
-        let mut blocks = vec![Block::default(); patterns[0].routes.len()];
-        for (&block, &duration) in block_of.iter().zip(&shop.durations) {
-            let block = &mut blocks[usize::from(block)];
-            *block = block.merge(Block::job(duration));
-        }
+        let blocks = Block::all(shop, &block_of, patterns[0].routes.len());
         let timings = patterns.iter().filter_map(|pattern| pattern.time(&blocks));
         let best = timings.min_by_key(|timing| timing.makespan);
         Plan {
             block_of,
+            blocks,
             timing: best.unwrap_or(Timing { starts: Vec::new(), makespan: Time::MAX }),
         }
     }
@@ -126,14 +134,21 @@ impl Plan {
         if other.makespan() < self.makespan() { other } else { self }
     }
 
-    /// The start of every operation of the instance.
+    /// The start of every operation of the instance. Each is as early as the order of its job and
+    /// of its machine allow.
+    ///
+    /// A block's jobs need not all wait for its largest, but in any order its last one ends on each
+    /// machine when the timing says. So each block is a small flow shop of its own, which starts
+    /// when the blocks before it end.
     pub fn starts(&self, shop: &Proportionate<'_>, order: Order) -> Vec<Time> {
         let mut starts = vec![0; shop.instance.operations().len()];
-        let mut next = self.timing.starts.clone();
+        let mut fronts: Vec<Front> = (0..self.blocks.len()).map(|b| self.front(b)).collect();
         let place = |(position, block): (u32, u8)| {
-            let next = &mut next[usize::from(block)];
-            let duration = shop.place(JobId::new(position as usize), *next, &mut starts);
-            *next = next.map(|start| start + duration);
+            let job = JobId::new(position as usize);
+            let duration = shop.duration_of(job);
+            if duration > 0 || order == Order::LongestFirst {
+                shop.place(job, fronts[usize::from(block)].append(duration), &mut starts);
+            }
         };
         let by_rank = shop.positions.iter().copied().zip(self.block_of.iter().copied());
         match order {
@@ -145,5 +160,39 @@ impl Plan {
             }
         }
         starts
+    }
+
+    /// A block before its first job.
+    fn front(&self, block: usize) -> Front {
+        let starts = self.timing.starts[block];
+        let mut route = [0, 1, 2];
+        route.sort_by_key(|&machine| starts[machine]);
+        let free = route.map(|machine| {
+            let visits = self.timing.starts.iter().zip(&self.blocks);
+            let ends = visits.map(|(starts, block)| starts[machine] + block.total);
+            ends.filter(|&end| end <= starts[machine]).max().unwrap_or(0)
+        });
+        let step_at =
+            [0, 1, 2].map(|m| usize::from(route[1] == m) + 2 * usize::from(route[2] == m));
+        Front { free, step_at }
+    }
+}
+
+/// How far the jobs of one block have come.
+struct Front {
+    /// When each machine is next free, in the order of the block's route.
+    free: [Time; 3],
+    /// Where M1, M2 and M3 come in that route.
+    step_at: [usize; 3],
+}
+
+impl Front {
+    /// Adds a job, and returns its starts on M1, M2 and M3.
+    fn append(&mut self, duration: Time) -> [Time; 3] {
+        let first = self.free[0];
+        let second = self.free[1].max(first + duration);
+        let starts = [first, second, self.free[2].max(second + duration)];
+        self.free = starts.map(|start| start + duration);
+        self.step_at.map(|step| starts[step])
     }
 }

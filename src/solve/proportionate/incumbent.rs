@@ -50,13 +50,23 @@ impl<'a> Incumbent<'a> {
         }
     }
 
-    /// Runs a solver with its quick steps alone, and then in full if that leaves a gap. So one hard
-    /// subset sum cannot keep back the good plans that come after it.
-    pub fn hurry_then_finish<T>(&self, solver: impl Fn(&Self) -> T) -> T {
+    /// Runs a solver with its quick steps alone.
+    pub fn hurry<T>(&self, solver: impl Fn(&Self) -> T) -> T {
         self.hurried.set(true);
-        let quick = solver(self);
+        let result = solver(self);
         self.hurried.set(false);
+        result
+    }
+
+    /// Hurries a solver, and then runs it in full if that leaves a gap. So one hard subset sum
+    /// cannot keep back the good plans that come after it.
+    pub fn hurry_then_finish<T>(&self, solver: impl Fn(&Self) -> T) -> T {
+        let quick = self.hurry(&solver);
         if self.should_stop() { quick } else { solver(self) }
+    }
+
+    pub fn into_plan(self) -> Plan {
+        self.best.into_inner()
     }
 
     pub fn should_stop(&self) -> bool {

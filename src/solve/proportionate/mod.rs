@@ -1,29 +1,30 @@
-//! The three-machine proportionate mixed shop of Liu et al.: their algorithms, and exact ones.
+//! The three-machine proportionate mixed shop of Liu et al.
+//!
+//! `paper` has their algorithms, `theorems` what we prove beyond them, and `exact_search` the
+//! branch and bound for the shops that no theorem settles. The other files serve all three.
 
-mod against;
-mod around;
 mod blocks;
-mod close;
-mod five_blocks;
-mod flow_max;
-mod fptas;
+mod exact_search;
 mod incumbent;
 mod leaders;
 mod paper;
+mod parted_plans;
 mod shop;
 mod sides;
 #[cfg(test)]
 mod tests;
+mod theorems;
 
 pub(super) use shop::Proportionate;
 
 use self::blocks::{Order, Plan};
 use self::incumbent::Incumbent;
 use self::shop::Case;
+use self::theorems::{flow_max, flow_parted, flow_together, ten_ninths};
 use super::search::{Search, Verdict};
 use super::subset_sum::scheme::Epsilon;
 use super::{Algorithm, SolveError};
-use crate::shop::Instance;
+use crate::shop::{Instance, Time};
 
 const FOUR_THIRDS: f64 = 4.0 / 3.0;
 
@@ -35,14 +36,15 @@ pub(super) fn require(
     let reason = match Proportionate::recognise(instance) {
         Err(cause) => format!("this is no three-machine proportionate shop, as {cause}; use auto"),
         Ok(shop) => match (algorithm, shop.case()) {
-            (Algorithm::Fptas, Case::OpenMax) => format!(
-                "the largest job is one of {} open jobs; use auto or four-thirds",
-                shop.open().len()
-            ),
+            (Algorithm::Fptas, Case::OpenMax) if !theorems::fptas::covers(&shop) => {
+                "no scheme is known when the largest job is open, a second open job is over a \
+                 third as long, and the load is near three times the largest job; use ten-ninths \
+                 for the best ratio, or else use auto or four-thirds"
+                    .to_owned()
+            }
             (Algorithm::FourThirds, Case::FlowMax) => {
                 "no open job is larger than every flow job; use auto or fptas".to_owned()
             }
-            (Algorithm::TenNinths, _) => "it is not available; use auto".to_owned(),
             _ => return Ok(shop),
         },
     };
@@ -53,19 +55,31 @@ pub(super) fn require(
 pub(super) fn solve(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     search.raise_bound(shop.paper_bound());
     match search.options.algorithm {
-        Algorithm::Auto | Algorithm::TenNinths => optimise(shop, search),
+        Algorithm::Auto => optimise(shop, search),
         Algorithm::Fptas => approximate(shop, search),
         Algorithm::FourThirds => {
             search.offer(paper::four_thirds(shop).starts(shop, Order::LongestFirst));
             Verdict { algorithm: "four-thirds", guarantee: Some(FOUR_THIRDS) }
         }
+        Algorithm::TenNinths => {
+            let plan = ten_ninths::plan(shop);
+            search.raise_bound(ten_ninths::implied_bound(plan.makespan()));
+            search.offer(plan.starts(shop, Order::AsGiven));
+            Verdict { algorithm: "ten-ninths", guarantee: Some(ten_ninths::RATIO) }
+        }
     }
 }
 
 fn approximate(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
-    let epsilon = Epsilon::new(search.options.epsilon);
-    let scheme = if shop.case() == Case::FlowMax { fptas::flow_max } else { fptas::one_open };
-    let plan = scheme(shop, epsilon, &|| search.is_interrupted());
+    let (epsilon, stop) = (Epsilon::new(search.options.epsilon), || search.is_interrupted());
+    let plan = match shop.case() {
+        Case::FlowMax => paper::fptas::flow_max(shop, epsilon, &stop),
+        Case::OneOpen => paper::fptas::one_open(shop, epsilon, &stop),
+        // With many jobs the quick subset sums come close enough, where a small ε makes long lists.
+        Case::OpenMax => Some(quick_plan(shop, search))
+            .filter(|plan| epsilon.implied_bound(plan.makespan()) <= search.lower_bound())
+            .or_else(|| theorems::fptas::plan(shop, epsilon, &stop)),
+    };
     let guarantee = plan.as_ref().map(|plan| {
         search.raise_bound(epsilon.implied_bound(plan.makespan()));
         1.0 + search.options.epsilon
@@ -74,34 +88,52 @@ fn approximate(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     Verdict { algorithm: "fptas", guarantee }
 }
 
+/// The best plan of Theorems 1 and 2 that takes no slow subset sum.
+fn quick_plan(shop: &Proportionate<'_>, search: &Search<'_>) -> Plan {
+    let incumbent = Incumbent::new(shop, search, ten_ninths::plan(shop));
+    if !incumbent.is_proved() {
+        incumbent.hurry(both_theorems);
+    }
+    incumbent.into_plan()
+}
+
 fn optimise(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     let case = shop.case();
     let incumbent = Incumbent::new(shop, search, first_plan(shop));
+    if !incumbent.is_proved() {
+        // This ignores the time limit, so every answer has its guarantee.
+        let plan = ten_ninths::plan(shop);
+        search.raise_bound(ten_ninths::implied_bound(plan.makespan()));
+        incumbent.propose(plan);
+    }
     if incumbent.is_proved() {
-        // The paper's schedule meets the paper's bound.
+        // One of the two schedules meets the paper's bound.
     } else if case == Case::FlowMax {
         incumbent.hurry_then_finish(flow_max::solve);
     } else {
-        let around = incumbent.hurry_then_finish(|incumbent| {
-            let around = around::solve(incumbent);
-            search.raise_bound(around.min(against::solve(incumbent)));
-            around
-        });
+        let together = incumbent.hurry_then_finish(both_theorems);
         if case == Case::OpenMax && !incumbent.should_stop() {
-            close::close(shop, search, around);
+            exact_search::solve(shop, search, together);
         }
     }
     incumbent.publish();
     Verdict {
         algorithm: if case == Case::OpenMax { "blocks" } else { "subset-sum" },
-        guarantee: (case != Case::FlowMax && !incumbent.is_proved()).then_some(FOUR_THIRDS),
+        guarantee: (!incumbent.is_proved()).then_some(ten_ninths::RATIO),
     }
+}
+
+/// Proposes the plans of Theorems 1 and 2, raises the bound, and returns that of Theorem 1.
+fn both_theorems(incumbent: &Incumbent<'_>) -> Time {
+    let together = flow_together::solve(incumbent);
+    incumbent.search.raise_bound(together.min(flow_parted::solve(incumbent)));
+    together
 }
 
 /// The paper's schedule that needs no subset sum.
 fn first_plan(shop: &Proportionate<'_>) -> Plan {
     match shop.case() {
-        Case::FlowMax => fptas::greedy_halves(shop),
+        Case::FlowMax => paper::fptas::greedy_halves(shop),
         Case::OneOpen | Case::OpenMax => paper::four_thirds(shop),
     }
 }

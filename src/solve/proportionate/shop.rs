@@ -106,8 +106,13 @@ impl<'a> Proportionate<'a> {
         }
     }
 
-    /// Writes a job's starts on M1, M2 and M3 into a schedule, and returns its duration.
-    pub fn place(&self, job: JobId, on_machines: [Time; 3], starts: &mut [Time]) -> Time {
+    /// A job's time on each machine.
+    pub fn duration_of(&self, job: JobId) -> Time {
+        self.instance.operations()[3 * job.index()].duration
+    }
+
+    /// Writes a job's starts on M1, M2 and M3 into a schedule.
+    pub fn place(&self, job: JobId, on_machines: [Time; 3], starts: &mut [Time]) {
         // Every job has three operations.
         let range = 3 * job.index()..3 * job.index() + 3;
         let operations = &self.instance.operations()[range.clone()];
@@ -116,7 +121,6 @@ impl<'a> Proportionate<'a> {
                 self.machines.map(|machine| usize::from(machine == op.machine));
             *start = on_machines[second + 2 * third];
         }
-        operations[0].duration
     }
 
     /// The load, the largest open job, and the flow jobs on their own (Liu et al., Equation 1).

@@ -1,5 +1,6 @@
 //! The largest subset sum under a cap, by whichever method suits the numbers.
 
+use super::halves::Halves;
 use super::scheme::{self, Epsilon};
 use super::{MEMORY_CAP, ShouldStop, Subset, bitset, greedy, halves, repair};
 use crate::shop::Time;
@@ -10,6 +11,9 @@ const WORDS_PER_ENTRY: u64 = 16;
 
 /// Below this cost the exact method takes microseconds, and nothing is tried before it.
 const SMALL_COST: u64 = 1 << 11;
+
+/// With more nearly equal items than this, repair hits nearly any target that pruning would help with.
+const MAX_PRUNED_ITEMS: usize = 128;
 
 /// The approximation scheme proves the optimum when large items keep it this far from the cap.
 /// The first takes a millisecond at worst. The second is the last resort.
@@ -72,19 +76,41 @@ impl Attempt<'_> {
                 if round.is_first() && self.approximate(COARSE_EPSILON) {
                     return true;
                 }
+                if self.has_short_lists()
+                    && let Some(found) = self.meet_in_the_middle(&bundles, round.cost() as usize)
+                {
+                    self.keep(bundles.unpack(&found));
+                    return true;
+                }
                 if (self.stop)() {
                     return false;
                 }
             }
         }
-        let method = if bit_cost < list_cost { bitset::at_most } else { halves::at_most };
-        match method(&bundles.sizes, self.cap, self.enough, self.stop) {
+        let found = if bit_cost < list_cost {
+            bitset::at_most(&bundles.sizes, self.cap, self.enough, self.stop)
+        } else {
+            self.meet_in_the_middle(&bundles, halves::MAX_LIST)
+        };
+        match found {
             Some(found) => {
                 self.keep(bundles.unpack(&found));
                 true
             }
             None => self.approximate(FINE_EPSILON),
         }
+    }
+
+    /// The best subset of the bundles, if it beats the best so far.
+    fn meet_in_the_middle(&self, bundles: &Bundles, max_list: usize) -> Option<Subset> {
+        let halves = Halves { max_list: max_list.min(halves::MAX_LIST), stop: self.stop };
+        halves.best(&bundles.sizes, self.best.sum + 1..=self.cap, self.enough)
+    }
+
+    /// Whether pruning may leave the lists far shorter than the number of items suggests.
+    fn has_short_lists(&self) -> bool {
+        self.items.len() <= MAX_PRUNED_ITEMS
+            && self.items[0] <= 2 * self.items[self.items.len() - 1]
     }
 
     /// Whether the scheme settles the matter.

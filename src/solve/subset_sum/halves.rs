@@ -1,77 +1,149 @@
 //! Meeting in the middle (Horowitz and Sahni), for few items of any size, in any order.
 
+use std::ops::RangeInclusive;
+
 use super::{MEMORY_CAP, ShouldStop, Subset};
 use crate::shop::Time;
 
-/// Entries written between two looks at the stop signal, about 50 µs.
-const ENTRIES_PER_POLL: usize = 1 << 14;
+/// Sums written between two looks at the stop signal, about 50 µs.
+const SUMS_PER_POLL: usize = 1 << 14;
 
 /// Three lists exist at once: one for each half, and the one being merged.
-const MAX_LIST: usize = MEMORY_CAP / 3 / size_of::<Entry>();
+pub const MAX_LIST: usize = MEMORY_CAP / 3 / size_of::<Time>();
 
-/// A sum, and the first item with which it could be made.
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
-struct Entry {
-    sum: Time,
-    item: u32,
-}
+/// Pruning sorts the items, which pays once a list has this many sums for each.
+const PRUNED_FROM: usize = 32;
 
 /// The subset with the largest sum up to `cap`, or the first found with `enough`. `None` if the
 /// stop signal or the memory cap comes first.
 pub fn at_most(items: &[Time], cap: Time, enough: Time, stop: ShouldStop<'_>) -> Option<Subset> {
-    let (left, right) = (sums(items, 0, cap, stop)?, sums(items, 1, cap, stop)?);
-    let (mut best, mut partner) = ((0, 0), right.len() - 1);
-    for &Entry { sum, .. } in &left {
-        // The empty subset heads the list, and always fits.
-        while sum + right[partner].sum > cap {
-            partner -= 1;
+    Halves { max_list: MAX_LIST, stop }.best(items, 0..=cap, enough)
+}
+
+pub struct Halves<'a> {
+    /// A longer list ends the search.
+    pub max_list: usize,
+    pub stop: ShouldStop<'a>,
+}
+
+impl Halves<'_> {
+    /// As [`at_most`] with the window's end for a cap. If no sum is in the window, it is any subset
+    /// under it.
+    pub fn best(
+        &self,
+        items: &[Time],
+        window: RangeInclusive<Time>,
+        enough: Time,
+    ) -> Option<Subset> {
+        let mut subset = Subset::empty(items);
+        let every_other = |first| items.iter().skip(first).step_by(2);
+        let dealt: Vec<Time> = every_other(0).chain(every_other(1)).copied().collect();
+        let mut chosen = vec![false; items.len()];
+        subset.sum = self.choose(&dealt, window, enough, &mut chosen)?;
+        let indices = (0..items.len()).step_by(2).chain((1..items.len()).step_by(2));
+        indices.zip(chosen).for_each(|(index, chosen)| subset.chosen[index] = chosen);
+        Some(subset)
+    }
+
+    /// Marks the best subset and returns its sum. The lists hold bare sums, so each half's share
+    /// is traced in the same way, with lists far shorter.
+    fn choose(
+        &self,
+        items: &[Time],
+        window: RangeInclusive<Time>,
+        enough: Time,
+        chosen: &mut [bool],
+    ) -> Option<Time> {
+        let (cap, total) = (*window.end(), items.iter().sum());
+        if total <= cap || cap == 0 || items.len() == 1 {
+            chosen.fill(total <= cap);
+            return Some(if total <= cap { total } else { 0 });
         }
-        if sum + right[partner].sum > best.0 + best.1 {
-            best = (sum, right[partner].sum);
-            if best.0 + best.1 >= enough {
+        let (left, right) = items.split_at(items.len() / 2);
+        let (a, b) = {
+            let lists = (self.sums(left, right, &window)?, self.sums(right, left, &window)?);
+            best_pair(&lists.0, &lists.1, cap, enough)
+        };
+        let (chosen_left, chosen_right) = chosen.split_at_mut(left.len());
+        Some(
+            self.choose(left, a..=a, a, chosen_left)?
+                + self.choose(right, b..=b, b, chosen_right)?,
+        )
+    }
+
+    /// The distinct sums of `items` that `others` might bring into the window, ascending.
+    fn sums(
+        &self,
+        items: &[Time],
+        others: &[Time],
+        window: &RangeInclusive<Time>,
+    ) -> Option<Vec<Time>> {
+        let (mut list, mut merged, mut written) = (vec![0], Vec::new(), 0);
+        for (index, &size) in items.iter().enumerate() {
+            let shifted = list.partition_point(|sum| sum + size <= *window.end());
+            written += list.len();
+            if list.len() + shifted > self.max_list || written >= SUMS_PER_POLL && (self.stop)() {
+                return None;
+            }
+            written %= SUMS_PER_POLL;
+            merged.clear();
+            merged.reserve_exact(list.len() + shifted);
+            let (mut old, mut new) = (0, 0);
+            while old < list.len() && new < shifted {
+                let (kept, added) = (list[old], list[new] + size);
+                merged.push(kept.min(added));
+                old += usize::from(kept <= added);
+                new += usize::from(added <= kept);
+                if merged.len() % SUMS_PER_POLL == 0 && (self.stop)() {
+                    return None;
+                }
+            }
+            merged.extend_from_slice(&list[old..]);
+            merged.extend(list[new..shifted].iter().map(|sum| sum + size));
+            std::mem::swap(&mut list, &mut merged);
+            if list.len() > PRUNED_FROM * (items.len() + others.len()) {
+                prune(&mut list, [&items[index + 1..], others].concat(), window);
+            }
+        }
+        Some(list)
+    }
+}
+
+/// Drops the sums that no number of the `rest` can bring into the window. So many items add at
+/// least the smallest that many and at most the largest, which leaves little if they are nearly equal.
+fn prune(list: &mut Vec<Time>, mut rest: Vec<Time>, window: &RangeInclusive<Time>) {
+    rest.sort_unstable();
+    let total: Time = rest.iter().sum();
+    let (mut least, mut most, mut read, mut written) = (total, total, 0, 0);
+    for count in (0..=rest.len()).rev() {
+        let from = read + list[read..].partition_point(|sum| sum + most < *window.start());
+        read = from + list[from..].partition_point(|sum| sum + least <= *window.end());
+        if from > written {
+            list.copy_within(from..read, written);
+        }
+        written += read - from;
+        if count > 0 {
+            (least, most) = (least - rest[count - 1], most - rest[rest.len() - count]);
+        }
+    }
+    list.truncate(written);
+}
+
+/// A sum from each list, with the largest total up to `cap` or the first with `enough`.
+fn best_pair(left: &[Time], right: &[Time], cap: Time, enough: Time) -> (Time, Time) {
+    let (mut best, mut next, mut partners) = ((0, 0), 0, right.len());
+    while next < left.len() && partners > 0 {
+        let (a, b) = (left[next], right[partners - 1]);
+        let fits = a + b <= cap;
+        // Neither pointer's step can be predicted, so neither takes a branch.
+        if fits & (a + b > best.0 + best.1) {
+            best = (a, b);
+            if a + b >= enough {
                 break;
             }
         }
+        next += usize::from(fits);
+        partners -= usize::from(!fits);
     }
-    let mut subset = Subset::empty(items);
-    for (list, mut sum) in [(left, best.0), (right, best.1)] {
-        while sum > 0 {
-            let item = list[list.partition_point(|entry| { entry.sum } < sum)].item as usize;
-            subset.add(items, item);
-            sum -= items[item];
-        }
-    }
-    Some(subset)
-}
-
-/// The distinct sums up to `cap` of every other item, ascending.
-fn sums(items: &[Time], first: usize, cap: Time, stop: ShouldStop<'_>) -> Option<Vec<Entry>> {
-    let (mut list, mut merged) = (vec![Entry { sum: 0, item: 0 }], Vec::new());
-    let mut written = 0;
-    for (item, &size) in (0..).zip(items).skip(first).step_by(2) {
-        let shifted = list.partition_point(|entry| entry.sum + size <= cap);
-        written += list.len();
-        if list.len() + shifted > MAX_LIST || written >= ENTRIES_PER_POLL && stop() {
-            return None;
-        }
-        written %= ENTRIES_PER_POLL;
-        merged.clear();
-        merged.reserve_exact(list.len() + shifted);
-        let (mut old, mut new) = (0, 0);
-        while old < list.len() && new < shifted {
-            let (kept, added) = (list[old], Entry { sum: list[new].sum + size, item });
-            // On a tie the old entry wins, so that an item never appears twice in a subset.
-            merged.push(if kept.sum <= added.sum { kept } else { added });
-            old += usize::from(kept.sum <= added.sum);
-            new += usize::from(added.sum <= kept.sum);
-            if merged.len() % ENTRIES_PER_POLL == 0 && stop() {
-                return None;
-            }
-        }
-        merged.extend_from_slice(&list[old..]);
-        merged.extend(list[new..shifted].iter().map(|entry| Entry { sum: entry.sum + size, item }));
-        std::mem::swap(&mut list, &mut merged);
-    }
-    Some(list)
+    best
 }

@@ -10,6 +10,7 @@ mod repair;
 pub mod scheme;
 #[cfg(test)]
 mod tests;
+pub mod trimmed;
 
 use std::ops::RangeInclusive;
 

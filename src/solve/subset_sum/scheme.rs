@@ -1,17 +1,13 @@
 //! The approximation schemes for MAX- and MIN-SUBSET-SUM, after Kellerer, Pferschy and Speranza.
 //!
 //! One pass serves both, in O(min(n/ε, n + log(1/ε)/ε²)) time. With a tolerance of ε times the
-//! bound, each answer is either within the tolerance of the bound or exactly optimal.
+//! bound, each answer is exactly optimal or else close: under the bound by less than the tolerance,
+//! or over it by at most the tolerance.
 //! docs/algorithms.md has the argument.
 
-use super::{MEMORY_CAP, ShouldStop, Subset, greedy};
+use super::trimmed::TrimmedSums;
+use super::{ShouldStop, Subset, greedy};
 use crate::shop::Time;
-
-/// Sums merged between two looks at the stop signal, about 100 µs.
-const SUMS_PER_POLL: usize = 1 << 15;
-
-/// Every kept sum has one link, and stands in two lists at most.
-const MAX_LINKS: usize = MEMORY_CAP / (size_of::<Link>() + 2 * size_of::<Kept>());
 
 /// A ratio from 0 to 1 in fixed point, so that no floating point touches a time.
 #[derive(Clone, Copy, Debug)]
@@ -59,22 +55,16 @@ pub fn straddle(
         return Some(found);
     }
     let first_small = items.partition_point(|&item| item > tolerance);
-    let mut table = Table::new(bound, tolerance);
-    let mut work = 0;
+    let mut sums = TrimmedSums::new(bound, tolerance);
     for index in relevant(&items[..first_small], bound, tolerance) {
-        table.add(index as u32, items[index]);
-        if table.is_tight() {
+        sums.extend(items, [index], stop)?;
+        if sums.is_tight() {
             break;
         }
-        work += table.kept.len();
-        if table.links.len() + table.kept.len() > MAX_LINKS || work > SUMS_PER_POLL && stop() {
-            return None;
-        }
-        work %= SUMS_PER_POLL;
     }
 
-    let mut below = table.subset(items, table.largest());
-    let mut above = table.above.map(|kept| table.subset(items, kept));
+    let mut below = sums.subset(items, sums.largest());
+    let mut above = sums.above().map(|entry| sums.subset(items, entry));
     let mut crossed = false;
     for index in first_small..items.len() {
         if below.sum + items[index] <= bound {
@@ -115,92 +105,4 @@ fn relevant(large: &[Time], bound: Time, tolerance: Time) -> Vec<usize> {
         first += class.len();
     }
     indices
-}
-
-/// A sum, and the chain of items that makes it.
-#[derive(Clone, Copy)]
-struct Kept {
-    sum: Time,
-    link: u32,
-}
-
-/// The last item of a subset, and the link of the rest. Link 0 is the empty subset.
-#[derive(Clone, Copy)]
-struct Link {
-    item: u32,
-    rest: u32,
-}
-
-/// The least and the largest sum found in each stretch of `tolerance + 1` up to the bound, and
-/// the least sum over it.
-struct Table {
-    bound: Time,
-    tolerance: Time,
-    kept: Vec<Kept>,
-    spare: Vec<Kept>,
-    above: Option<Kept>,
-    links: Vec<Link>,
-}
-
-impl Table {
-    fn new(bound: Time, tolerance: Time) -> Self {
-        let (kept, links) = (vec![Kept { sum: 0, link: 0 }], vec![Link { item: 0, rest: 0 }]);
-        Self { bound, tolerance, kept, spare: Vec::new(), above: None, links }
-    }
-
-    fn add(&mut self, item: u32, size: Time) {
-        let Self { bound, tolerance, kept, spare, above, links } = self;
-        let mut extend = |from: &Kept| {
-            links.push(Link { item, rest: from.link });
-            Kept { sum: from.sum + size, link: links.len() as u32 - 1 }
-        };
-        let fitting = kept.partition_point(|from| from.sum + size <= *bound);
-        if let Some(from) = kept.get(fitting)
-            && above.is_none_or(|above| from.sum + size < above.sum)
-        {
-            *above = Some(extend(from));
-        }
-
-        let (mut old, mut new) = (0, 0);
-        let mut ascending = std::iter::from_fn(|| {
-            let without = kept.get(old).map_or(Time::MAX, |from| from.sum);
-            let with = kept[..fitting].get(new).map_or(Time::MAX, |from| from.sum + size);
-            let next = if without <= with { (kept.get(old)?, false) } else { (&kept[new], true) };
-            old += usize::from(without <= with);
-            new += usize::from(with <= without);
-            Some((without.min(with), next))
-        })
-        .peekable();
-        spare.clear();
-        while let Some((sum, least)) = ascending.next() {
-            let end = sum - sum % (*tolerance + 1) + *tolerance;
-            let mut largest = None;
-            while let Some((_, next)) = ascending.next_if(|&(sum, _)| sum <= end) {
-                largest = Some(next);
-            }
-            let survivors = [least].into_iter().chain(largest);
-            spare.extend(survivors.map(|(from, added)| if added { extend(from) } else { *from }));
-        }
-        std::mem::swap(kept, spare);
-    }
-
-    fn largest(&self) -> Kept {
-        self.kept[self.kept.len() - 1]
-    }
-
-    /// Whether both sides are within the tolerance already.
-    fn is_tight(&self) -> bool {
-        self.largest().sum > self.bound - self.tolerance
-            && self.above.is_some_and(|above| above.sum <= self.bound + self.tolerance)
-    }
-
-    fn subset(&self, items: &[Time], kept: Kept) -> Subset {
-        let (mut subset, mut link) = (Subset::empty(items), kept.link);
-        while link != 0 {
-            let Link { item, rest } = self.links[link as usize];
-            subset.add(items, item as usize);
-            link = rest;
-        }
-        subset
-    }
 }

@@ -78,6 +78,43 @@ fn the_bit_set_and_the_halves_each_find_the_largest_sum() {
 }
 
 #[test]
+fn pruned_halves_lose_no_sum_in_the_window() {
+    let mut random = Rng::with_seed(6);
+    for _ in 0..12 {
+        // Enough items for the lists to be pruned, and few enough sums for the oracle's bit set.
+        let (count, spread) = (random.usize(22..=26), [1500, 6000][random.usize(..2)]);
+        let items: Vec<Time> = (0..count).map(|_| 200_000 + random.i64(0..spread)).collect();
+        let total: Time = items.iter().sum();
+        for _ in 0..6 {
+            let cap =
+                items[..random.usize(1..count)].iter().sum::<Time>() + random.i64(-9000..9000);
+            let best = bitset::at_most(&items, cap.min(total), cap, NEVER).unwrap().sum;
+            let halves = halves::Halves { max_list: halves::MAX_LIST, stop: NEVER };
+            let found = halves.best(&items, best - random.i64(0..3)..=cap, cap).unwrap();
+            assert_eq!(checked_sum(&items, &found), best, "{items:?} {cap}");
+        }
+    }
+}
+
+#[test]
+fn a_trimmed_list_brackets_every_sum_within_its_tolerance() {
+    let mut random = Rng::with_seed(7);
+    for _ in 0..1000 {
+        let items = random_items(&mut random);
+        let tolerance = items.iter().sum::<Time>() / random.i64(1..200);
+        let (mut list, large) = trimmed::TrimmedSums::of_small_items(&items, tolerance);
+        list.extend(&items, (0..large).rev(), NEVER).unwrap();
+        let sum = |&entry| checked_sum(&items, &list.subset(&items, entry));
+        let listed: BTreeSet<Time> = list.entries().iter().map(sum).collect();
+        assert!(listed.iter().eq(list.entries().iter().map(|entry| &entry.sum)));
+        for sum in all_sums(&items) {
+            let (below, above) = (listed.range(..=sum).next_back(), listed.range(sum..).next());
+            assert!(above.unwrap() - below.unwrap() <= tolerance, "{items:?} {tolerance}");
+        }
+    }
+}
+
+#[test]
 fn each_scheme_is_optimal_or_within_epsilon_of_the_bound() {
     let mut random = Rng::with_seed(3);
     for _ in 0..1500 {

@@ -1,5 +1,9 @@
 //! The case that the paper leaves open, at sizes past exhaustive search.
 
+mod guarantees;
+mod idle_time;
+mod many_jobs;
+
 use fastrand::Rng;
 use mixshop::shop::Time;
 use mixshop::solve::Algorithm::{Auto, FourThirds};

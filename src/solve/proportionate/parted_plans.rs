@@ -9,10 +9,23 @@ const F2: u8 = 1;
 const G: u8 = 2;
 const O1: u8 = 3;
 const O2: u8 = 4;
+/// Early and late open jobs that visit M3 before M1, apart from the others.
+const K1: u8 = 5;
+const K2: u8 = 6;
 
-/// Ways to fit the open jobs on M1 and M3. The first meets the bound of Theorem 2 unless they are
-/// large or the makespan is near three giants; the others keep their visits apart with flow jobs.
-const PATTERNS: [Pattern<'_>; 6] = [
+/// The plan of docs/open-case.md, Lemma 2, whose U1 and U2 are O1 and O2 here.
+const SEVEN_BLOCKS: Pattern<'_> = Pattern {
+    routes: &[FLOW, FLOW, M3_M2_M1, M2_M1_M3, M1_M3_M2, M2_M3_M1, M3_M1_M2],
+    orders: [
+        &[F1, F2, O2, O1, K2, K1, G],
+        &[K1, O1, F1, G, F2, O2, K2],
+        &[G, K2, K1, O2, O1, F1, F2],
+    ],
+};
+
+/// Other ways to fit the open jobs on M1 and M3. They have no guarantee, but often do better when
+/// those jobs are large, by keeping their visits apart with flow jobs.
+const FIVE_BLOCKS: [Pattern<'_>; 6] = [
     pattern(&routes(M2_M3_M1, M3_M1_M2), &[F1, F2, O2, O1, G], &[G, O2, O1, F1, F2]),
     pattern(&routes(M2_M1_M3, M1_M3_M2), &[F1, F2, O2, O1, G], &[G, F1, O2, O1, F2]),
     pattern(&routes(M2_M1_M3, M1_M3_M2), &[F1, O2, O1, F2, G], &[G, O2, O1, F1, F2]),
@@ -38,5 +51,22 @@ pub fn plan(
 ) -> Plan {
     let flow = early_flow.map(|early| if early { F1 } else { F2 });
     let open = early_open.iter().map(|&early| if early { O1 } else { O2 });
-    Plan::new(shop, flow.chain([G]).chain(open).collect(), &PATTERNS)
+    let five = Plan::new(shop, flow.chain([G]).chain(open).collect(), &FIVE_BLOCKS);
+    // With every open job in K, the seven blocks are the first pattern of five.
+    let Some(count) = fewest_m3_first(shop) else { return five };
+    let mut block_of = five.block_of.clone();
+    for block in &mut block_of[shop.flow_count + 1..][..count] {
+        *block = if *block == O1 { K1 } else { K2 };
+    }
+    five.shorter(Plan::new(shop, block_of, &[SEVEN_BLOCKS]))
+}
+
+/// The fewest of the largest open jobs that Lemma 2 allows as its set K, unless that is all of them.
+fn fewest_m3_first(shop: &Proportionate<'_>) -> Option<usize> {
+    let (giant, mut total) = (shop.largest_open(), 0);
+    shop.open()[1..].iter().position(|&next| {
+        let is_allowed = shop.flow_total - giant + next <= total && total + next <= giant;
+        total += next;
+        is_allowed
+    })
 }

@@ -5,8 +5,8 @@
 //! minimised. The caller keeps the constraints, and enforces one at a time those that are broken.
 
 /// Entries are determinants of a matrix of zeros and ones, and in practice single digits. Under
-/// this size, no product overflows.
-const MAX_ENTRY: i32 = 1 << 13;
+/// this size a rate is under 2^14, and a new entry's numerator under 2^27: far from overflow.
+const MAX_ENTRY: i32 = 1 << 12;
 
 /// A point that satisfies the constraints enforced last, and the directions in which it may move.
 #[derive(Clone)]
@@ -41,6 +41,11 @@ impl Vertex {
     /// The variables' values, each times [`Vertex::denominator`].
     pub fn values(&self) -> &[i128] {
         &self.values
+    }
+
+    /// The variable that is minimised, as the next whole number.
+    pub fn value_rounded_up(&self) -> i64 {
+        ((self.values[0] + self.denominator() - 1) / self.denominator()) as i64
     }
 
     pub fn denominator(&self) -> i128 {

@@ -1,8 +1,8 @@
 //! The exact optimum when the largest job is a flow job.
 
-use super::incumbent::Incumbent;
-use super::paper;
-use super::sides::Sides;
+use crate::solve::proportionate::incumbent::Incumbent;
+use crate::solve::proportionate::paper;
+use crate::solve::proportionate::sides::Sides;
 
 /// On M2 the open jobs fall before and after the largest flow job, which spends its length on M1
 /// before and on M3 after. Proc achieves the bound that follows, for the most even split.

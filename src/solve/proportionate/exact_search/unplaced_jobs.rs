@@ -1,7 +1,7 @@
 //! The flow jobs that have no place yet. The relaxation may cut them anywhere, except as the
 //! choices here forbid.
 
-use super::rule::{Choice, Measure, START, Widest};
+use super::rule::{Choice, END, Measure, START, Widest};
 use crate::shop::Time;
 
 /// The sums of the smallest jobs are listed while there are at most this many of them. The lists
@@ -41,14 +41,14 @@ impl<'a> FlowJobs<'a> {
     }
 
     /// All but the `placed` largest.
-    pub fn fluid(&self, placed: usize) -> Fluid<'_> {
+    pub fn unplaced(&self, placed: usize) -> Unplaced<'_> {
         let durations = &self.durations[placed..];
-        Fluid { durations, tails: &self.tails[placed..], sums: self.sums.get(durations.len()) }
+        Unplaced { durations, tails: &self.tails[placed..], sums: self.sums.get(durations.len()) }
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Fluid<'a> {
+pub struct Unplaced<'a> {
     durations: &'a [Time],
     tails: &'a [Time],
     sums: Option<&'a Vec<Time>>,
@@ -67,7 +67,14 @@ pub struct Stretch {
     pub delay: Time,
 }
 
-impl Fluid<'_> {
+impl Stretch {
+    /// Whether one machine has both operations. The markers are on every machine.
+    pub fn is_on_one_machine(self) -> bool {
+        self.from == START || self.to == END || self.steps == 0
+    }
+}
+
+impl Unplaced<'_> {
     /// The jobs that start after one operation and are done by the other either are all small and
     /// add up to little, or include a large one, which needs its length for each step.
     pub fn weigh_passage(self, stretch: Stretch, widest: &mut Widest<'_>) {

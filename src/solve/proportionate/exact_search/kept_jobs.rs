@@ -1,4 +1,4 @@
-//! The largest open jobs, which the relaxation keeps whole. The other open jobs are left out.
+//! The largest open jobs, which the relaxation keeps. The other open jobs are left out.
 
 use super::rule::{
     Choice, END, FIRST, Measure, Rule, START, Widest, job_of, machine_of, operation,
@@ -7,13 +7,13 @@ use super::simplex::Vertex;
 use crate::shop::Time;
 
 /// With the two markers, their operations have a bit each in a `u64`.
-pub const MAX_WHOLE: usize = 20;
+pub const MAX_KEPT: usize = 20;
 
 /// Two or more durations, the giant first.
 #[derive(Clone, Copy)]
-pub struct Whole<'a>(pub &'a [Time]);
+pub struct Kept<'a>(pub &'a [Time]);
 
-impl Whole<'_> {
+impl Kept<'_> {
     /// Counting the markers.
     pub fn operations(self) -> usize {
         operation(self.0.len(), 0)

@@ -1,12 +1,12 @@
-//! Flow jobs that have a place: before or after each operation of the whole jobs.
+//! Flow jobs that have a place: before or after each operation of the kept jobs.
 
-use super::fluid::Stretch;
+use super::kept_jobs::Kept;
 use super::rule::{END, FIRST, Measure, Rule, START, machine_of};
-use super::whole::Whole;
+use super::unplaced_jobs::Stretch;
 use crate::shop::Time;
 use crate::solve::proportionate::blocks::Block;
 
-/// A place among the whole jobs' operations, each of which has a bit. Until the place is chosen
+/// A place among the kept jobs' operations, each of which has a bit. Until the place is chosen
 /// on all three machines, some operations are in neither set.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
@@ -29,6 +29,10 @@ impl Place {
         sequence.partition_point(|op| self.after >> op & 1 == 1) - 1
     }
 
+    pub fn is_before(self, operation: usize) -> bool {
+        self.before >> operation & 1 == 1
+    }
+
     pub fn is_between(self, from: usize, to: usize) -> bool {
         self.after >> from & self.before >> to & 1 == 1
     }
@@ -36,24 +40,24 @@ impl Place {
 
 /// The jobs that share a place, which can run as one block.
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct Group {
     pub place: Place,
     pub block: Block,
 }
 
-/// `cells` and one more job.
-pub fn with_job(cells: &[Cell], place: Place, duration: Time) -> Vec<Cell> {
-    let (mut cells, block) = (cells.to_vec(), Block::job(duration));
-    match cells.iter_mut().find(|cell| cell.place == place) {
-        Some(cell) => cell.block = cell.block.merge(block),
-        None => cells.push(Cell { place, block }),
+/// `groups` and one more job.
+pub fn with_job(groups: &[Group], place: Place, duration: Time) -> Vec<Group> {
+    let (mut groups, block) = (groups.to_vec(), Block::job(duration));
+    match groups.iter_mut().find(|group| group.place == place) {
+        Some(group) => group.block = group.block.merge(block),
+        None => groups.push(Group { place, block }),
     }
-    cells
+    groups
 }
 
 /// The placed work that an operation's machine does before it.
-pub fn work_before(cells: &[Cell], operation: usize) -> Time {
-    between(cells, START, operation).total
+pub fn work_before(groups: &[Group], operation: usize) -> Time {
+    between(groups, START, operation).total
 }
 
 /// What the placed jobs mean for every two operations that a flow job could run between.
@@ -63,19 +67,20 @@ pub struct Consequences {
 }
 
 impl Consequences {
-    pub fn of(cells: &[Cell], whole: Whole<'_>) -> Self {
+    pub fn of(groups: &[Group], kept: Kept<'_>) -> Self {
         let (mut rules, mut stretches) = (Vec::new(), Vec::new());
-        for from in START..whole.operations() {
-            for to in (FIRST..whole.operations()).chain([END]).filter(|&to| to != from) {
+        for from in START..kept.operations() {
+            for to in (FIRST..kept.operations()).chain([END]).filter(|&to| to != from) {
                 let first = if from == START { 0 } else { machine_of(from) };
                 let last = if to == END { 2 } else { machine_of(to) };
                 let Some(steps) = last.checked_sub(first).map(|steps| steps as Time) else {
                     continue;
                 };
-                let (inside, outside) = (between(cells, from, to), between(cells, to, from).total);
+                let (inside, outside) =
+                    (between(groups, from, to), between(groups, to, from).total);
                 // The work that passes exceeds the difference in flow by the jobs that come
                 // before `from` and yet after `to`.
-                let delay = whole.duration(from) + outside;
+                let delay = kept.duration(from) + outside;
                 let placed_flow = inside.total - outside;
                 stretches.push(Stretch { from, to, steps, placed_flow, delay });
                 if inside.total > 0 && (steps == 0 || from == START || to == END) {
@@ -84,7 +89,7 @@ impl Consequences {
                 if inside.total > 0 && steps > 0 {
                     let lag = steps * inside.largest;
                     rules.push(Measure::Delay.at_least(from, to, delay + lag));
-                    let time = whole.duration(from) + inside.total + lag;
+                    let time = kept.duration(from) + inside.total + lag;
                     rules.push(Measure::Time.at_least(from, to, time));
                 }
             }
@@ -93,7 +98,7 @@ impl Consequences {
     }
 }
 
-fn between(cells: &[Cell], from: usize, to: usize) -> Block {
-    let inside = cells.iter().filter(|cell| cell.place.is_between(from, to));
-    inside.fold(Block::default(), |block, cell| block.merge(cell.block))
+fn between(groups: &[Group], from: usize, to: usize) -> Block {
+    let inside = groups.iter().filter(|group| group.place.is_between(from, to));
+    inside.fold(Block::default(), |block, group| block.merge(group.block))
 }

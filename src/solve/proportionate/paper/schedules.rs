@@ -2,8 +2,8 @@
 
 use std::iter::repeat_n;
 
-use super::blocks::{FLOW, M2_M3_M1, M3_M1_M2, Pattern, Plan};
-use super::{Proportionate, five_blocks};
+use crate::solve::proportionate::blocks::{FLOW, M2_M3_M1, M3_M1_M2, Pattern, Plan};
+use crate::solve::proportionate::{Proportionate, parted_plans};
 
 /// Proc(A, B, F): open jobs keep M2 and M3 busy until the flow jobs get there, and M1 and M2 once
 /// they have left. `in_a` marks the open jobs of A, and the rest are B.
@@ -50,5 +50,5 @@ pub fn one_open_around(shop: &Proportionate<'_>) -> Plan {
 /// Lemma 6.4: the best schedule in which the one open job runs against the flow, and M2 does the
 /// flow jobs marked `early` before it.
 pub fn one_open_against(shop: &Proportionate<'_>, early: impl Iterator<Item = bool>) -> Plan {
-    five_blocks::plan(shop, early, &[])
+    parted_plans::plan(shop, early, &[])
 }

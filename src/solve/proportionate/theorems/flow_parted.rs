@@ -9,11 +9,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::{Range, RangeInclusive};
 
-use super::five_blocks;
-use super::incumbent::Incumbent;
-use super::leaders::{Leader, leaders};
-use super::sides::Sides;
 use crate::shop::Time;
+use crate::solve::proportionate::incumbent::Incumbent;
+use crate::solve::proportionate::leaders::{Leader, leaders};
+use crate::solve::proportionate::parted_plans;
+use crate::solve::proportionate::sides::Sides;
 use crate::solve::subset_sum::{Nearest, Subset, nearest};
 
 /// Sharpening a bound is quick, and asking whether to stop may write out a schedule.
@@ -186,7 +186,7 @@ impl<'a> Splits<'a> {
         self.least = self.least.min(bound);
         if bound < self.incumbent.makespan() {
             let early = leader.early(&followers.chosen);
-            self.incumbent.propose(five_blocks::plan(self.incumbent.shop, early, &open.chosen));
+            self.incumbent.propose(parted_plans::plan(self.incumbent.shop, early, &open.chosen));
         }
     }
 

@@ -1,10 +1,10 @@
 //! The linear rules of the relaxation.
 //!
-//! Each operation of a whole job has two variables: the flow work that its machine does before it,
+//! Each operation of a kept job has two variables: the flow work that its machine does before it,
 //! and its delay, which is its start less that work. Every rule bounds a difference between two
 //! operations: in flow, in delay, or in their sum, which is time.
 
-use super::simplex::Vertex;
+use super::simplex::{Pivot, Vertex};
 use crate::shop::Time;
 
 /// Operations 0 and 1 are markers of no length, at the end and at the start of every machine.
@@ -44,6 +44,11 @@ impl Measure {
         }
     }
 
+    /// How far the vertex puts `to` past `from`, rounded down.
+    pub fn between(self, from: usize, to: usize, vertex: &Vertex) -> Time {
+        (self.of(to, vertex) - self.of(from, vertex)).div_euclid(vertex.denominator()) as Time
+    }
+
     pub fn at_least(self, from: usize, to: usize, least: Time) -> Rule {
         Rule { from, to, measure: self, least }
     }
@@ -74,6 +79,14 @@ impl Rule {
         let [delay, flow] = [Measure::Flow, Measure::Delay].map(|m| i32::from(self.measure != m));
         let (from, to) = (2 * self.from, 2 * self.to);
         [(to, delay), (from, -delay), (to + 1, flow), (from + 1, -flow)]
+    }
+}
+
+/// One pivot: enforces the rule that the vertex breaks the most, or else that nothing is negative.
+pub fn enforce_worst<'r>(vertex: &mut Vertex, rules: impl Iterator<Item = &'r Rule>) -> Pivot {
+    match rules.map(|rule| (rule.shortfall(vertex), rule)).max_by_key(|pair| pair.0) {
+        Some((shortfall, rule)) if shortfall > 0 => vertex.enforce(&rule.terms(), shortfall),
+        _ => vertex.enforce_signs(),
     }
 }
 

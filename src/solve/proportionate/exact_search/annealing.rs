@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::pieces::{Piece, cut};
-use super::sketch::Sketch;
+use super::bundles::{Bundle, cut};
+use super::layout::Layout;
 use crate::shop::Time;
 use crate::solve::proportionate::Proportionate;
 use crate::solve::proportionate::blocks::{
@@ -11,11 +11,11 @@ use crate::solve::proportionate::blocks::{
 };
 use crate::solve::search::Search;
 
-/// Eight blocks have been seen to help. A sketch may bring more, and needs some to spare.
+/// Eight blocks have been seen to help. A layout may bring more, and needs some to spare.
 const MAX_BLOCKS: usize = 16;
 const SPARE_BLOCKS: usize = 2;
 
-/// Temperatures as shares of the giant. Patterns form from the first down, a sketch survives the
+/// Temperatures as shares of the giant. Patterns form from the first down, a layout survives the
 /// second, and at the third only the filling still changes.
 const HOT: f64 = 0.05;
 const WARM: f64 = 0.01;
@@ -27,8 +27,8 @@ const STEPS_PER_POLL: u32 = 4096;
 pub struct Annealer<'a> {
     shop: &'a Proportionate<'a>,
     search: &'a Search<'a>,
-    /// The flow pieces, and then the open ones, from the giant down.
-    pieces: Vec<Piece>,
+    /// The flow bundles, and then the open ones, from the giant down.
+    bundles: Vec<Bundle>,
     giant: usize,
     random: Rng,
 }
@@ -37,7 +37,7 @@ pub struct Annealer<'a> {
 #[derive(Clone, Copy)]
 struct State {
     used: usize,
-    /// A bit for each piece in the block.
+    /// A bit for each bundle in the block.
     members: [u64; MAX_BLOCKS],
     blocks: [Block; MAX_BLOCKS],
     /// The route that a block takes while it holds no flow job.
@@ -49,10 +49,10 @@ struct State {
 
 impl<'a> Annealer<'a> {
     pub fn new(shop: &'a Proportionate<'a>, search: &'a Search<'a>, seed: u64) -> Self {
-        let mut pieces = cut(shop, 0..shop.flow_count);
-        let giant = pieces.len();
-        pieces.extend(cut(shop, shop.flow_count..shop.durations.len()));
-        Self { shop, search, pieces, giant, random: Rng::with_seed(seed) }
+        let mut bundles = cut(shop, 0..shop.flow_count);
+        let giant = bundles.len();
+        bundles.extend(cut(shop, shop.flow_count..shop.durations.len()));
+        Self { shop, search, bundles, giant, random: Rng::with_seed(seed) }
     }
 
     /// Cools a random state, and offers the best that it passes.
@@ -60,37 +60,37 @@ impl<'a> Annealer<'a> {
         let used = self.random.usize(5..=8);
         let mut state = self.empty_state(used, &[M3_M2_M1]);
         self.random.shuffle(&mut state.visits[..3 * used]);
-        for piece in (0..self.pieces.len()).filter(|&piece| piece != self.giant) {
-            let block = self.random.usize(if piece < self.giant { 1..3 } else { 3..used });
-            state.toggle(&self.pieces, self.giant, block, piece);
+        for bundle in (0..self.bundles.len()).filter(|&bundle| bundle != self.giant) {
+            let block = self.random.usize(if bundle < self.giant { 1..3 } else { 3..used });
+            state.toggle(&self.bundles, self.giant, block, bundle);
         }
         self.cool(state, HOT, steps);
     }
 
-    /// Pours the jobs into a sketch, cools that, and offers the best that it passes.
-    pub fn fill(&mut self, sketch: &Sketch, steps: u32) {
-        let (whole, sketched) = (sketch.whole(), sketch.routes.len());
-        let Some(timing) = sketch.pattern().time(&vec![Block::job(1); sketched]) else { return };
-        if sketched + SPARE_BLOCKS > MAX_BLOCKS {
+    /// Deals the jobs into a layout, cools that, and offers the best that it passes.
+    pub fn fill(&mut self, layout: &Layout, steps: u32) {
+        let (kept, laid_out) = (layout.kept(), layout.routes.len());
+        let Some(timing) = layout.pattern().time(&vec![Block::job(1); laid_out]) else { return };
+        if laid_out + SPARE_BLOCKS > MAX_BLOCKS {
             return;
         }
-        let mut state = self.empty_state(sketched + SPARE_BLOCKS, &sketch.routes);
+        let mut state = self.empty_state(laid_out + SPARE_BLOCKS, &layout.routes);
         let mut visits: Vec<(Time, u8)> = (0..)
             .zip(&timing.starts)
             .flat_map(|(block, starts)| starts.map(|start| (start, block)))
             .collect();
         visits.sort_unstable();
         state.visits.iter_mut().zip(visits).for_each(|(visit, (_, block))| *visit = block);
-        for spare in 3 * sketched..3 * state.used {
+        for spare in 3 * laid_out..3 * state.used {
             state.visits[self.random.usize(..=spare)..=spare].rotate_right(1);
         }
-        for piece in (0..self.pieces.len()).filter(|&piece| piece != self.giant) {
+        for bundle in (0..self.bundles.len()).filter(|&bundle| bundle != self.giant) {
             let room = |&block: &usize| {
-                sketch.cells[block - whole].block.total - state.blocks[block].total
+                layout.groups[block - kept].block.total - state.blocks[block].total
             };
-            let own = piece.checked_sub(self.giant).filter(|&job| job < whole);
-            let block = own.or((whole..sketched).max_by_key(room)).unwrap_or(sketched);
-            state.toggle(&self.pieces, self.giant, block, piece);
+            let own = bundle.checked_sub(self.giant).filter(|&job| job < kept);
+            let block = own.or((kept..laid_out).max_by_key(room)).unwrap_or(laid_out);
+            state.toggle(&self.bundles, self.giant, block, bundle);
         }
         self.cool(state, WARM, steps);
     }
@@ -104,7 +104,7 @@ impl<'a> Annealer<'a> {
             visits: std::array::from_fn(|visit| (visit / 3) as u8),
         };
         state.routes[..routes.len()].copy_from_slice(routes);
-        state.toggle(&self.pieces, self.giant, 0, self.giant);
+        state.toggle(&self.bundles, self.giant, 0, self.giant);
         state
     }
 
@@ -140,20 +140,22 @@ impl<'a> Annealer<'a> {
     }
 
     fn change(&mut self, state: &mut State) {
-        let [piece, other] = [(); 2].map(|()| {
-            let piece = self.random.usize(1..self.pieces.len());
-            if piece == self.giant { 0 } else { piece }
+        let [bundle, other] = [(); 2].map(|()| {
+            let bundle = self.random.usize(1..self.bundles.len());
+            if bundle == self.giant { 0 } else { bundle }
         });
-        let (some_block, [from, to]) =
-            (self.random.usize(1..state.used), [piece, other].map(|piece| state.block_of(piece)));
-        let mut shift = |piece, from, to| {
-            state.toggle(&self.pieces, self.giant, from, piece);
-            state.toggle(&self.pieces, self.giant, to, piece);
+        let (some_block, [from, to]) = (
+            self.random.usize(1..state.used),
+            [bundle, other].map(|bundle| state.block_of(bundle)),
+        );
+        let mut shift = |bundle, from, to| {
+            state.toggle(&self.bundles, self.giant, from, bundle);
+            state.toggle(&self.bundles, self.giant, to, bundle);
         };
         match self.random.u8(..10) {
-            0..3 => shift(piece, from, some_block),
+            0..3 => shift(bundle, from, some_block),
             3..6 => {
-                shift(piece, from, to);
+                shift(bundle, from, to);
                 shift(other, to, from);
             }
             6 => state.routes[some_block] = self.random_route(),
@@ -205,8 +207,8 @@ impl<'a> Annealer<'a> {
         }
         // Jobs of no length stay with the largest flow job.
         let mut block_of = vec![state.block_of(0) as u8; self.shop.durations.len()];
-        for (index, piece) in self.pieces.iter().enumerate() {
-            block_of[piece.ranks.clone()].fill(state.block_of(index) as u8);
+        for (index, bundle) in self.bundles.iter().enumerate() {
+            block_of[bundle.ranks.clone()].fill(state.block_of(index) as u8);
         }
         let pattern = Pattern { routes: &routes, orders: orders.each_ref().map(Vec::as_slice) };
         Plan::new(self.shop, block_of, &[pattern])
@@ -214,18 +216,18 @@ impl<'a> Annealer<'a> {
 }
 
 impl State {
-    fn block_of(&self, piece: usize) -> usize {
-        self.members.iter().position(|members| members >> piece & 1 == 1).unwrap_or(0)
+    fn block_of(&self, bundle: usize) -> usize {
+        self.members.iter().position(|members| members >> bundle & 1 == 1).unwrap_or(0)
     }
 
-    /// Puts the piece in the block, or takes it out. Pieces from `giant` on are open.
-    fn toggle(&mut self, pieces: &[Piece], giant: usize, block: usize, piece: usize) {
-        self.members[block] ^= 1 << piece;
+    /// Puts the bundle in the block, or takes it out. Bundles from `giant` on are open.
+    fn toggle(&mut self, bundles: &[Bundle], giant: usize, block: usize, bundle: usize) {
+        self.members[block] ^= 1 << bundle;
         let members = self.members[block];
-        let sign = if members >> piece & 1 == 1 { 1 } else { -1 };
-        self.blocks[block].total += sign * pieces[piece].block.total;
+        let sign = if members >> bundle & 1 == 1 { 1 } else { -1 };
+        self.blocks[block].total += sign * bundles[bundle].block.total;
         let largest =
-            |set: u64| pieces.get(set.trailing_zeros() as usize).map_or(0, |p| p.block.largest);
+            |set: u64| bundles.get(set.trailing_zeros() as usize).map_or(0, |p| p.block.largest);
         self.blocks[block].largest = largest(members).max(largest(members >> giant << giant));
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! Each returns `None` if the stop signal or the memory cap ends a subset sum early.
 
-use super::blocks::Plan;
-use super::leaders::{Leader, leaders};
-use super::{Proportionate, paper};
+use super::schedules;
+use crate::solve::proportionate::Proportionate;
+use crate::solve::proportionate::blocks::Plan;
+use crate::solve::proportionate::leaders::{Leader, leaders};
 use crate::solve::subset_sum::scheme::{Epsilon, straddle};
 use crate::solve::subset_sum::{ShouldStop, Subset};
 
@@ -22,8 +23,8 @@ pub fn flow_max(shop: &Proportionate<'_>, epsilon: Epsilon, stop: ShouldStop<'_>
         return Some(greedy_halves(shop));
     }
     let found = straddle(open, largest, epsilon, stop)?;
-    let under = paper::proc(shop, &found.below.complement(total).chosen);
-    Some(found.above.iter().map(|a| paper::proc(shop, &a.chosen)).fold(under, Plan::shorter))
+    let under = schedules::proc(shop, &found.below.complement(total).chosen);
+    Some(found.above.iter().map(|a| schedules::proc(shop, &a.chosen)).fold(under, Plan::shorter))
 }
 
 /// Step 1 of A(ε): A takes open jobs until it reaches the largest flow job.
@@ -34,15 +35,15 @@ pub fn greedy_halves(shop: &Proportionate<'_>) -> Plan {
             a.add(shop.open(), index);
         }
     }
-    paper::proc(shop, &a.chosen)
+    schedules::proc(shop, &a.chosen)
 }
 
 /// C(ε), for one open job that is larger than every flow job (Figure 6.6).
 pub fn one_open(shop: &Proportionate<'_>, epsilon: Epsilon, stop: ShouldStop<'_>) -> Option<Plan> {
     if shop.flow_total <= shop.largest_open() {
-        return Some(paper::four_thirds(shop)); // Lemma 6.1
+        return Some(schedules::four_thirds(shop)); // Lemma 6.1
     }
-    let mut best = paper::one_open_around(shop);
+    let mut best = schedules::one_open_around(shop);
     for (tried, leader) in leaders(shop, best.makespan()).into_iter().enumerate() {
         let makespan = best.makespan();
         let to_beat =
@@ -66,7 +67,8 @@ fn with_leader(
     epsilon: Epsilon,
     stop: ShouldStop<'_>,
 ) -> Option<Plan> {
-    let plan = |followers: &Subset| paper::one_open_against(shop, leader.early(&followers.chosen));
+    let plan =
+        |followers: &Subset| schedules::one_open_against(shop, leader.early(&followers.chosen));
     let (followers, room) = (leader.followers(shop), shop.largest_open() - 2 * leader.duration);
     if room <= 0 {
         return Some(plan(&Subset::empty(followers)));
