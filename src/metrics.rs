@@ -9,6 +9,8 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+/// Clones share their counts.
+#[derive(Clone)]
 pub struct Metrics {
     pub queued_runs: Gauge,
     pub running_runs: Gauge,
@@ -17,6 +19,8 @@ pub struct Metrics {
     pub open_calls: Gauge,
     pub solve_time: Histogram,
     pub commit_time: Histogram,
+    pub paused_runs: Counter,
+    refusals: Family<[(&'static str, &'static str); 1], Counter>,
     ended_runs: Family<[(&'static str, &'static str); 1], Counter>,
 }
 
@@ -32,6 +36,8 @@ impl Default for Metrics {
             solve_time: Histogram::new(exponential_buckets(1e-5, 4.0, 16)),
             // From 100 µs to about 13 s.
             commit_time: Histogram::new(exponential_buckets(1e-4, 2.0, 18)),
+            paused_runs: Counter::default(),
+            refusals: Family::default(),
             ended_runs: Family::default(),
         };
         // A rate needs the series to exist before its first event.
@@ -45,6 +51,10 @@ impl Default for Metrics {
 impl Metrics {
     pub fn count_ended(&self, outcome: &'static str, runs: u64) {
         self.ended_runs.get_or_create(&[("outcome", outcome)]).inc_by(runs);
+    }
+
+    pub fn count_refused(&self, reason: &'static str, refused: u64) {
+        self.refusals.get_or_create(&[("reason", reason)]).inc_by(refused);
     }
 
     /// The OpenMetrics text that a scrape receives.
@@ -62,6 +72,8 @@ impl Metrics {
             database_up: "database_up", "Whether the database takes reads and writes";
             open_calls: "open_calls", "Calls and streams in progress";
             ended_runs: "runs", "Runs that this daemon has ended, by outcome";
+            paused_runs: "pauses", "Runs that this daemon has paused for others";
+            refusals: "refusals", "Calls and connections refused, by reason";
             solve_time: "solve_seconds", "Time to solve a run";
             commit_time: "commit_seconds", "Time of a write transaction, its commit included";
         }

@@ -29,6 +29,7 @@ pub enum Reason {
     StorageFull,
     Busy,
     ReaderTooSlow,
+    DeadlineExceeded,
     Unauthenticated,
     DatabaseUnavailable,
     ShuttingDown,
@@ -53,6 +54,7 @@ impl Reason {
             Self::StorageFull => ("STORAGE_FULL", Code::ResourceExhausted, Some(30)),
             Self::Busy => ("BUSY", Code::ResourceExhausted, Some(1)),
             Self::ReaderTooSlow => ("READER_TOO_SLOW", Code::DeadlineExceeded, None),
+            Self::DeadlineExceeded => ("DEADLINE_EXCEEDED", Code::DeadlineExceeded, None),
             Self::Unauthenticated => ("UNAUTHENTICATED", Code::Unauthenticated, None),
             Self::DatabaseUnavailable => ("DATABASE_UNAVAILABLE", Code::Unavailable, Some(1)),
             Self::ShuttingDown => ("SHUTTING_DOWN", Code::Unavailable, Some(1)),
@@ -98,7 +100,7 @@ impl From<StoreError> for Status {
     }
 }
 
-pub fn too_large(bytes: usize, limit: usize) -> Status {
+pub fn too_large(bytes: impl Display, limit: usize) -> Status {
     let limit = match limit >> 20 {
         0 => format!("{limit} bytes"),
         mebibytes => format!("{limit} bytes ({mebibytes} MiB)"),

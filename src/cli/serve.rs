@@ -167,6 +167,8 @@ fn stop_signals() -> io::Result<impl AsyncFnMut()> {
     /// With a handler, passing a file size limit fails the write and does not end the process.
     const SIGXFSZ: i32 = 25;
     drop(signal(SignalKind::from_raw(SIGXFSZ))?);
+    // Operators send this to reload tokens and certificates, which the daemon does by itself.
+    drop(signal(SignalKind::hangup())?);
     let (mut terminate, mut interrupt) =
         (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     Ok(async move || {

@@ -1,8 +1,7 @@
 //! The daemon's settings, and the rules among them.
 
-use std::fs;
 use std::net::{Ipv4Addr, SocketAddr};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::api::server;
@@ -27,6 +26,7 @@ pub struct Config {
     /// The runs solved at once: one a core by default, and at 0 the daemon only serves.
     pub workers: Option<usize>,
     /// A file with a line of `OWNER TOKEN` for each token. Without it, no token is asked for.
+    /// This file and the next two are read again when they change.
     pub tokens: Option<PathBuf>,
     /// The certificate chain to serve TLS with, in PEM.
     pub tls_cert: Option<PathBuf>,
@@ -111,27 +111,15 @@ impl Config {
         rules.iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err((*rule).to_owned()))
     }
 
-    /// Reads the files that the settings name.
-    pub(super) fn server_settings(&self) -> Result<server::Settings, String> {
-        let read =
-            |path: &Path| fs::read(path).map_err(|error| format!("{}: {error}", path.display()));
-        let tokens = self.tokens.as_deref().map(|path| {
-            let parsed = String::from_utf8_lossy(&read(path)?).parse();
-            parsed.map_err(|cause| format!("{}: {cause}", path.display()))
-        });
-        let tls = match (&self.tls_cert, &self.tls_key) {
-            (Some(certificate), Some(key)) => Some((read(certificate)?, read(key)?)),
-            _ => None,
-        };
-        Ok(server::Settings {
-            tokens: tokens.transpose()?,
-            tls,
+    pub(super) fn server_settings(&self, access: server::Access) -> server::Settings {
+        server::Settings {
+            access,
             max_time_limit: self.max_time_limit,
             max_queued_runs: self.max_queued_runs,
             max_connections: self.max_connections,
             max_calls: self.max_calls,
             idle_timeout: self.idle_timeout,
-        })
+        }
     }
 }
 

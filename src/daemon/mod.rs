@@ -14,6 +14,7 @@
 //! ```
 
 mod config;
+mod credentials;
 mod scrape;
 mod upkeep;
 
@@ -31,6 +32,7 @@ pub use config::Config;
 use crate::api::server;
 use crate::store::{Location, Store};
 use crate::worker;
+use credentials::Credentials;
 
 /// How long shutdown waits for solvers to stop and their schedules to be saved. Runs that it leaves
 /// behind are recovered as after a crash.
@@ -69,11 +71,11 @@ impl Daemon {
     /// Names the setting, the database or the address at fault.
     pub async fn start(config: Config) -> Result<Daemon, StartError> {
         config.validate().map_err(StartError::Config)?;
-        let server_settings = config.server_settings().map_err(StartError::Config)?;
+        let credentials = Credentials::read(&config).map_err(StartError::Config)?;
         let location: Location =
             config.database.parse().map_err(|cause: &str| StartError::Config(cause.to_owned()))?;
         let store = open_store(&location, config.max_crashes).await?;
-        let started = Self::serve(&config, server_settings, &store, &location).await;
+        let started = Self::serve(&config, credentials, &store, &location).await;
         if started.is_err() {
             store.close().await;
         }
@@ -82,14 +84,15 @@ impl Daemon {
 
     async fn serve(
         config: &Config,
-        settings: server::Settings,
+        credentials: Credentials,
         store: &Store,
         database: &Location,
     ) -> Result<Daemon, StartError> {
         let (stop, mut tasks) = (CancellationToken::new(), JoinSet::new());
         let (listener, address) = bind(config.listen).await?;
+        let settings = config.server_settings(credentials.access.clone());
         let (health, serving) = server::serve(listener, store.clone(), settings, stop.clone())
-            .map_err(|error| StartError::Config(tls_fault(&*error)))?;
+            .map_err(|error| StartError::System(error.to_string()))?;
         if let Some(address) = config.metrics_listen {
             let (listener, address) = bind(address).await?;
             tracing::info!(%address, "serving metrics");
@@ -108,6 +111,7 @@ impl Daemon {
         tracing::info!(%address, %database, workers, tls = config.tls_cert.is_some(), "listening");
         tasks.spawn(upkeep::follow_health(store.clone(), health, stop.clone()));
         tasks.spawn(until(&stop, upkeep::tidy(store.clone(), retention)));
+        tasks.spawn(until(&stop, credentials.follow()));
         tasks.spawn(working);
         tasks.spawn(serving);
         Ok(Daemon { address, store: store.clone(), stop, tasks })
@@ -166,8 +170,4 @@ fn until<F: Future>(stop: &CancellationToken, task: F) -> impl Future<Output = (
 
 fn system(what: impl Display, error: std::io::Error) -> StartError {
     StartError::System(format!("{what}: {error}"))
-}
-
-fn tls_fault(error: &dyn std::error::Error) -> String {
-    format!("--tls-cert and --tls-key cannot be used: {}", error.source().unwrap_or(error))
 }

@@ -39,7 +39,7 @@ pub async fn follow_health(store: Store, health: Health, stop: CancellationToken
         }
     };
     stop.run_until_cancelled(following).await;
-    health.set(false).await;
+    health.close().await;
 }
 
 /// Deletes the batches that are past their retention, and gives back the space of all deleted ones.

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use http::HeaderMap;
+use http::HeaderValue;
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 use tonic::Status;
@@ -58,16 +58,18 @@ impl FromStr for Tokens {
             }
             tokens.push((hash, Owner(owner.into())));
         }
-        if tokens.is_empty() {
-            return Err("there are no tokens; write a line of OWNER TOKEN for each".to_owned());
-        }
         Ok(Self(tokens))
     }
 }
 
 impl Tokens {
-    pub fn authenticate(&self, headers: &HeaderMap) -> Result<Owner, Status> {
-        let header = headers.get("authorization").and_then(|value| value.to_str().ok());
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Takes the call's `authorization` header.
+    pub fn authenticate(&self, header: Option<&HeaderValue>) -> Result<Owner, Status> {
+        let header = header.and_then(|value| value.to_str().ok());
         let bearer = header.and_then(|value| value.split_once(' '));
         let Some((_, token)) = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
         else {
@@ -93,7 +95,6 @@ mod tests {
             ("# staff\n\nann s3cret", "line 3"),
             ("s3cret-s3cret-s3cret", "line 1"),
             ("ann s3cret-s3cret-s3cret\nbob s3cret-s3cret-s3cret", "line 2"),
-            ("# s3cret", "no tokens"),
         ] {
             let error = text.parse::<Tokens>().err().unwrap();
             assert!(error.contains(line) && !error.contains("s3cret"), "{error}");

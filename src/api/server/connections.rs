@@ -1,69 +1,147 @@
-//! Accepts connections up to a limit, and closes those that stay idle.
+//! Accepts connections up to a limit, speaks TLS and HTTP/2 on them, and closes those that idle.
 
-use std::io::{self, IoSlice};
-use std::pin::Pin;
+use std::net::SocketAddr;
+use std::pin::pin;
 use std::sync::Arc;
-use std::task::{Context, Poll};
 use std::time::Duration;
 
-use futures_util::future::{BoxFuture, Fuse, FusedFuture};
-use futures_util::{FutureExt, Stream, stream};
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use futures_util::FutureExt;
+use http::Request;
+use hyper::body::Incoming;
+use hyper::server::conn::http2;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use tokio::io::{self, AsyncBufReadExt, AsyncRead, AsyncWrite, BufReader};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
+use tokio_util::either::Either;
 use tokio_util::sync::CancellationToken;
-use tonic::transport::server::{Connected, TlsConnectInfo};
+use tonic::body::Body;
 
-use super::Settings;
+use super::access::Access;
+use super::gate::Gate;
+use super::refusals::Refusals;
 
 /// After a failed accept, as when the process is out of file descriptors.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
-/// Connections over the limit are closed at once, so that their clients learn of it.
-pub fn accept(
-    listener: TcpListener,
-    settings: &Settings,
-    hang_up: CancellationToken,
-) -> impl Stream<Item = io::Result<Connection>> + use<> {
-    let (limit, idle_timeout) = (settings.max_connections, settings.idle_timeout);
-    let places = Arc::new(Semaphore::new(limit.min(Semaphore::MAX_PERMITS)));
-    stream::unfold((listener, places, hang_up), move |(listener, places, hang_up)| async move {
-        let mut has_warned = false;
-        loop {
-            let refusal = match listener.accept().await {
-                Ok((socket, _)) => match places.clone().try_acquire_owned() {
-                    Ok(place) => {
-                        let connection = Connection::new(socket, place, idle_timeout, &hang_up);
-                        return Some((Ok(connection), (listener, places, hang_up)));
-                    }
-                    Err(_) => format!("{limit} are open, which is the limit"),
-                },
-                Err(error) => sleep(ACCEPT_PAUSE).map(|()| error.to_string()).await,
-            };
-            if !std::mem::replace(&mut has_warned, true) {
-                tracing::warn!(cause = refusal, "refusing connections");
+/// For the TLS handshake, and the first byte after it.
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// More calls on one connection wait in the client.
+const STREAMS_PER_CONNECTION: u32 = 256;
+
+/// A peer that is pinged this often, and does not answer in as long, has gone.
+const KEEPALIVE: Duration = Duration::from_secs(30);
+
+/// A connection that is still open this long after it was asked to close is cut.
+const GRACE: Duration = Duration::from_secs(2);
+
+pub struct Connections {
+    pub gate: Arc<Gate>,
+    pub access: Access,
+    pub refusals: Arc<Refusals>,
+    pub limit: usize,
+    pub idle_timeout: Duration,
+    pub stop: CancellationToken,
+}
+
+impl Connections {
+    /// Serves until `stop`, and then until the connections have closed. Connections over the limit
+    /// are closed at once, so that their clients learn of it.
+    pub async fn accept(self, listener: TcpListener) {
+        let (this, mut open) = (Arc::new(self), JoinSet::new());
+        while let Some(accepted) = this.stop.run_until_cancelled(listener.accept()).await {
+            while open.try_join_next().is_some() {}
+            match accepted {
+                Ok((socket, peer)) if open.len() < this.limit => {
+                    open.spawn(this.clone().serve(socket, peer));
+                }
+                Ok((_, peer)) => {
+                    let cause = format!("{} are open, which is the limit", this.limit);
+                    this.refusals.connection("TOO_MANY_CONNECTIONS", Some(peer), &cause);
+                }
+                Err(error) => {
+                    this.refusals.connection("TOO_MANY_CONNECTIONS", None, &error.to_string());
+                    sleep(ACCEPT_PAUSE).await;
+                }
             }
         }
-    })
+        drop(listener);
+        while open.join_next().await.is_some() {}
+    }
+
+    async fn serve(self: Arc<Self>, socket: TcpStream, peer: SocketAddr) {
+        let opening = timeout(HANDSHAKE_TIMEOUT.min(self.idle_timeout), self.open(socket));
+        let stream = match self.stop.run_until_cancelled(opening).await {
+            Some(Ok(Ok(stream))) => stream,
+            Some(Ok(Err(error))) if error.kind() == io::ErrorKind::InvalidData => {
+                return self.refusals.connection("TLS_FAILED", Some(peer), &error.to_string());
+            }
+            // A load balancer's probe connects and leaves, which is no refusal.
+            _ => return,
+        };
+        let calls = Calls::default();
+        let service = service_fn(|request: Request<Incoming>| {
+            let call = self.gate.clone().call(request.map(Body::new), peer, calls.open());
+            call.map(Ok::<_, std::convert::Infallible>)
+        });
+        let mut connection = pin!(
+            http2::Builder::new(TokioExecutor::new())
+                .timer(TokioTimer::new())
+                .max_concurrent_streams(STREAMS_PER_CONNECTION)
+                .keep_alive_interval(KEEPALIVE)
+                .keep_alive_timeout(KEEPALIVE)
+                .serve_connection(TokioIo::new(stream), service)
+        );
+        // How a connection broke is its client's to report.
+        let is_idle = tokio::select! {
+            _ = connection.as_mut() => return,
+            () = calls.idle_for(self.idle_timeout) => true,
+            () = self.stop.cancelled() => false,
+        };
+        connection.as_mut().graceful_shutdown();
+        // A call may have been on its way to an idle connection, and is then served to its end.
+        let quiet = self.stop.run_until_cancelled(calls.idle_for(GRACE.min(self.idle_timeout)));
+        let grace = async {
+            if !is_idle || quiet.await.is_none() {
+                sleep(GRACE).await;
+            }
+        };
+        tokio::select! {
+            _ = connection => {}
+            () = grace => {}
+        }
+    }
+
+    /// Completes once the peer has begun to speak.
+    async fn open(&self, socket: TcpStream) -> io::Result<impl AsyncRead + AsyncWrite + use<>> {
+        socket.set_nodelay(true)?;
+        let mut stream = BufReader::new(match self.access.tls() {
+            Some(tls) => Either::Left(Box::new(tls.accept(socket).await?)),
+            None => Either::Right(socket),
+        });
+        stream.fill_buf().await?;
+        Ok(stream)
+    }
 }
 
 /// Counts the calls that are open on one connection.
-#[derive(Clone, Default)]
-pub struct Calls(watch::Sender<usize>);
+#[derive(Default)]
+struct Calls(watch::Sender<usize>);
 
 /// Keeps its connection from being idle.
-pub struct OpenCall(Calls);
+struct OpenCall(watch::Sender<usize>);
 
 impl Calls {
-    pub fn open(extensions: &http::Extensions) -> Option<OpenCall> {
-        let secured = || extensions.get::<TlsConnectInfo<Calls>>().map(TlsConnectInfo::get_ref);
-        let calls = extensions.get::<Calls>().or_else(secured)?;
-        calls.0.send_modify(|count| *count += 1);
-        Some(OpenCall(calls.clone()))
+    fn open(&self) -> OpenCall {
+        self.0.send_modify(|count| *count += 1);
+        OpenCall(self.0.clone())
     }
 
-    async fn idle_for(self, limit: Duration) {
+    async fn idle_for(&self, limit: Duration) {
         let mut count = self.0.subscribe();
         // Neither wait can fail, since the sender is here.
         while count.wait_for(|&count| count == 0).await.is_ok()
@@ -74,78 +152,6 @@ impl Calls {
 
 impl Drop for OpenCall {
     fn drop(&mut self) {
-        self.0.0.send_modify(|count| *count -= 1);
-    }
-}
-
-pub struct Connection {
-    socket: TcpStream,
-    calls: Calls,
-    /// Completes when the connection is to be cut.
-    end: Fuse<BoxFuture<'static, ()>>,
-    _place: OwnedSemaphorePermit,
-}
-
-impl Connection {
-    fn new(
-        socket: TcpStream,
-        place: OwnedSemaphorePermit,
-        idle_timeout: Duration,
-        hang_up: &CancellationToken,
-    ) -> Self {
-        // It fails only if the peer has gone already, which the first read will show.
-        let _ = socket.set_nodelay(true);
-        let calls = Calls::default();
-        let end = hang_up.clone().run_until_cancelled_owned(calls.clone().idle_for(idle_timeout));
-        Self { socket, calls, end: end.map(drop).boxed().fuse(), _place: place }
-    }
-
-    fn socket(&mut self, context: &mut Context<'_>) -> io::Result<Pin<&mut TcpStream>> {
-        if self.end.is_terminated() || self.end.poll_unpin(context).is_ready() {
-            return Err(io::ErrorKind::ConnectionAborted.into());
-        }
-        Ok(Pin::new(&mut self.socket))
-    }
-}
-
-impl Connected for Connection {
-    type ConnectInfo = Calls;
-
-    fn connect_info(&self) -> Calls {
-        self.calls.clone()
-    }
-}
-
-type Polled<T> = Poll<io::Result<T>>;
-
-impl AsyncRead for Connection {
-    fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context, buf: &mut ReadBuf) -> Polled<()> {
-        self.socket(cx)?.poll_read(cx, buf)
-    }
-}
-
-impl AsyncWrite for Connection {
-    fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context, buf: &[u8]) -> Polled<usize> {
-        self.socket(cx)?.poll_write(cx, buf)
-    }
-
-    fn poll_write_vectored(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context,
-        bufs: &[IoSlice],
-    ) -> Polled<usize> {
-        self.socket(cx)?.poll_write_vectored(cx, bufs)
-    }
-
-    fn is_write_vectored(&self) -> bool {
-        self.socket.is_write_vectored()
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context) -> Polled<()> {
-        Pin::new(&mut self.socket).poll_flush(cx)
-    }
-
-    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context) -> Polled<()> {
-        Pin::new(&mut self.socket).poll_shutdown(cx)
+        self.0.send_modify(|count| *count -= 1);
     }
 }

@@ -10,11 +10,12 @@ use tonic::{Request, Response, Status};
 
 use super::auth::Owner;
 use super::chunks::{Budget, Chunks, instance_chunks, schedule_chunks};
-use super::gate::Upload;
 use super::generated::scheduler_service_server::SchedulerService;
 use super::results::{MAX_INLINE_BYTES, run_result};
+use super::settings::Settings;
+use super::upload::Upload;
 use super::watch::Watcher;
-use super::{Settings, paging, submission};
+use super::{paging, submission};
 use crate::api::error::{Faults, Reason};
 use crate::api::v1::{self, RunResult};
 use crate::api::wire::Undecoded;
