@@ -17,6 +17,9 @@ const DOMAIN: &str = "mixshop";
 const MAX_MESSAGE_BYTES: usize = 500;
 const MAX_FAULT_BYTES: usize = 3500;
 
+/// A request with this many faults is not looked at any further.
+const MAX_COUNTED_FAULTS: usize = 1000;
+
 /// The values of `ErrorInfo.reason`. Clients depend on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
@@ -146,6 +149,10 @@ impl Faults {
         }
     }
 
+    pub fn are_enough(&self) -> bool {
+        self.count >= MAX_COUNTED_FAULTS
+    }
+
     pub fn finish(self) -> Result<(), Status> {
         if self.count == 0 { Ok(()) } else { Err(self.status()) }
     }
@@ -155,7 +162,11 @@ impl Faults {
             self.listed.first().map(|first| format!("{}: {}", first.field, first.description));
         let mut message = first.unwrap_or_default();
         if self.count > 1 {
-            message += &format!(" (and {} more)", self.count - 1);
+            message += &format!(
+                " (and {}{} more)",
+                if self.are_enough() { "at least " } else { "" },
+                self.count - 1
+            );
         }
         let metadata = HashMap::from([("faults".to_owned(), self.count.to_string())]);
         let details = ErrorDetails::with_bad_request(self.listed);

@@ -4,6 +4,20 @@ use bytes::{Buf, BufMut, Bytes};
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 use prost::{DecodeError, Message};
 
+/// The numbers of the fields that are looked for or written by hand, as in `proto/`.
+pub mod number {
+    pub const INSTANCES: u32 = 1;
+    pub const LABELS: u32 = 3;
+    pub const STRICT_INSTANCES: u32 = 6;
+    pub const INSTANCE_MACHINES: u32 = 2;
+    pub const INSTANCE_JOBS: u32 = 3;
+    pub const INSTANCE_DOWNTIME: u32 = 10;
+    pub const JOB_OPERATIONS: u32 = 4;
+    pub const OPERATION_ALTERNATIVES: u32 = 4;
+    /// In an operation, and in an alternative.
+    pub const MACHINE: u32 = 1;
+}
+
 /// A message kept as its bytes.
 #[derive(Debug, Default)]
 pub struct Undecoded(pub Bytes);

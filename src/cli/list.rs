@@ -1,5 +1,6 @@
 //! `mixshop list`.
 
+mod fit;
 mod rows;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -9,11 +10,17 @@ use prost_types::Timestamp;
 
 use super::failure::{Failure, note};
 use super::server::{ServerArgs, duration, label};
+use crate::api::convert::objective_number;
 use crate::api::{Client, v1};
+use crate::shop::Objective;
 use rows::{BatchRow, Row, RunRow};
 
 /// About a screenful.
 const TERMINAL_LIMIT: usize = 40;
+
+/// The width assumed where standard output is no terminal.
+const WIDTH: usize = 80;
+
 const PAGE_SIZE: usize = 1000;
 
 /// List runs or batches, newest first
@@ -25,7 +32,7 @@ Examples:
   mixshop list --batch dmrxk2c9w1ab --status feasible --json")]
 pub struct Args {
     /// List batches in place of runs
-    #[arg(long, conflicts_with_all = ["batch", "status", "name"])]
+    #[arg(long, conflicts_with_all = ["batch", "status", "name", "objective"])]
     batches: bool,
 
     /// Only the runs of this batch
@@ -39,6 +46,10 @@ pub struct Args {
     /// Only runs that ended with this status
     #[arg(long, value_parser = ["optimal", "feasible"])]
     status: Option<String>,
+
+    /// Only runs with this objective, such as total_tardiness
+    #[arg(long)]
+    objective: Option<Objective>,
 
     /// Only runs whose instance has exactly this name
     #[arg(long)]
@@ -104,6 +115,7 @@ async fn list_runs(args: &Args, client: &Client, state: i32) -> Result<(), Failu
             batch_id: args.batch.clone().unwrap_or_default(),
             status: choice(&args.status, "STATUS", v1::Status::from_str_name).unwrap_or_default(),
             name: args.name.clone().unwrap_or_default(),
+            objective: args.objective.map_or(0, objective_number),
         };
         let page = client.list_runs(request).await?;
         Ok((page.runs.into_iter().map(RunRow::from).collect(), page.next_page_token))
@@ -127,9 +139,8 @@ async fn print_pages<R: Row>(
                 writeln!(out)?;
             }
         } else if !rows.is_empty() {
-            let mut table = R::table();
-            rows.iter().for_each(|row| table.row(row.cells()));
-            table.write(&mut out)?;
+            let width = console::Term::stdout().size_checked().map_or(WIDTH, |(_, it)| it.into());
+            fit::table(R::columns(&rows), width).write(&mut out)?;
         }
         out.flush()?;
         (token, printed) = (next, printed + rows.len());

@@ -9,6 +9,7 @@ mod database;
 mod delete;
 mod failure;
 mod input;
+mod interrupt;
 mod list;
 mod output;
 mod replan;

@@ -1,13 +1,15 @@
 //! Prints runs that come from a daemon, fetching what was too large to come along.
 
 use std::borrow::Cow;
+use std::mem::take;
 
 use super::failure::Failure;
 use super::output::Printer;
-use crate::api::convert::{instance_from, solution_from};
+use crate::api::convert::{objective_from, run_progress, schedule_from, solution_from};
 use crate::api::{Client, v1};
 use crate::formats::{Report, RunFacts};
-use crate::shop::{Instance, Objective, Scale};
+use crate::shop::{Instance, Scale};
+use crate::solve::Solution;
 
 /// Prints each of a batch's results once, and returns when it is done. `instances` are the batch's,
 /// if the caller has them.
@@ -30,8 +32,15 @@ pub async fn follow(
     let mut batch = v1::Batch::default();
     while let Some(response) = watch.next().await? {
         for run in response.updates.into_iter().filter_map(|update| update.run) {
-            if let (Some(makespan), Some(scale)) = (run.makespan, Scale::new(run.scale)) {
-                bar.show_search(&run.name, Objective::Makespan, scale, makespan, run.lower_bound());
+            if let (Some(best), Some(scale)) = (run_progress(&run), Scale::new(run.scale)) {
+                let objective = objective_from(run.objective).unwrap_or_default();
+                bar.show_search(
+                    &run.name,
+                    objective,
+                    scale,
+                    best.objective_value,
+                    best.objective_bound,
+                );
             }
         }
         for result in response.results {
@@ -55,24 +64,7 @@ pub async fn print(
     known: Option<&Instance>,
     printer: &mut Printer,
 ) -> Result<(), Failure> {
-    let run = result.run.unwrap_or_default();
-    let garbled = || Failure::Failed(format!("the daemon's copy of run {:?} is not valid", run.id));
-    let instance = match (known, result.instance) {
-        (Some(known), _) => Cow::Borrowed(known),
-        (None, Some(sent)) => Cow::Owned(instance_from(sent).ok_or_else(garbled)?),
-        (None, None) => {
-            Cow::Owned(instance_from(client.read_instance(&run.id).await?).ok_or_else(garbled)?)
-        }
-    };
-    let mut solution = result.solution;
-    if let Some(solution) = solution.as_mut().filter(|solution| solution.starts_omitted) {
-        solution.starts = client.read_schedule(&run.id).await?;
-    }
-    let solution = solution.map(|solution| solution_from(&run, solution));
-    // It has come through a disk and a network since its last check.
-    if solution.as_ref().is_some_and(|it| it.schedule().check(&instance) != Ok(it.makespan())) {
-        return Err(garbled());
-    }
+    let Fetched { run, instance, solution } = fetch(client, result, known).await?;
     let error = Some(run.error.as_str()).filter(|error| !error.is_empty());
     let facts = RunFacts { batch: &run.batch_id, run: &run.id, state: run_state(&run), error };
     printer.print_buffered(&Report {
@@ -80,6 +72,41 @@ pub async fn print(
         solution: solution.as_ref(),
         run: Some(facts),
     })
+}
+
+/// A run, with its instance validated and its schedule checked.
+pub struct Fetched<'a> {
+    pub run: v1::Run,
+    pub instance: Cow<'a, Instance>,
+    pub solution: Option<Solution>,
+}
+
+/// Completes a result with what was too large to come along. `known` is its instance.
+pub async fn fetch<'a>(
+    client: &Client,
+    result: v1::RunResult,
+    known: Option<&'a Instance>,
+) -> Result<Fetched<'a>, Failure> {
+    let run = result.run.unwrap_or_default();
+    let garbled = || Failure::Failed(format!("the daemon's copy of run {:?} is not valid", run.id));
+    let instance = match known {
+        Some(known) => Cow::Borrowed(known),
+        None => Cow::Owned(client.instance(&run.id, result.instance).await?.ok_or_else(garbled)?),
+    };
+    let Some(mut sent) = result.solution else {
+        return Ok(Fetched { run, instance, solution: None });
+    };
+    let schedule = match sent.starts_omitted {
+        true => client.read_schedule_with_machines(&run.id).await?,
+        false => v1::ReadScheduleResponse {
+            starts: take(&mut sent.starts),
+            machines: take(&mut sent.machines),
+            machine_names: take(&mut sent.machine_names),
+        },
+    };
+    let schedule = schedule_from(&instance, schedule).ok_or_else(garbled)?;
+    let solution = Some(solution_from(&instance, &run, &sent, schedule).ok_or_else(garbled)?);
+    Ok(Fetched { run, instance, solution })
 }
 
 pub fn run_state(run: &v1::Run) -> &'static str {

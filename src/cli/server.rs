@@ -12,12 +12,13 @@ use crate::api::{Client, ClientError, ClientOptions};
 use crate::formats::printable;
 
 const HEADING: &str = "Connection";
+const DEFAULT_SERVER: &str = "127.0.0.1:50051";
 
 #[derive(clap::Args)]
 pub struct ServerArgs {
     /// The daemon; write https://HOST:PORT for TLS
     #[arg(long, env = "MIXSHOP_SERVER", value_name = "HOST:PORT", help_heading = HEADING)]
-    #[arg(default_value = "127.0.0.1:50051")]
+    #[arg(default_value = DEFAULT_SERVER)]
     server: String,
 
     /// Your token. Other users can see a command's flags, so prefer the variable or --token-file
@@ -41,6 +42,12 @@ pub struct ServerArgs {
 }
 
 impl ServerArgs {
+    /// What another command needs to reach the same daemon, with a space before it.
+    pub fn flag(&self) -> String {
+        let usual = std::env::var("MIXSHOP_SERVER").unwrap_or(DEFAULT_SERVER.to_owned());
+        if self.server == usual { String::new() } else { format!(" --server {}", self.server) }
+    }
+
     /// Connects, and runs a command with the client.
     pub fn run(
         &self,

@@ -4,6 +4,7 @@ use super::failure::{Failure, note};
 use super::output::{OutputArgs, Printer};
 use super::results::print;
 use super::server::ServerArgs;
+use crate::api::convert::{objective_from, run_progress};
 use crate::api::v1;
 use crate::shop::Scale;
 use crate::store::BatchId;
@@ -32,10 +33,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
             return Err(Failure::Input(format!("{id} is a batch, not a run; {advice}")));
         }
         let v1::GetRunResponse { run, solution, instance, .. } = client.get_run(id).await?;
-        if let Some(run) = run.as_ref().filter(|run| run.makespan.is_some() && solution.is_none()) {
-            let scale = Scale::new(run.scale).unwrap_or_default();
-            let [makespan, bound] = [run.makespan(), run.lower_bound()].map(|it| scale.display(it));
-            note(&format!("so far: makespan {makespan}, lower bound {bound}"));
+        if let Some(run) = run.as_ref().filter(|_| solution.is_none())
+            && let Some(best) = run_progress(run)
+        {
+            let objective = objective_from(run.objective).unwrap_or_default();
+            let scale = objective.scale(Scale::new(run.scale).unwrap_or_default());
+            let [value, bound] =
+                [best.objective_value, best.objective_bound].map(|it| scale.display(it));
+            note(&format!("so far: {} {value}, lower bound {bound}", objective.label()));
         }
         let mut printer = Printer::new(&args.output, 1)?;
         print(&client, v1::RunResult { run, solution, instance }, None, &mut printer).await?;

@@ -4,11 +4,14 @@ use std::io::{self, Write};
 
 use super::failure::Failure;
 use super::input::InputArgs;
+use super::interrupt::InterruptNotice;
 use super::output::{OutputArgs, Printer};
-use super::results::follow;
+use super::replan::ReplanArgs;
+use super::results::{Fetched, fetch, follow, run_state};
 use super::server::{ServerArgs, label};
 use super::solver_options::SolverArgs;
-use crate::api::v1;
+use crate::api::{Client, v1};
+use crate::shop::{Instance, Schedule};
 
 /// Send instances to the daemon as one batch, and print the results as they come
 ///
@@ -17,7 +20,8 @@ use crate::api::v1;
 #[command(after_help = "\
 Examples:
   mixshop submit examples/clinic.jsonl
-  mixshop submit week12.csv --time-limit 2m --label site=north --detach")]
+  mixshop submit week12.csv --time-limit 2m --label site=north --detach
+  mixshop submit week12.csv --from dmrxk2c9w1ab-0 --now 480")]
 pub struct Args {
     /// Print only the batch's id, as bare text even with --json, once the batch is on disk
     #[arg(long, conflicts_with_all = ["csv", "xlsx", "svg", "html", "just_in_time"])]
@@ -38,6 +42,8 @@ pub struct Args {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
+    replan: ReplanArgs,
+    #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
     solver: SolverArgs,
@@ -47,23 +53,41 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let options = args.solver.options()?;
-    let instances = args.input.read()?;
+    let instances = args.input.read_at(args.replan.now())?;
     let request = v1::SubmitBatchRequest {
-        instances: Vec::new(),
         options: Some((&options).into()),
         labels: args.labels.into_iter().collect(),
         priority: args.priority,
         request_id: args.request_id.unwrap_or_default(),
+        ..Default::default()
     };
     args.server.run(async |client| {
+        let stored = match args.replan.stored_run() {
+            Some(id) => Some(stored_plan(&client, id).await?),
+            None => None,
+        };
+        let plan = stored.as_ref().map(|(instance, schedule)| (instance, schedule));
+        let instances = args.replan.apply(instances, &args.input.options(), plan)?;
         if args.detach {
             let batch = client.submit_with(request, &instances).await?;
             return Ok(writeln!(io::stdout(), "{}", batch.id)?);
         }
         let mut printer = Printer::new(&args.output, instances.len())?;
         printer.fit(&instances);
+        let notice = InterruptNotice::start(printer.progress_bar());
         let batch = client.submit_with(request, &instances).await?;
+        notice.name_batch(&batch.id, &args.server);
         printer.progress_bar().note(&format!("submitted batch {}", batch.id));
         follow(client, &batch.id, &instances, printer).await
     })
+}
+
+/// The instance and schedule of a run to re-plan from.
+async fn stored_plan(client: &Client, id: &str) -> Result<(Instance, Schedule), Failure> {
+    let v1::GetRunResponse { run, solution, instance, .. } = client.get_run(id).await?;
+    let result = v1::RunResult { run, solution, instance };
+    let Fetched { run, instance, solution } = fetch(client, result, None).await?;
+    let state = run_state(&run);
+    let none = || Failure::Input(format!("--from: run {id} is {state}, with no schedule"));
+    Ok((instance.into_owned(), solution.ok_or_else(none)?.schedule().clone()))
 }

@@ -1,6 +1,7 @@
 //! `mixshop watch`.
 
 use super::failure::Failure;
+use super::interrupt::InterruptNotice;
 use super::output::{OutputArgs, Printer};
 use super::results::follow;
 use super::server::ServerArgs;
@@ -30,6 +31,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     args.server.run(async |client| {
         let batch = client.get_batch(&args.batch).await?;
         let printer = Printer::new(&args.output, batch.run_count as usize)?;
+        InterruptNotice::start(printer.progress_bar()).name_batch(&batch.id, &args.server);
         follow(client, &batch.id, &[], printer).await
     })
 }

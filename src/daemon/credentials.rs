@@ -12,12 +12,13 @@ use crate::api::server::{Access, Tokens};
 const INTERVAL: Duration = Duration::from_millis(400);
 
 type Contents = Result<Vec<Vec<u8>>, String>;
+type Load = fn(&Files, &Access, &[Vec<u8>]) -> Result<(), String>;
 
 /// One file of tokens, or a certificate's two.
 struct Files {
     name: &'static str,
     paths: Vec<PathBuf>,
-    load: fn(&Files, &Access, &[Vec<u8>]) -> Result<(), String>,
+    load: Load,
     /// What was last acted on, and what was last read.
     taken: Contents,
     seen: Contents,
@@ -33,10 +34,9 @@ impl Credentials {
         let (access, mut all) = (Access::default(), Vec::new());
         let tokens: Vec<_> = config.tokens.iter().cloned().collect();
         let tls = config.tls_cert.iter().chain(&config.tls_key).cloned().collect();
-        for (name, paths, load) in [
-            ("tokens", tokens, load_tokens as fn(&Files, &Access, &[Vec<u8>]) -> _),
-            ("certificate", tls, load_certificate),
-        ] {
+        for (name, paths, load) in
+            [("tokens", tokens, load_tokens as Load), ("certificate", tls, load_certificate)]
+        {
             if !paths.is_empty() {
                 let contents = read(&paths)?;
                 let mut files = Files { name, paths, load, taken: Ok(vec![]), seen: Ok(vec![]) };

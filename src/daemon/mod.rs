@@ -74,7 +74,7 @@ impl Daemon {
         let credentials = Credentials::read(&config).map_err(StartError::Config)?;
         let location: Location =
             config.database.parse().map_err(|cause: &str| StartError::Config(cause.to_owned()))?;
-        let store = open_store(&location, config.max_crashes).await?;
+        let store = open_store(&location, &config).await?;
         let started = Self::serve(&config, credentials, &store, &location).await;
         if started.is_err() {
             store.close().await;
@@ -143,13 +143,13 @@ impl Daemon {
     }
 }
 
-async fn open_store(location: &Location, max_crashes: u32) -> Result<Store, StartError> {
+async fn open_store(location: &Location, config: &Config) -> Result<Store, StartError> {
     let refused = |error| StartError::Database(format!("{location}: {error}"));
-    let store = Store::open(location).await.map_err(refused)?;
+    let store = Store::open_for_lease(location, config.lease).await.map_err(refused)?;
     // No other daemon can hold a run in a SQLite file, so there is no lease to wait out. If the
     // disk is full this fails, and the leases lapse instead.
     if !store.is_shared()
-        && let Err(error) = store.recover_all(max_crashes).await
+        && let Err(error) = store.rescue_all(config.max_crashes).await
     {
         tracing::error!(%error, "cannot requeue the interrupted runs yet");
     }

@@ -1,7 +1,7 @@
 //! Opens either database, and reads and writes through it.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
 
 use super::error::{Result, StoreError};
 use super::ids::BatchId;
@@ -18,6 +18,16 @@ use crate::metrics::Metrics;
 pub struct Store {
     pub(super) backend: Backend,
     pub(super) shared: Arc<Shared>,
+    state: Arc<Mutex<State>>,
+}
+
+#[derive(Default)]
+struct State {
+    last_write_failed: bool,
+    /// Why the workers' last write failed. They try again until one succeeds.
+    workers_error: Option<StoreError>,
+    /// The batches that are being written in parts.
+    partial: Vec<Weak<BatchId>>,
 }
 
 #[derive(Clone)]
@@ -29,16 +39,21 @@ pub(super) enum Backend {
 impl Store {
     /// Opens the database, creating and migrating it as needed.
     pub async fn open(location: &Location) -> Result<Store> {
+        Self::open_for_lease(location, Duration::MAX).await
+    }
+
+    /// The same for a daemon, which must notice a silent connection well within its lease.
+    pub async fn open_for_lease(location: &Location, lease: Duration) -> Result<Store> {
         let shared = Arc::<Shared>::default();
         let backend = match location {
             Location::Sqlite(path) => {
                 Backend::Sqlite(Arc::new(sqlite::Database::open(path, &shared).await?))
             }
-            Location::Postgres(options) => {
-                Backend::Postgres(Arc::new(postgres::Database::open(options, &shared).await?))
-            }
+            Location::Postgres(options) => Backend::Postgres(Arc::new(
+                postgres::Database::open(options, lease, &shared).await?,
+            )),
         };
-        Ok(Store { backend, shared })
+        Ok(Store { backend, shared, state: Arc::default() })
     }
 
     pub async fn close(&self) {
@@ -61,7 +76,8 @@ impl Store {
         &self.shared.metrics
     }
 
-    /// Checks that the database answers and, if it refused the last write, that it takes one now.
+    /// Checks that the workers can write, that the database answers and, if it refused the last
+    /// write, that it takes one now.
     pub async fn check_health(&self) -> Result<()> {
         struct Probe;
         impl Write for Probe {
@@ -71,9 +87,10 @@ impl Store {
                 tx.execute("UPDATE health SET checked_at = ?", args![now]).await.map(drop)
             }
         }
-        if self.shared.last_write_failed.load(Relaxed) {
+        self.state().workers_error.clone().map_or(Ok(()), Err)?;
+        if self.state().last_write_failed {
             self.write(Probe).await?;
-            self.shared.last_write_failed.store(false, Relaxed);
+            self.state().last_write_failed = false;
         }
         self.reader().await?.fetch("SELECT checked_at FROM health", &[]).await.map(drop)
     }
@@ -91,10 +108,33 @@ impl Store {
             Backend::Sqlite(database) => database.write(write).await,
             Backend::Postgres(database) => database.write(write).await,
         };
-        if outcome.as_ref().is_err_and(|error| !error.is_refusal()) {
-            self.shared.last_write_failed.store(true, Relaxed);
+        let (mut state, error) =
+            (self.state(), outcome.as_ref().err().filter(|it| !it.is_refusal()));
+        state.last_write_failed |= error.is_some();
+        if W::IS_URGENT {
+            state.workers_error = error.cloned();
         }
         outcome
+    }
+
+    /// Notes that a batch is being written in parts, for as long as `id` is kept.
+    pub(super) fn note_partial(&self, id: &Arc<BatchId>) {
+        let mut state = self.state();
+        state.partial.retain(|other| other.strong_count() > 0);
+        state.partial.push(Arc::downgrade(id));
+    }
+
+    pub(super) fn is_being_written(&self, id: BatchId) -> bool {
+        self.state().partial.iter().any(|other| other.upgrade().is_some_and(|other| *other == id))
+    }
+
+    /// The condition on `runs` that hides those of batches which are not whole yet.
+    pub(super) fn whole_batches(&self) -> &'static str {
+        if self.is_shared() { "true" } else { "batch NOT IN (SELECT id FROM partial_batches)" }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -21,7 +21,7 @@ pub enum StoreError {
     DiskFull(String),
     #[error("the database is unavailable: {0}")]
     Unavailable(String),
-    /// PostgreSQL undid the transaction to break a deadlock.
+    /// PostgreSQL undid the transaction to break a deadlock, or a wait for a lock.
     #[error("the transaction lost a conflict: {0}")]
     Conflict(String),
     #[error("the database is corrupt: {0}")]
@@ -66,7 +66,7 @@ impl StoreError {
         match (code, code.get(..2).unwrap_or("")) {
             ("53100", _) => Self::DiskFull(message),
             ("XX001" | "XX002", _) => Self::Corrupt(message),
-            (_, "40") => Self::Conflict(message),
+            ("55P03", _) | (_, "40") => Self::Conflict(message),
             ("25P03" | "25006", _) | (_, "08" | "53" | "57" | "58") => Self::Unavailable(message),
             _ => Self::Other(message),
         }

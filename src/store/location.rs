@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use sqlx::postgres::PgConnectOptions;
+use tracing::subscriber::NoSubscriber;
 
 /// The settings that sqlx reads from a URL. It logs any other with its value, which may be a
 /// misspelt password.
@@ -44,7 +45,9 @@ impl FromStr for Location {
                 sslmode, sslrootcert, sslcert, sslkey, host, port, dbname, user, password, \
                 application_name and options");
         }
-        text.parse().map(|options| Self::Postgres(Box::new(options))).map_err(|_| EXPECTED)
+        // Here sqlx reads `.pgpass`, and would log a malformed line whole, password and all.
+        let parsed = tracing::subscriber::with_default(NoSubscriber::new(), || text.parse());
+        parsed.map(|options| Self::Postgres(Box::new(options))).map_err(|_| EXPECTED)
     }
 }
 

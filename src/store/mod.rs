@@ -4,8 +4,8 @@
 //! their syntax, and [`sqlite`] and [`postgres`] hold what really differs: opening, committing and
 //! waking. Each of these imports only from those named after it, and from the plain values beside them.
 //!
-//! On PostgreSQL a transaction locks batches in order of id, and before their runs. Only a claim
-//! goes the other way, and it never waits for a run.
+//! On PostgreSQL every transaction locks batches first, in order of id, then their runs, and last
+//! instances, in order of hash. So none can deadlock with another.
 
 mod database;
 pub mod encoding;
@@ -13,6 +13,7 @@ mod error;
 mod history;
 mod ids;
 mod location;
+mod pool;
 mod postgres;
 mod queue;
 mod records;
@@ -27,8 +28,9 @@ pub use history::{BatchFilter, FullRun, RunFilter, Scope, backup, copy};
 pub use ids::{BatchId, RunId};
 pub use location::Location;
 pub use queue::{
-    Claim, Demand, Ending, Exchange, Heartbeat, Lease, NewBatch, NewRun, Outcome, Reply,
+    Claim, Demand, Ending, Exchange, Heartbeat, HeldLease, Lease, NewBatch, NewRun, Outcome,
+    OwnerName, Reply, Shares, Usage,
 };
-pub use records::{Batch, BatchState, Run, RunState, StoredSolution};
+pub use records::{Batch, BatchState, Run, RunState, Score, StoredSolution};
 pub use signals::{Signals, Subscription};
 pub use sqlite::skip_memory_statistics;

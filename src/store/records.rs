@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::encoding::{self, Details, Labels};
 use super::error::{Result, StoreError};
 use super::ids::{BatchId, RunId};
-use super::sql::Row;
-use crate::shop::Time;
-use crate::solve::{Solution, Status};
+use super::sql::{Row, Value};
+use crate::shop::{Instance, Objective, Time};
+use crate::solve::{Progress, Solution, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BatchState {
@@ -91,6 +91,15 @@ impl RunState {
     }
 }
 
+/// The condition on `runs.status` that every run meets until it ends.
+pub(super) const UNFINISHED: &str = "status IN ('', 'encoding-2')";
+
+/// The status of a batch's runs until they end. Release 0.1.0 looks for an empty one, and so never
+/// claims, rescues or cancels a run that it could not read.
+pub(super) fn unfinished_status(encoding: u32) -> &'static str {
+    if encoding == 1 { "" } else { "encoding-2" }
+}
+
 /// A run's summary.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Run {
@@ -103,22 +112,24 @@ pub struct Run {
     pub attempt: u32,
     pub started_at: Option<i64>,
     pub finished_at: Option<i64>,
-    pub makespan: Option<Time>,
-    pub lower_bound: Option<Time>,
+    pub objective: Objective,
+    /// While it is running, the best so far.
+    pub score: Option<Score>,
     pub solve_time: Duration,
     pub error: Option<String>,
 }
 
 impl Run {
     pub(super) const COLUMNS: &str = "runs.batch, runs.position, name, state, scale, job_count, \
-        operation_count, attempt, started_at, finished_at, makespan, lower_bound, solve_nanos, error";
+        operation_count, attempt, started_at, finished_at, objective, makespan, lower_bound, \
+        objective_value, objective_bound, solve_nanos, error";
 
     pub(super) fn read(row: &mut Row) -> Result<Self> {
         Ok(Self {
             id: BatchId(row.take()?).run(row.take_u32()?),
             name: row.take()?,
             state: {
-                let word: String = row.take()?;
+                let word = row.take_word()?;
                 let state = RunState::ALL.into_iter().find(|state| state.as_str() == word);
                 state.ok_or_else(|| StoreError::Corrupt(format!("a run's state is {word:?}")))?
             },
@@ -128,8 +139,11 @@ impl Run {
             attempt: row.take_u32()?,
             started_at: row.take()?,
             finished_at: row.take()?,
-            makespan: row.take()?,
-            lower_bound: row.take()?,
+            objective: row
+                .take_word()?
+                .parse()
+                .map_err(|it| StoreError::Corrupt(format!("{it}")))?,
+            score: Score::read(row)?,
             solve_time: row.take_duration()?,
             error: row.take()?,
         })
@@ -137,31 +151,76 @@ impl Run {
 
     /// Set once the run has ended with a schedule.
     pub fn status(&self) -> Option<Status> {
-        let status = Status::of(self.makespan?, self.lower_bound?);
-        self.state.is_final().then_some(status)
+        self.score.filter(|_| self.state.is_final()).map(Score::status)
+    }
+}
+
+/// How good a schedule is, and how good one could be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Score {
+    pub makespan: Time,
+    pub lower_bound: Time,
+    /// The objective's value and bound, unless they are those two.
+    objective: Option<(i64, i64)>,
+}
+
+impl Score {
+    pub fn new(objective: Objective, point: Progress) -> Self {
+        let Progress { makespan, mut lower_bound, objective_value, objective_bound, .. } = point;
+        // Clients and daemons of release 0.1.0 call a run optimal when these two meet. A bound one
+        // tick lower is still a bound.
+        if objective_bound < objective_value && lower_bound == makespan {
+            lower_bound -= 1;
+        }
+        let own = (objective != Objective::Makespan).then_some((objective_value, objective_bound));
+        Self { makespan, lower_bound, objective: own }
+    }
+
+    pub fn value(self) -> i64 {
+        self.objective.map_or(self.makespan, |(value, _)| value)
+    }
+
+    pub fn bound(self) -> i64 {
+        self.objective.map_or(self.lower_bound, |(_, bound)| bound)
+    }
+
+    pub fn status(self) -> Status {
+        Status::of(self.value(), self.bound())
+    }
+
+    /// The columns `makespan`, `lower_bound`, `objective_value` and `objective_bound`.
+    pub(super) fn row(score: Option<Self>) -> [Value<'static>; 4] {
+        let (makespan, lower_bound) = score.map(|it| (it.makespan, it.lower_bound)).unzip();
+        let (value, bound) = score.and_then(|score| score.objective).unzip();
+        [makespan, lower_bound, value, bound].map(Value::Int)
+    }
+
+    pub(super) fn read(row: &mut Row) -> Result<Option<Self>> {
+        let mut pair = || Ok::<_, StoreError>(Option::zip(row.take()?, row.take()?));
+        let (times, objective) = (pair()?, pair()?);
+        Ok(times.map(|(makespan, lower_bound)| Self { makespan, lower_bound, objective }))
     }
 }
 
 /// A solution in the form that is written: a run's result, or its checkpoint.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StoredSolution {
-    pub makespan: Time,
-    pub lower_bound: Time,
+    pub score: Score,
     pub solve_time: Duration,
     pub details: Vec<u8>,
     pub schedule: Vec<u8>,
 }
 
-impl From<Solution> for StoredSolution {
-    fn from(solution: Solution) -> Self {
+impl StoredSolution {
+    pub fn new(instance: &Instance, solution: Solution) -> Self {
+        let score = Score::new(solution.objective, solution.progress());
         let Solution { algorithm, guarantee, stop_reason, history, .. } = solution;
         let details = Details { algorithm, guarantee, stop_reason, history };
         Self {
-            makespan: solution.makespan,
-            lower_bound: solution.lower_bound,
+            score,
             solve_time: solution.elapsed,
             details: encoding::encode_details(&details),
-            schedule: encoding::encode_schedule(solution.schedule.starts()),
+            schedule: encoding::encode_schedule(instance, &solution.schedule),
         }
     }
 }

@@ -22,6 +22,22 @@ pub enum Event {
     Changed(BatchId),
 }
 
+impl Event {
+    /// How it is written on the channel.
+    pub(super) fn word(self) -> String {
+        match self {
+            Self::Queued => "+queued".to_owned(),
+            Self::Cancelled => "+cancelled".to_owned(),
+            Self::Changed(batch) => batch.to_string(),
+        }
+    }
+
+    pub(super) fn from_word(word: &str) -> Option<Self> {
+        let fixed = [Self::Queued, Self::Cancelled].into_iter().find(|it| it.word() == word);
+        fixed.or_else(|| word.parse().ok().map(Self::Changed))
+    }
+}
+
 pub struct Signals {
     pub queued: Notify,
     pub cancelled: Notify,

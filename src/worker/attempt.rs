@@ -7,14 +7,18 @@ use std::time::Duration;
 
 use tokio::runtime::Handle;
 
-use super::Settings;
-use super::running::{RunningRun, extend_history};
+use super::history;
+use super::running::RunningRun;
+use super::settings::Settings;
 use crate::shop::{Instance, Schedule};
-use crate::solve::{Progress, Solution, Solver, StopReason};
+use crate::solve::{Progress, Solver, StopReason};
 use crate::store::encoding::{decode_details, decode_instance, decode_options, decode_schedule};
-use crate::store::{self, Claim, Signals, Store, StoreError};
+use crate::store::{self, Claim, Ending, Store, StoreError, StoredSolution};
 
-pub type Attempt = Result<Solution, Box<dyn Error>>;
+/// The wait before a read is tried again.
+const RETRY: Duration = Duration::from_millis(250);
+
+pub type Attempt = Result<Ending, Box<dyn Error>>;
 
 pub struct Context {
     pub store: Store,
@@ -37,57 +41,61 @@ impl Context {
         if options.threads == 0 || options.threads > self.settings.cores {
             options.threads = self.settings.cores;
         }
-        let (mut spent, mut history, mut resume) = (Duration::ZERO, Vec::new(), None);
+        let (mut spent, mut past, mut resume) = (Duration::ZERO, Vec::new(), None);
         if !claim.spent.is_zero()
             && let Some(saved) = self.fetch(running, || self.store.checkpoint(run))?
         {
-            (spent, history) = (claim.spent, decode_details(&saved.details)?.history);
-            resume = Some(Schedule::new(decode_schedule(&saved.schedule)?));
-            options.time_limit = options.time_limit.saturating_sub(spent);
-            let makespan_ticks = saved.makespan;
-            tracing::info!(batch = %run.batch, %run, makespan_ticks, "resuming a run");
+            if let Some((schedule, history)) = restore(&saved, &instance) {
+                (spent, past, resume) = (claim.spent, history, Some(schedule));
+                options.time_limit = options.time_limit.saturating_sub(spent);
+                let (makespan_ticks, objective_value) = (saved.score.makespan, saved.score.value());
+                tracing::info!(batch = %run.batch, %run, makespan_ticks, objective_value, "resuming a run");
+            } else {
+                tracing::warn!(batch = %run.batch, %run, "a checkpoint is damaged; starting afresh");
+            }
         }
-        running.begin(&instance, options.threads, spent, &history);
+        running.begin(&instance, options.threads, spent, &past);
 
         let solver = Solver::new(&instance, &options)
             .control(&running.control)
             .on_progress(|progress, schedule| running.record(progress, schedule));
-        Ok(match resume {
-            Some(schedule) => join(spent, history, solver.resume_from(schedule).solve()?)?,
+        let solution = match resume {
+            Some(schedule) => history::join(spent, past, solver.resume_from(schedule).solve()?)?,
             None => solver.solve()?,
+        };
+        Ok(match solution.stop_reason() {
+            StopReason::Cancelled => Ending::Cancelled(StoredSolution::new(&instance, solution)),
+            _ => Ending::Succeeded(StoredSolution::new(&instance, solution)),
         })
     }
 
-    /// Reads from the store, waiting out an outage unless the run is stopped.
+    /// Reads from the store. Only the loss of the run's own data is the run's fault, so any other
+    /// error is waited out, unless the run is stopped.
     fn fetch<T, F>(&self, running: &RunningRun, read: impl Fn() -> F) -> store::Result<T>
     where
         F: Future<Output = store::Result<T>>,
     {
+        let mut has_warned = false;
         loop {
-            match self.runtime.block_on(read()) {
-                Err(StoreError::Unavailable(_)) if !running.control.is_stopped() => {
-                    thread::sleep(Signals::POLL);
+            let error = match self.runtime.block_on(read()) {
+                lasting @ (Ok(_) | Err(StoreError::NotFound | StoreError::Corrupt(_))) => {
+                    return lasting;
                 }
-                outcome => return outcome,
+                Err(error) if running.control.is_stopped() => return Err(error),
+                Err(error) => error,
+            };
+            if !std::mem::replace(&mut has_warned, true) {
+                let run = running.lease.run;
+                tracing::warn!(batch = %run.batch, %run, %error, "cannot load a run yet");
             }
+            thread::sleep(RETRY);
         }
     }
 }
 
-/// Adds what earlier attempts spent and proved to the last attempt's solution.
-fn join(spent: Duration, mut history: Vec<Progress>, mut solution: Solution) -> Attempt {
-    for progress in &solution.history {
-        extend_history(&mut history, Progress { elapsed: spent + progress.elapsed, ..*progress });
-    }
-    let proved = history.last().map_or(0, |last| last.lower_bound);
-    if proved > solution.makespan {
-        return Err("internal error, please report it: a saved bound exceeds the makespan".into());
-    }
-    solution.lower_bound = solution.lower_bound.max(proved);
-    if solution.lower_bound == solution.makespan {
-        solution.stop_reason = StopReason::Proved;
-    }
-    solution.elapsed += spent;
-    solution.history = history;
-    Ok(solution)
+/// A checkpoint's schedule and history, unless they are damaged.
+fn restore(saved: &StoredSolution, instance: &Instance) -> Option<(Schedule, Vec<Progress>)> {
+    let schedule = Schedule::from(decode_schedule(&saved.schedule).ok()?);
+    schedule.check(instance).ok()?;
+    Some((schedule, decode_details(&saved.details).ok()?.history))
 }

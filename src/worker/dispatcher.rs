@@ -7,19 +7,23 @@ use tokio::sync::Notify;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
+use super::cores;
+use super::preemption::{Accounts, MIN_TURN};
 use super::report::report;
+use super::rescuer::Rescuer;
+use super::running::RunningRun;
+use super::settings::Settings;
 use super::slot::{Activity, Slot};
-use super::{Settings, cores};
-use crate::store::{Claim, Demand, Exchange, Outcome, Reply, Signals, Store};
+use crate::store::{Claim, Demand, Exchange, Outcome, OwnerName, Reply, Shares, Signals, Store};
 
-/// How often busy slots are looked at.
+/// How often busy workers are looked at.
 const TICK: Duration = Duration::from_millis(20);
 
 /// A bundle is meant to take 10 ms. At this age, what is left of it goes back to the queue.
 const STALE_BUNDLE: Duration = Duration::from_millis(40);
 
-/// The longest between heartbeats, which also bring word of a cancel whose signal was lost.
-const MAX_HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
+/// A run is paused for new work only after this long, so that an idle daemon can take it first.
+const HEAD_START: Duration = Duration::from_millis(100);
 
 /// The wait before the store is asked again after an error.
 const RETRY: Duration = Duration::from_millis(250);
@@ -28,10 +32,15 @@ pub struct Dispatcher {
     store: Store,
     settings: Settings,
     slots: Vec<Arc<Slot>>,
+    /// Whose runs each slot has had since the last round.
+    owners: Vec<Option<OwnerName>>,
     idle: Arc<Notify>,
+    accounts: Accounts,
+    rescuer: Rescuer,
     /// When to ask for work next, unless a signal or an outcome says that there may be some.
     next_claim: Instant,
-    next_recovery: Instant,
+    next_preemption: Instant,
+    next_rescue: Instant,
     /// Whether the run being solved is a suspect, which must be alone.
     has_suspect: bool,
     pace: Option<Duration>,
@@ -39,14 +48,18 @@ pub struct Dispatcher {
 
 impl Dispatcher {
     pub fn new(store: Store, settings: Settings, slots: Vec<Arc<Slot>>, idle: Arc<Notify>) -> Self {
-        let (next_claim, next_recovery) = (Instant::now(), Instant::now());
+        let now = Instant::now();
         Self {
             store,
             settings,
+            owners: vec![None; slots.len()],
             slots,
             idle,
-            next_claim,
-            next_recovery,
+            accounts: Accounts::new(now),
+            rescuer: Rescuer::new(settings.lease),
+            next_claim: now,
+            next_preemption: now,
+            next_rescue: now,
             has_suspect: false,
             pace: None,
         }
@@ -54,19 +67,22 @@ impl Dispatcher {
 
     pub async fn run(mut self, stop: CancellationToken) {
         let mut cancelled = false;
+        let idle_wait = Signals::POLL.min(self.settings.heartbeat_interval());
         while !stop.is_cancelled() {
             let is_busy = self.round(cancelled, true).await;
-            self.recover().await;
+            self.rescue().await;
             let signals = self.store.signals();
-            let wait = if is_busy { TICK } else { Signals::POLL.min(self.heartbeat_interval()) };
             cancelled = false;
             tokio::select! {
                 biased;
                 () = signals.cancelled.notified() => cancelled = true,
-                () = signals.queued.notified() => self.next_claim = Instant::now(),
+                () = signals.queued.notified() => {
+                    self.next_claim = Instant::now();
+                    self.next_preemption = self.next_preemption.min(self.next_claim + HEAD_START);
+                }
                 () = self.idle.notified() => {}
                 () = stop.cancelled() => {}
-                () = sleep(wait) => {}
+                () = sleep(if is_busy { TICK } else { idle_wait }) => {}
             }
         }
         self.slots.iter().for_each(|slot| slot.close());
@@ -81,12 +97,13 @@ impl Dispatcher {
         let mut exchange = Exchange { lease: self.settings.lease, ..Exchange::default() };
         let (max_age, renew_after) = match recall {
             true => (Duration::ZERO, Duration::ZERO),
-            false => (STALE_BUNDLE, self.heartbeat_interval()),
+            false => (STALE_BUNDLE, self.settings.heartbeat_interval()),
         };
+        self.accounts.charge(self.owners.iter().flatten(), Instant::now());
         let (mut idle, mut solving) = (Vec::new(), Vec::new());
-        for slot in &self.slots {
+        for (number, slot) in self.slots.iter().enumerate() {
             match slot.collect(&mut exchange, max_age) {
-                Activity::Idle => idle.push(slot.clone()),
+                Activity::Idle => idle.push(number),
                 Activity::Assigned => {}
                 Activity::Solving(running) => solving.push(running),
             }
@@ -96,13 +113,19 @@ impl Dispatcher {
         }
         self.learn_pace(&exchange.outcomes);
         if may_claim {
+            exchange.wants_shares = self.next_preemption <= Instant::now()
+                && solving.iter().any(|running| running.occupant().age >= MIN_TURN)
+                && !solving.iter().any(|running| running.control.is_stopped());
             exchange.demand = self.demand(&exchange, idle.len());
         }
 
         let exchange = Arc::new(exchange);
-        let Reply { bundles, unwanted, lost } = self.send(&exchange).await;
+        let Reply { bundles, unwanted, lost, shares } = self.send(&exchange).await;
         for running in solving.iter().filter(|running| unwanted.contains(&running.lease)) {
             running.control.stop();
+        }
+        if exchange.wants_shares {
+            self.preempt(&solving, &shares);
         }
         if bundles.len() < exchange.demand.workers {
             self.next_claim = Instant::now() + Signals::POLL;
@@ -116,11 +139,14 @@ impl Dispatcher {
     fn demand(&mut self, exchange: &Exchange, idle: usize) -> Demand {
         let is_idle = idle == self.slots.len();
         self.has_suspect &= !is_idle;
-        if !exchange.outcomes.is_empty() || !exchange.released.is_empty() {
+        // No run is paused for work that an idle worker could have taken.
+        if !exchange.outcomes.is_empty() || !exchange.released.is_empty() || exchange.wants_shares {
             self.next_claim = Instant::now();
         }
-        let wants_work = !self.has_suspect && self.next_claim <= Instant::now();
-        Demand { workers: if wants_work { idle } else { 0 }, is_idle, pace: self.pace }
+        if self.has_suspect || self.next_claim > Instant::now() {
+            return Demand::default();
+        }
+        Demand { workers: idle, is_idle, pace: self.pace, usage: self.accounts.usage.clone() }
     }
 
     /// Results are held until the store takes them, however long it is full or away.
@@ -134,8 +160,7 @@ impl Dispatcher {
                 Ok(reply) => {
                     if last_error.is_some() {
                         tracing::info!("the workers can write to the database again");
-                        // Every daemon's leases have aged. They get time to renew them.
-                        self.next_recovery = Instant::now() + self.settings.lease / 4;
+                        self.rescuer.forget();
                     }
                     return reply;
                 }
@@ -144,13 +169,28 @@ impl Dispatcher {
             if last_error.as_ref() != Some(&error) {
                 tracing::error!(%error, "the workers cannot write; they keep their results and retry");
             }
-            last_error = Some(error);
-            sleep(RETRY).await;
+            // The first try may only have met a dead connection, and the leases are running out.
+            if last_error.replace(error).is_some() {
+                sleep(RETRY).await;
+            }
         }
     }
 
+    /// Pauses one run at a time, and looks again as soon as its worker has been given another.
+    fn preempt(&mut self, solving: &[Arc<RunningRun>], shares: &Shares) {
+        let occupants: Vec<_> = solving.iter().map(|running| running.occupant()).collect();
+        let Some(chosen) = self.accounts.choose(&occupants, shares) else {
+            self.next_preemption = Instant::now() + Signals::POLL;
+            return;
+        };
+        let run = solving[chosen].lease.run;
+        tracing::info!(batch = %run.batch, %run, "pausing a run for another");
+        self.store.metrics().paused_runs.inc();
+        solving[chosen].interrupt();
+    }
+
     /// Shares the cores anew before the bundles go out, so that they are never oversubscribed.
-    fn assign(&mut self, idle: &[Arc<Slot>], bundles: Vec<Vec<Claim>>) {
+    fn assign(&mut self, idle: &[usize], bundles: Vec<Vec<Claim>>) {
         let cores = self.settings.cores;
         let mut busy = Vec::new();
         for slot in &self.slots {
@@ -160,14 +200,16 @@ impl Dispatcher {
                 Activity::Solving(running) => busy.push((slot, running.threads().unwrap_or(cores))),
             }
         }
-        busy.extend(idle.iter().take(bundles.len()).map(|slot| (slot, cores)));
+        busy.extend(idle.iter().take(bundles.len()).map(|&number| (&self.slots[number], cores)));
         let wanted: Vec<usize> = busy.iter().map(|&(_, wanted)| wanted).collect();
         for ((slot, _), threads) in busy.iter().zip(cores::share(cores, &wanted)) {
             slot.limit_threads(threads);
         }
-        for (slot, bundle) in idle.iter().zip(bundles) {
+        idle.iter().for_each(|&number| self.owners[number] = None);
+        for (&number, bundle) in idle.iter().zip(bundles) {
             self.has_suspect |= bundle.iter().any(|claim| claim.is_suspect);
-            slot.assign(bundle);
+            self.owners[number] = bundle.first().map(|claim| claim.owner.clone());
+            self.slots[number].assign(bundle);
         }
     }
 
@@ -177,20 +219,22 @@ impl Dispatcher {
         self.pace = total.checked_div(outcomes.len() as u32).or(self.pace);
     }
 
-    /// Moves on the runs of daemons that have died. It follows a round, so that this daemon's own
-    /// leases are fresh.
-    async fn recover(&mut self) {
-        if self.next_recovery > Instant::now() {
+    /// Moves on the runs of daemons that have died, and those that this one claimed unheard.
+    async fn rescue(&mut self) {
+        if self.next_rescue > Instant::now() {
             return;
         }
-        let recovered = self.store.recover_lapsed(self.settings.max_crashes).await;
-        let wait =
-            if recovered.is_ok() { self.heartbeat_interval() } else { self.settings.lease / 4 };
-        self.next_recovery = Instant::now() + wait;
-    }
-
-    fn heartbeat_interval(&self) -> Duration {
-        MAX_HEARTBEAT_INTERVAL.min(self.settings.lease / 5)
+        let rescued = async {
+            let mut held = self.store.leases().await?;
+            let own: Vec<_> = self.slots.iter().filter_map(|slot| slot.lease()).collect();
+            held.retain(|held| !own.contains(&held.lease));
+            let lapsed = self.rescuer.lapsed(held, Instant::now());
+            self.store.rescue(lapsed, self.settings.max_crashes).await
+        };
+        if rescued.await.is_err() {
+            self.rescuer.forget();
+        }
+        self.next_rescue = Instant::now() + self.settings.heartbeat_interval();
     }
 }
 

@@ -7,30 +7,27 @@
 mod attempt;
 mod cores;
 mod dispatcher;
+mod history;
+mod lock;
+mod preemption;
 mod report;
+mod rescuer;
 mod running;
+mod settings;
 mod slot;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::Arc;
 use std::{io, thread};
 
 use tokio::runtime::Handle;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
+pub use settings::Settings;
+
 use crate::store::Store;
 use dispatcher::Dispatcher;
 use slot::Slot;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub workers: usize,
-    /// The solver threads that may be at work at once, over all runs.
-    pub cores: usize,
-    pub lease: Duration,
-    pub max_crashes: u32,
-}
 
 /// Starts the workers. The future drives them until `stop`, then puts their runs back in the queue.
 pub fn start(
@@ -40,7 +37,7 @@ pub fn start(
 ) -> io::Result<impl Future<Output = ()>> {
     let idle = Arc::new(Notify::new());
     let slots: Vec<_> = (0..settings.workers).map(|_| Arc::new(Slot::new(idle.clone()))).collect();
-    // From here on, dropping the dispatcher sends the threads home.
+    // From here on, dropping the dispatcher ends the threads.
     let dispatcher = Dispatcher::new(store.clone(), settings, slots.clone(), idle);
     for (number, slot) in slots.into_iter().enumerate() {
         let solver =
@@ -50,9 +47,4 @@ pub fn start(
         thread::Builder::new().name(format!("worker-{number}")).stack_size(8 << 20).spawn(work)?;
     }
     Ok(dispatcher.run(stop))
-}
-
-/// A solver's panic fails its run and nothing else, and never leaves these states half written.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,16 +1,16 @@
 //! Tells the log and the metrics of runs that have ended.
 
 use crate::metrics::Metrics;
-use crate::store::{Ending, Outcome, RunId};
+use crate::store::{Ending, Lease, Outcome};
 
 /// When more runs than this succeed in one exchange, a line each would cost more than solving them.
 const MAX_LOGGED: usize = 64;
 
-pub fn report(outcomes: &[Outcome], lost: &[RunId], metrics: &Metrics) {
+pub fn report(outcomes: &[Outcome], lost: &[Lease], metrics: &Metrics) {
     let is_flood = outcomes.len() > MAX_LOGGED;
     for Outcome { lease, ending, .. } in outcomes {
         let (run, batch, state) = (lease.run, lease.run.batch, ending.state().as_str());
-        if lost.contains(&run) {
+        if lost.contains(lease) {
             tracing::info!(%batch, %run, "dropped the result of a run that was taken over or deleted");
             continue;
         }
@@ -18,11 +18,15 @@ pub fn report(outcomes: &[Outcome], lost: &[RunId], metrics: &Metrics) {
             tracing::error!(%batch, %run, state, error = ending.error(), "a run failed");
             continue;
         };
-        let (makespan_ticks, bound_ticks) = (solution.makespan, solution.lower_bound);
+        let (makespan_ticks, bound_ticks) = (solution.score.makespan, solution.score.lower_bound);
+        let (objective_value, objective_bound) = (solution.score.value(), solution.score.bound());
         let seconds = solution.solve_time.as_secs_f64();
         metrics.solve_time.observe(seconds);
         if !is_flood || !matches!(ending, Ending::Succeeded(_)) {
-            tracing::info!(%batch, %run, state, makespan_ticks, bound_ticks, seconds, "a run ended");
+            tracing::info!(
+                %batch, %run, state, makespan_ticks, bound_ticks, objective_value, objective_bound,
+                seconds, "a run ended"
+            );
         }
     }
     if is_flood {

@@ -3,11 +3,13 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::lock;
-use crate::shop::{Instance, Schedule};
+use super::history;
+use super::lock::lock;
+use super::preemption::Occupant;
+use crate::shop::{Instance, Schedule, Timetable};
 use crate::solve::{Control, Progress, StopReason};
 use crate::store::encoding::{Details, encode_details, encode_schedule};
-use crate::store::{Claim, Heartbeat, Lease, StoredSolution};
+use crate::store::{Claim, Heartbeat, Lease, OwnerName, Score, StoredSolution};
 
 /// A run that ends sooner is never seen running, which saves small runs a write.
 const FIRST_HEARTBEAT: Duration = Duration::from_millis(15);
@@ -20,12 +22,11 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 const CHECKPOINT_INTERVAL_PER_OPERATION: Duration = Duration::from_micros(10);
 
-/// Enough points to draw how a search closed, few enough to write with every heartbeat.
-const MAX_HISTORY: usize = 256;
-
 pub struct RunningRun {
     pub lease: Lease,
     pub control: Control,
+    owner: OwnerName,
+    priority: i64,
     began: Instant,
     state: Mutex<State>,
 }
@@ -40,6 +41,7 @@ struct State {
     /// The best schedule, if it or the bound is better than the last checkpoint's.
     unsaved: Option<Schedule>,
     has_news: bool,
+    is_interrupted: bool,
     last_heartbeat: Option<Instant>,
     last_checkpoint: Option<Instant>,
 }
@@ -47,7 +49,22 @@ struct State {
 impl RunningRun {
     pub fn new(claim: &Claim) -> Self {
         let state = Mutex::new(State { spent: claim.spent, ..State::default() });
-        Self { lease: claim.lease, control: Control::new(), began: Instant::now(), state }
+        let (lease, owner, priority) = (claim.lease, claim.owner.clone(), claim.priority);
+        Self { lease, control: Control::new(), owner, priority, began: Instant::now(), state }
+    }
+
+    pub fn occupant(&self) -> Occupant<'_> {
+        Occupant { owner: &self.owner, priority: self.priority, age: self.began.elapsed() }
+    }
+
+    /// Stops the solver, for the run to be saved and put back in the queue.
+    pub fn interrupt(&self) {
+        lock(&self.state).is_interrupted = true;
+        self.control.stop();
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        lock(&self.state).is_interrupted
     }
 
     /// Notes what is about to be solved, and how far earlier attempts came.
@@ -77,7 +94,7 @@ impl RunningRun {
     pub fn record(&self, progress: Progress, schedule: &Schedule) {
         let mut state = lock(&self.state);
         let progress = Progress { elapsed: state.spent + progress.elapsed, ..progress };
-        if extend_history(&mut state.history, progress) {
+        if history::extend(&mut state.history, progress) {
             (state.unsaved, state.has_news) = (Some(schedule.clone()), true);
         }
     }
@@ -85,21 +102,16 @@ impl RunningRun {
     /// The next heartbeat, if there is news or the last one is `renew_after` old.
     pub async fn heartbeat(&self, renew_after: Duration) -> Option<Heartbeat> {
         let (mut heartbeat, unsaved) = self.due_heartbeat(renew_after)?;
-        if let (Some((instance, schedule)), Some((makespan, lower_bound))) =
-            (unsaved, heartbeat.best)
-        {
+        if let (Some((schedule, (instance, point))), Some(score)) = (unsaved, heartbeat.best) {
             let checked = tokio::task::spawn_blocking(move || {
-                let is_sound = schedule.check(&instance) == Ok(makespan) && lower_bound <= makespan;
-                is_sound.then(|| encode_schedule(schedule.starts()))
+                let is_sound = schedule.check(&instance) == Ok(point.makespan)
+                    && Timetable::new(&instance, &schedule).value() == point.objective_value
+                    && history::is_consistent(&point);
+                is_sound.then(|| encode_schedule(&instance, &schedule))
             });
             let (solve_time, details) = (heartbeat.solve_time, heartbeat.details.clone());
-            heartbeat.checkpoint = checked.await.ok().flatten().map(|schedule| StoredSolution {
-                makespan,
-                lower_bound,
-                solve_time,
-                details,
-                schedule,
-            });
+            let checkpoint = |schedule| StoredSolution { score, solve_time, details, schedule };
+            heartbeat.checkpoint = checked.await.ok().flatten().map(checkpoint);
         }
         Some(heartbeat)
     }
@@ -118,10 +130,10 @@ impl RunningRun {
             return None;
         }
         (state.has_news, state.last_heartbeat) = (false, Some(Instant::now()));
-        let mut unsaved = None;
+        let (mut unsaved, best) = (None, state.instance.clone().zip(state.history.last().copied()));
         if must_save {
             state.last_checkpoint = state.last_heartbeat;
-            unsaved = state.instance.clone().zip(state.unsaved.take());
+            unsaved = state.unsaved.take().zip(best.clone());
         }
         // A checkpoint becomes a result only if its run is cancelled before it resumes.
         let details = Details {
@@ -133,7 +145,7 @@ impl RunningRun {
         let heartbeat = Heartbeat {
             lease: self.lease,
             solve_time: state.spent + self.began.elapsed(),
-            best: state.history.last().map(|last| (last.makespan, last.lower_bound)),
+            best: best.map(|(instance, point)| Score::new(instance.objective(), point)),
             details: encode_details(&details),
             checkpoint: None,
         };
@@ -141,22 +153,4 @@ impl RunningRun {
     }
 }
 
-type Unsaved = (Arc<Instance>, Schedule);
-
-/// Appends a point if it improves on the last, and says whether it did. A resumed solver does not
-/// know the bound that an earlier attempt proved, so that is carried forward here.
-pub fn extend_history(history: &mut Vec<Progress>, mut progress: Progress) -> bool {
-    if let Some(last) = history.last() {
-        progress.lower_bound = progress.lower_bound.max(last.lower_bound);
-        if progress.makespan >= last.makespan && progress.lower_bound == last.lower_bound {
-            return false;
-        }
-    }
-    if history.len() >= MAX_HISTORY {
-        // The newer half stays whole, because watchers may not have been sent it yet.
-        let newer = history.split_off(MAX_HISTORY / 2);
-        *history = history.iter().copied().step_by(2).chain(newer).collect();
-    }
-    history.push(progress);
-    true
-}
+type Unsaved = (Schedule, (Arc<Instance>, Progress));

@@ -9,9 +9,8 @@ use std::time::{Duration, Instant};
 use tokio::sync::Notify;
 
 use super::attempt::Attempt;
-use super::lock;
+use super::lock::lock;
 use super::running::RunningRun;
-use crate::solve::StopReason;
 use crate::store::{Claim, Ending, Exchange, Heartbeat, Lease, Outcome, StoredSolution};
 
 /// Keeps a page of a thousand failed runs within what a stock client reads.
@@ -30,8 +29,8 @@ struct State {
     assigned_at: Option<Instant>,
     running: Option<Arc<RunningRun>>,
     outcomes: Vec<Outcome>,
-    /// A run that shutdown cut short, with its best schedule if it has one.
-    interrupted: Option<(Lease, Option<StoredSolution>)>,
+    /// Runs that go back to the queue, each with its best schedule if it has one.
+    interrupted: Vec<(Lease, Option<StoredSolution>)>,
     threads: usize,
     is_closed: bool,
 }
@@ -68,12 +67,12 @@ impl Slot {
             state = lock(&self.state);
             state.running = None;
             match ending {
-                Ending::Cancelled(best) if state.is_closed => {
-                    state.interrupted = Some((running.lease, Some(best)));
+                Ending::Cancelled(best) if running.is_interrupted() => {
+                    state.interrupted.push((running.lease, Some(best)));
                 }
-                // Stopping may be what made it fail, so the next daemon tries again.
-                Ending::Failed(_) if state.is_closed => {
-                    state.interrupted = Some((running.lease, None))
+                // Stopping may be what made it fail. The queue ends it if it has been cancelled.
+                Ending::Failed(_) if running.control.is_stopped() => {
+                    state.interrupted.push((running.lease, None));
                 }
                 ending => {
                     let (lease, may_have_checkpoint) =
@@ -103,7 +102,7 @@ impl Slot {
         {
             exchange.released.extend(state.bundle.drain(..).map(|claim| claim.lease));
         }
-        if let Some((lease, best)) = state.interrupted.take() {
+        for (lease, best) in state.interrupted.drain(..) {
             exchange.heartbeats.extend(best.map(|best| Heartbeat {
                 lease,
                 solve_time: best.solve_time,
@@ -120,6 +119,11 @@ impl Slot {
         lock(&self.state).activity()
     }
 
+    /// The lease of the run being solved.
+    pub fn lease(&self) -> Option<Lease> {
+        lock(&self.state).running.as_ref().map(|running| running.lease)
+    }
+
     /// Sets how many threads its runs may keep awake, the present one included.
     pub fn limit_threads(&self, threads: usize) {
         let mut state = lock(&self.state);
@@ -134,7 +138,7 @@ impl Slot {
         let mut state = lock(&self.state);
         state.is_closed = true;
         if let Some(running) = &state.running {
-            running.control.stop();
+            running.interrupt();
         }
         self.assigned.notify_one();
     }
@@ -152,10 +156,7 @@ impl State {
 
 fn ending(attempt: Result<Attempt, Box<dyn Any + Send>>) -> Ending {
     let mut error = match attempt {
-        Ok(Ok(solution)) if solution.stop_reason() == StopReason::Cancelled => {
-            return Ending::Cancelled(solution.into());
-        }
-        Ok(Ok(solution)) => return Ending::Succeeded(solution.into()),
+        Ok(Ok(ending)) => return ending,
         Ok(Err(error)) => error.to_string(),
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -180,7 +181,9 @@ mod tests {
 
     fn bundle() -> Vec<Claim> {
         let claim = |position| Claim {
-            lease: Lease { run: BatchId::MIN.run(position), attempt: 1 },
+            lease: Lease { run: BatchId::MIN.run(position), attempt: 1, crashes: 0 },
+            owner: "".into(),
+            priority: 0,
             is_suspect: false,
             is_cancelled: false,
             spent: Duration::ZERO,
@@ -193,7 +196,11 @@ mod tests {
 
     fn solved() -> Attempt {
         let spec = InstanceSpec::new("", vec![JobSpec::proportionate("A", JobKind::Flow, 1)]);
-        Ok(solve(&Instance::new(spec)?, &Options::default())?)
+        let instance = Instance::new(spec)?;
+        Ok(Ending::Succeeded(StoredSolution::new(
+            &instance,
+            solve(&instance, &Options::default())?,
+        )))
     }
 
     #[tokio::test]

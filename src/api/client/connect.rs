@@ -13,8 +13,7 @@ use tonic::{Code, Request, Status};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_client::HealthClient;
 
-use super::ClientError;
-use super::error::root_cause;
+use super::error::{ClientError, root_cause};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 

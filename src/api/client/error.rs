@@ -18,6 +18,8 @@ pub enum ClientError {
     Unreachable(String),
     /// Something listens, but TLS or gRPC could not be agreed with it.
     Handshake(String),
+    /// The daemon does not know some rule of the instances, and has queued none of them.
+    DaemonTooOld(String),
     /// The daemon refused the call, or the connection was lost for too long.
     Status(Status),
 }
@@ -58,7 +60,10 @@ impl From<Status> for ClientError {
 impl fmt::Display for ClientError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let status = match self {
-            Self::Options(cause) | Self::Unreachable(cause) | Self::Handshake(cause) => {
+            Self::Options(cause)
+            | Self::Unreachable(cause)
+            | Self::Handshake(cause)
+            | Self::DaemonTooOld(cause) => {
                 return f.write_str(cause);
             }
             Self::Status(status) => status,

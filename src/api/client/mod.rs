@@ -1,7 +1,9 @@
 //! A client that rides out a daemon's restart.
 
+mod chunks;
 mod connect;
 mod error;
+mod submission;
 mod watch;
 
 use std::sync::Arc;
@@ -9,7 +11,6 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use http::uri::PathAndQuery;
-use prost::Message;
 use tonic::client::Grpc;
 use tonic::{Request, Status};
 use tonic_prost::ProstCodec;
@@ -23,6 +24,7 @@ use super::wire::Undecoded;
 use super::{MAX_REQUEST_BYTES, v1};
 use crate::shop::Instance;
 use connect::Transport;
+use submission::Submission;
 
 type Stub = v1::scheduler_service_client::SchedulerServiceClient<Transport>;
 
@@ -53,6 +55,24 @@ macro_rules! call {
     }};
 }
 
+/// Sends a request until its stream has come whole, and gives the chunks as `$join` joins them.
+macro_rules! join {
+    ($client:expr, $method:ident, $request:expr, $join:path) => {{
+        let read = |mut stub: Stub| {
+            let request = $request.clone();
+            async move {
+                let mut stream = stub.$method(request).await?.into_inner();
+                let mut whole = Default::default();
+                while let Some(chunk) = stream.message().await? {
+                    $join(&mut whole, chunk);
+                }
+                Ok::<_, Status>(whole)
+            }
+        };
+        $client.retrying(read).await
+    }};
+}
+
 impl Client {
     /// Connects, and checks that a daemon answers.
     ///
@@ -69,6 +89,9 @@ impl Client {
     }
 
     /// Queues a batch. A request without a request id gets a new one, so that it is queued once.
+    ///
+    /// # Errors
+    /// [`ClientError::DaemonTooOld`] if the daemon would leave out a rule of the instances.
     pub async fn submit_batch(
         &self,
         request: v1::SubmitBatchRequest,
@@ -85,17 +108,12 @@ impl Client {
         if request.request_id.is_empty() {
             request.request_id = uuid::Uuid::now_v7().to_string();
         }
-        // Messages laid end to end read as one. It is encoded once, however often it is sent.
-        let mut encoded = request.encode_to_vec();
-        for instance in instances {
-            let instances = vec![instance.into()];
-            encoded
-                .extend(v1::SubmitBatchRequest { instances, ..Default::default() }.encode_to_vec());
-        }
+        // It is encoded once, however often it is sent.
+        let mut submission = Submission::new(request, instances);
+        let encoded = Bytes::from(std::mem::take(&mut submission.encoded));
         if encoded.len() > MAX_REQUEST_BYTES {
             return Err(too_large(encoded.len(), MAX_REQUEST_BYTES).into());
         }
-        let encoded = Bytes::from(encoded);
         let send = |_| async {
             let mut grpc = Grpc::new(self.transport.clone());
             grpc.ready().await.map_err(|error| Status::unavailable(error.to_string()))?;
@@ -103,7 +121,8 @@ impl Client {
             let path = PathAndQuery::from_static("/mixshop.v1.SchedulerService/SubmitBatch");
             Ok(grpc.unary(request, path, ProstCodec::default()).await?.into_inner())
         };
-        let response: v1::SubmitBatchResponse = self.retrying(send).await?;
+        let response: v1::SubmitBatchResponse =
+            self.retrying(send).await.map_err(|it| submission.explain(it))?;
         Ok(response.batch.unwrap_or_default())
     }
 
@@ -125,35 +144,50 @@ impl Client {
 
     /// A run's instance, whatever its size.
     pub async fn read_instance(&self, run_id: &str) -> Result<v1::Instance, ClientError> {
-        let read = |mut stub: Stub| async move {
+        let request = v1::ReadInstanceRequest { run_id: run_id.to_owned() };
+        let whole: Option<_> = join!(self, read_instance, request, chunks::join_message)?;
+        Ok(whole.unwrap_or_default())
+    }
+
+    /// The same, validated. `sent` is the instance if it has come with its run. `None` if it is not
+    /// valid.
+    pub(crate) async fn instance(
+        &self,
+        run_id: &str,
+        sent: Option<v1::Instance>,
+    ) -> Result<Option<Instance>, ClientError> {
+        let mut whole = None;
+        if sent.is_some() {
+            let chunk = v1::ReadInstanceResponse { instance: sent, continues_job: false };
+            chunks::join_instance(&mut whole, chunk);
+        } else {
             let request = v1::ReadInstanceRequest { run_id: run_id.to_owned() };
-            let mut chunks = stub.read_instance(request).await?.into_inner();
-            let first = chunks.message().await?.and_then(|chunk| chunk.instance);
-            let mut whole = first.unwrap_or_default();
-            while let Some(chunk) = chunks.message().await? {
-                let mut jobs = chunk.instance.unwrap_or_default().jobs.into_iter();
-                if let Some(last) = whole.jobs.last_mut().filter(|_| chunk.continues_job) {
-                    last.operations.extend(jobs.next().unwrap_or_default().operations);
-                }
-                whole.jobs.extend(jobs);
-            }
-            Ok(whole)
-        };
-        self.retrying(read).await
+            whole = join!(self, read_instance, request, chunks::join_instance)?;
+        }
+        Ok(chunks::validate(whole))
     }
 
     /// A run's start times, however many.
     pub async fn read_schedule(&self, run_id: &str) -> Result<Vec<i64>, ClientError> {
-        let read = |mut stub: Stub| async move {
-            let request = v1::ReadScheduleRequest { run_id: run_id.to_owned() };
-            let mut chunks = stub.read_schedule(request).await?.into_inner();
-            let mut starts = Vec::new();
-            while let Some(chunk) = chunks.message().await? {
-                starts.extend(chunk.starts);
-            }
-            Ok(starts)
-        };
-        self.retrying(read).await
+        Ok(self.read_schedule_with_machines(run_id).await?.starts)
+    }
+
+    /// A run's start times and the machines chosen, as one message.
+    pub async fn read_schedule_with_machines(
+        &self,
+        run_id: &str,
+    ) -> Result<v1::ReadScheduleResponse, ClientError> {
+        let request = v1::ReadScheduleRequest { run_id: run_id.to_owned() };
+        join!(self, read_schedule, request, chunks::join_schedule)
+    }
+
+    /// A run's operations and jobs with their machines and times, as one message.
+    pub async fn read_timetable(
+        &self,
+        run_id: &str,
+    ) -> Result<v1::ReadTimetableResponse, ClientError> {
+        let request = v1::ReadTimetableRequest { run_id: run_id.to_owned() };
+        join!(self, read_timetable, request, chunks::join_timetable)
     }
 
     /// One page of batches.
@@ -169,7 +203,13 @@ impl Client {
         &self,
         request: v1::ListRunsRequest,
     ) -> Result<v1::ListRunsResponse, ClientError> {
-        call!(self, list_runs, request)
+        let objective = request.objective();
+        let mut page = call!(self, list_runs, request)?;
+        // A daemon of release 0.1.0 knows neither this filter nor any objective but the makespan.
+        if !matches!(objective, v1::Objective::Unspecified | v1::Objective::Makespan) {
+            page.runs.retain(|run| run.objective() == objective);
+        }
+        Ok(page)
     }
 
     /// Cancels the runs of a batch that have not ended.

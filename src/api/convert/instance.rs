@@ -1,93 +1,198 @@
-//! Instances and jobs.
+//! Instances, taken apart into a head and its jobs, and put together again.
 
+use super::job::{job_spec, name_from, operation_message, split_job};
+use super::run::{objective_from, objective_number};
 use crate::api::v1;
-use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale, Work};
+use crate::shop::limits::MAX_ATTRIBUTES;
+use crate::shop::{
+    Attribute, CalendarSpec, DowntimeSpec, GroupSpec, Instance, InstanceSpec, JobKind, JobSpec,
+    Members, Objective, OperationSpec, Scale, SetupSpec, Work,
+};
 
 impl From<&Instance> for v1::Instance {
     fn from(instance: &Instance) -> Self {
-        let jobs = instance.jobs().map(|job| {
-            let duration = job.proportionate_duration();
-            let operations = if duration.is_some() { &[] } else { job.operations() };
-            let operations = operations.iter().map(|operation| v1::Operation {
-                machine: instance.machine_name(operation.machine).to_owned(),
-                duration: operation.duration,
-                stage: (job.kind() == JobKind::Staged).then_some(operation.stage),
-            });
-            let (name, kind) = (job.name().to_owned(), kind_message(job.kind()));
-            v1::Job { name, kind, duration, operations: operations.collect() }
-        });
-        Self {
-            name: instance.name().to_owned(),
-            machines: instance.machines().to_vec(),
-            jobs: jobs.collect(),
-            scale: instance.scale().decimals(),
-            unit: instance.unit().to_owned(),
-            options: None,
-        }
-    }
-}
-
-impl From<JobSpec> for v1::Job {
-    fn from(job: JobSpec) -> Self {
-        let (duration, operations) = match job.work {
-            Work::Proportionate(duration) => (Some(duration), Vec::new()),
-            Work::Operations(operations) => (None, operations),
+        let (head, jobs) = split_instance(instance);
+        let join = |(job, operations): SplitJob| v1::Job {
+            operations: operations.into_iter().map(operation_message).collect(),
+            ..job
         };
-        let operations =
-            operations.into_iter().map(|OperationSpec { machine, duration, stage, .. }| {
-                v1::Operation { machine, duration, stage }
-            });
-        let (name, kind) = (job.name, kind_message(job.kind));
-        Self { name, kind, duration, operations: operations.collect() }
+        Self { jobs: jobs.map(join).collect(), ..head }
     }
 }
 
-fn kind_message(kind: JobKind) -> i32 {
-    i32::from(match kind {
-        JobKind::Flow => v1::JobKind::Flow,
-        JobKind::Open => v1::JobKind::Open,
-        JobKind::Staged => v1::JobKind::Staged,
-    })
+/// A job's message, and the operations that it lacks.
+pub type SplitJob = (v1::Job, Vec<OperationSpec>);
+
+/// An instance's message without its jobs, and those one at a time.
+pub fn split_instance(instance: &Instance) -> (v1::Instance, impl Iterator<Item = SplitJob>) {
+    split(instance.spec_without_jobs(), instance.jobs().map(|job| job.to_spec()))
 }
 
-/// A job as the shop model takes it, or the field at fault and the cause.
-pub fn job_spec(job: v1::Job) -> Result<JobSpec, (&'static str, &'static str)> {
-    let kind = match job.kind() {
-        v1::JobKind::Flow => JobKind::Flow,
-        v1::JobKind::Open => JobKind::Open,
-        v1::JobKind::Staged => JobKind::Staged,
-        v1::JobKind::Unspecified => return Err(("kind", "say whether it is flow, open or staged")),
-    };
-    match (job.duration, job.operations.is_empty()) {
-        (Some(duration), true) => Ok(JobSpec::proportionate(job.name, kind, duration)),
-        (Some(_), false) => Err(("duration", "give either a duration or operations, not both")),
-        (None, true) => Err(("operations", "give at least one operation, or a duration")),
-        (None, false) => {
-            let operations = job.operations.into_iter().map(|operation| {
-                let v1::Operation { machine, duration, stage } = operation;
-                let mut operation = OperationSpec::new(machine, duration);
-                operation.stage = stage;
-                operation
-            });
-            let mut operations: Vec<_> = operations.collect();
-            // Decoding leaves room for four, which adds up over a million short jobs.
-            operations.shrink_to_fit();
-            Ok(JobSpec::new(job.name, kind, operations))
-        }
-    }
+/// The same for a spec.
+pub fn split_spec(mut spec: InstanceSpec) -> (v1::Instance, impl Iterator<Item = SplitJob>) {
+    let jobs = std::mem::take(&mut spec.jobs);
+    split(spec, jobs.into_iter())
 }
 
-/// An instance that a daemon has sent. `None` if it is not valid.
-pub fn instance_from(message: v1::Instance) -> Option<Instance> {
-    let v1::Instance { name, machines, jobs, scale, unit, .. } = message;
-    let jobs = jobs.into_iter().map(|job| job_spec(job).ok()).collect::<Option<_>>()?;
-    Instance::new(InstanceSpec {
+fn split(
+    spec: InstanceSpec,
+    jobs: impl Iterator<Item = JobSpec>,
+) -> (v1::Instance, impl Iterator<Item = SplitJob>) {
+    // Every field is named, so that a new one cannot be forgotten.
+    let InstanceSpec {
         name,
         machines,
-        jobs,
-        scale: Scale::new(scale)?,
+        jobs: _,
+        scale,
         unit,
-        ..InstanceSpec::default()
-    })
-    .ok()
+        objective,
+        groups,
+        setups,
+        downtime,
+        now,
+        calendar,
+        warnings,
+        attributes,
+    } = spec;
+    let group = |GroupSpec { name, members }| match members {
+        Members::Count(count) => v1::Group { name, count, members: Vec::new() },
+        Members::Named(members) => v1::Group { name, count: 0, members },
+    };
+    let setup = |SetupSpec { machine, from, to, duration }| {
+        let [machine, from_family, to_family] = [machine, from, to].map(Option::unwrap_or_default);
+        v1::Setup { machine, from_family, to_family, duration }
+    };
+    let stop = |DowntimeSpec { machine, start, end }| v1::Downtime {
+        machine: machine.unwrap_or_default(),
+        start,
+        end,
+    };
+    let (attribute_names, mut columns): (_, Vec<_>) =
+        attributes.into_iter().map(|it| (it.name, it.values.into_iter())).unzip();
+    let head = v1::Instance {
+        name,
+        machines,
+        jobs: Vec::new(),
+        scale: scale.decimals(),
+        unit,
+        options: None,
+        objective: if objective == Objective::default() { 0 } else { objective_number(objective) },
+        groups: groups.into_iter().map(group).collect(),
+        setups: setups.into_iter().map(setup).collect(),
+        downtime: downtime.into_iter().map(stop).collect(),
+        now,
+        calendar: calendar.map(|CalendarSpec { start, hours, closed }| v1::Calendar {
+            start,
+            hours,
+            closed,
+        }),
+        warnings,
+        attribute_names,
+    };
+    let jobs = jobs.map(split_job).map(move |(job, operations)| {
+        let attributes = columns.iter_mut().filter_map(Iterator::next).collect();
+        (v1::Job { attributes, ..job }, operations)
+    });
+    (head, jobs)
+}
+
+/// Puts an instance together from its head and its jobs, and notes what the model has no place for.
+#[derive(Default)]
+pub struct Assembly {
+    /// Its jobs are not looked at.
+    pub head: v1::Instance,
+    /// Each with its field's path.
+    pub faults: Vec<(String, String)>,
+    jobs: Vec<JobSpec>,
+    attributes: Vec<Vec<String>>,
+}
+
+impl Assembly {
+    pub fn with_capacity(jobs: usize) -> Self {
+        Self { jobs: Vec::with_capacity(jobs), ..Self::default() }
+    }
+
+    pub fn add_job(&mut self, (mut job, operations): SplitJob) {
+        // One too many is enough to be refused.
+        for (column, text) in job.attributes.drain(..).take(MAX_ATTRIBUTES + 1).enumerate() {
+            self.attributes.resize_with(self.attributes.len().max(column + 1), Vec::new);
+            self.attributes[column].push(text);
+        }
+        let index = self.jobs.len();
+        self.jobs.push(job_spec(job, operations).unwrap_or_else(|(field, cause)| {
+            self.faults.push((format!("jobs[{index}].{field}"), cause.to_owned()));
+            // A stand-in keeps the places of the later jobs' faults right.
+            JobSpec::proportionate(format!("\0{index}"), JobKind::Flow, 0)
+        }));
+    }
+
+    /// Adds more operations and links to the last job.
+    pub fn continue_job(&mut self, (job, more): SplitJob) {
+        let Some(last) = self.jobs.last_mut() else { return };
+        if !job.after.is_empty() {
+            last.rules_mut().after.extend(job.after);
+        }
+        if let Work::Operations(operations) = &mut last.work {
+            operations.extend(more);
+        }
+    }
+
+    /// The spec, with stand-ins for what is at fault, and the faults.
+    pub fn finish(self) -> (InstanceSpec, Vec<(String, String)>) {
+        let Self { head, mut faults, jobs, attributes: mut columns } = self;
+        let mut fault = |field: &str, cause: String| faults.push((field.to_owned(), cause));
+        let scale = Scale::new(head.scale).unwrap_or_else(|| {
+            let (places, limit) = (head.scale, Scale::FINEST.decimals());
+            fault("scale", format!("{places} places, over the limit of {limit}"));
+            Scale::default()
+        });
+        let objective = objective_from(head.objective);
+        if objective.is_none() && head.objective != 0 {
+            fault("objective", format!("this daemon has no objective {}", head.objective));
+        }
+        let (names, texts) = (head.attribute_names.len(), columns.len());
+        if texts > names {
+            fault("attribute_names", format!("there are {names}, and a job has more attributes"));
+        }
+        columns.resize_with(names, Vec::new);
+        let attributes = head.attribute_names.into_iter().zip(columns);
+        let groups = head.groups.into_iter().enumerate().map(|(index, group)| {
+            let v1::Group { name, count, members } = group;
+            if count > 0 && !members.is_empty() {
+                fault(
+                    &format!("groups[{index}]"),
+                    "give either a count or members, not both".into(),
+                );
+            }
+            let members = if count > 0 { Members::Count(count) } else { Members::Named(members) };
+            GroupSpec { name, members }
+        });
+        let setup = |v1::Setup { machine, from_family, to_family, duration }| {
+            let [machine, from, to] = [machine, from_family, to_family].map(name_from);
+            SetupSpec { machine, from, to, duration }
+        };
+        let stop = |v1::Downtime { machine, start, end }| DowntimeSpec {
+            machine: name_from(machine),
+            start,
+            end,
+        };
+        let calendar =
+            |v1::Calendar { start, hours, closed }| CalendarSpec { start, hours, closed };
+        let spec = InstanceSpec {
+            name: head.name,
+            machines: head.machines,
+            jobs,
+            scale,
+            unit: head.unit,
+            objective: objective.unwrap_or_default(),
+            groups: groups.collect(),
+            setups: head.setups.into_iter().map(setup).collect(),
+            downtime: head.downtime.into_iter().map(stop).collect(),
+            now: head.now,
+            calendar: head.calendar.map(calendar),
+            warnings: head.warnings,
+            attributes: attributes.map(|(name, values)| Attribute { name, values }).collect(),
+        };
+        (spec, faults)
+    }
 }

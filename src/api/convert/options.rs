@@ -1,6 +1,6 @@
 //! Solver options.
 
-use super::{duration_from, duration_message};
+use super::duration::{duration_from, duration_message};
 use crate::api::v1;
 use crate::solve::{Algorithm, InvalidOption, Options};
 

@@ -2,10 +2,11 @@
 
 use prost_types::Timestamp;
 
-use super::duration_message;
+use super::duration::{duration_from, duration_message};
 use crate::api::v1;
-use crate::solve::Status;
-use crate::store::{Batch, BatchState, Run, RunState};
+use crate::shop::Objective;
+use crate::solve::{Progress, Status};
+use crate::store::{Batch, BatchState, Run, RunState, Score};
 
 const BATCH_STATES: [(BatchState, v1::BatchState); 3] = [
     (BatchState::Queued, v1::BatchState::Queued),
@@ -23,6 +24,14 @@ const RUN_STATES: [(RunState, v1::RunState); 5] = [
 
 const STATUSES: [(Status, v1::Status); 2] =
     [(Status::Optimal, v1::Status::Optimal), (Status::Feasible, v1::Status::Feasible)];
+
+const OBJECTIVES: [(Objective, v1::Objective); 5] = [
+    (Objective::Makespan, v1::Objective::Makespan),
+    (Objective::TotalTardiness, v1::Objective::TotalTardiness),
+    (Objective::MaxTardiness, v1::Objective::MaxTardiness),
+    (Objective::TardyJobs, v1::Objective::TardyJobs),
+    (Objective::TotalFlowTime, v1::Objective::TotalFlowTime),
+];
 
 impl From<Batch> for v1::Batch {
     fn from(batch: Batch) -> Self {
@@ -54,8 +63,11 @@ impl From<Run> for v1::Run {
             state: number(&RUN_STATES, run.state),
             status: run.status().map_or(0, |status| number(&STATUSES, status)),
             name: run.name,
-            makespan: run.makespan,
-            lower_bound: run.lower_bound,
+            makespan: run.score.map(|score| score.makespan),
+            lower_bound: run.score.map(|score| score.lower_bound),
+            objective: objective_number(run.objective),
+            objective_value: run.score.map(Score::value),
+            objective_bound: run.score.map(Score::bound),
             scale: run.scale,
             job_count: run.job_count,
             operation_count: run.operation_count,
@@ -67,6 +79,26 @@ impl From<Run> for v1::Run {
             error: run.error.unwrap_or_default(),
         }
     }
+}
+
+/// How far a run has come, if it has a schedule. A daemon of release 0.1.0 sends only the makespan.
+pub fn run_progress(run: &v1::Run) -> Option<Progress> {
+    let (makespan, lower_bound) = run.makespan.zip(run.lower_bound)?;
+    Some(Progress {
+        elapsed: run.solve_time.and_then(duration_from).unwrap_or_default(),
+        makespan,
+        lower_bound,
+        objective_value: run.objective_value.unwrap_or(makespan),
+        objective_bound: run.objective_bound.unwrap_or(lower_bound),
+    })
+}
+
+pub fn objective_number(objective: Objective) -> i32 {
+    number(&OBJECTIVES, objective)
+}
+
+pub fn objective_from(number: i32) -> Option<Objective> {
+    variant(&OBJECTIVES, number)
 }
 
 pub fn batch_state_from(number: i32) -> Option<BatchState> {

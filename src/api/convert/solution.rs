@@ -1,19 +1,27 @@
 //! Solutions and progress.
 
-use super::{duration_from, duration_message};
+use foldhash::HashMap;
+
+use super::duration::{duration_from, duration_message};
+use super::run::run_progress;
 use crate::api::v1;
-use crate::shop::{Objective, Schedule, Time};
+use crate::shop::{Instance, MachineId, Objective, Schedule, Timetable};
 use crate::solve::{Progress, Solution, StopReason};
-use crate::store::encoding::Details;
+use crate::store::encoding::{Details, StoredSchedule};
 
 impl From<Progress> for v1::Progress {
-    fn from(Progress { elapsed, makespan, lower_bound, .. }: Progress) -> Self {
-        Self { elapsed: Some(duration_message(elapsed)), makespan, lower_bound }
+    fn from(progress: Progress) -> Self {
+        let Progress { elapsed, makespan, lower_bound, objective_value, objective_bound } =
+            progress;
+        let elapsed = Some(duration_message(elapsed));
+        Self { elapsed, makespan, lower_bound, objective_value, objective_bound }
     }
 }
 
-/// Without `starts`, the message says that they are omitted.
-pub fn solution_message(details: Details, starts: Option<Vec<Time>>) -> v1::Solution {
+/// Without a schedule, the message says that it is omitted.
+pub fn solution_message(details: Details, schedule: Option<StoredSchedule>) -> v1::Solution {
+    let starts_omitted = schedule.is_none();
+    let StoredSchedule { starts, machines, machine_names } = schedule.unwrap_or_default();
     let stop_reason = match details.stop_reason {
         StopReason::Proved => v1::StopReason::Proved,
         StopReason::GapReached => v1::StopReason::GapReached,
@@ -22,8 +30,10 @@ pub fn solution_message(details: Details, starts: Option<Vec<Time>>) -> v1::Solu
         StopReason::Finished => v1::StopReason::Finished,
     };
     v1::Solution {
-        starts_omitted: starts.is_none(),
-        starts: starts.unwrap_or_default(),
+        starts_omitted,
+        starts,
+        machines,
+        machine_names,
         algorithm: details.algorithm,
         guarantee: details.guarantee,
         stop_reason: stop_reason.into(),
@@ -31,19 +41,48 @@ pub fn solution_message(details: Details, starts: Option<Vec<Time>>) -> v1::Solu
     }
 }
 
-/// A solution that a daemon has sent. Its schedule is yet to be checked.
-pub fn solution_from(run: &v1::Run, message: v1::Solution) -> Solution {
-    let elapsed = |duration: Option<_>| duration.and_then(duration_from).unwrap_or_default();
-    let history = message.history.iter().map(|progress| {
-        Progress::of_makespan(elapsed(progress.elapsed), progress.makespan, progress.lower_bound)
+/// A schedule that a daemon has sent, unless it names a machine that the instance lacks.
+pub fn schedule_from(instance: &Instance, message: v1::ReadScheduleResponse) -> Option<Schedule> {
+    if message.machines.is_empty() {
+        return Some(Schedule::new(message.starts));
+    }
+    let known: HashMap<&String, usize> = instance.machines().iter().zip(0..).collect();
+    let ids = message.machine_names.iter().map(|name| known.get(name).copied().map(MachineId::new));
+    let ids: Vec<_> = ids.collect::<Option<_>>()?;
+    let machines = message.machines.iter().map(|&position| ids.get(position as usize).copied());
+    Some(Schedule::with_machines(message.starts, machines.collect::<Option<_>>()?))
+}
+
+/// A solution that a daemon has sent, unless its schedule fails the check or has other values. It
+/// has come through a disk and a network since it was last checked.
+pub fn solution_from(
+    instance: &Instance,
+    run: &v1::Run,
+    message: &v1::Solution,
+    schedule: Schedule,
+) -> Option<Solution> {
+    let (last, objective) = (run_progress(run)?, instance.objective());
+    let makespan = schedule.check(instance).ok().filter(|&it| it == last.makespan)?;
+    let value = match objective {
+        Objective::Makespan => makespan,
+        _ => Timetable::new(instance, &schedule).value(),
+    };
+    let history = message.history.iter().map(|point| {
+        let elapsed = point.elapsed.and_then(duration_from).unwrap_or_default();
+        let times = Progress::of_makespan(elapsed, point.makespan, point.lower_bound);
+        let v1::Progress { objective_value, objective_bound, .. } = *point;
+        match objective {
+            Objective::Makespan => times,
+            _ => Progress { objective_value, objective_bound, ..times },
+        }
     });
-    Solution {
-        makespan: run.makespan(),
-        lower_bound: run.lower_bound(),
-        objective: Objective::Makespan,
-        objective_value: run.makespan(),
-        objective_bound: run.lower_bound(),
-        elapsed: elapsed(run.solve_time),
+    (value == last.objective_value).then(|| Solution {
+        makespan,
+        lower_bound: last.lower_bound,
+        objective,
+        objective_value: value,
+        objective_bound: last.objective_bound,
+        elapsed: last.elapsed,
         history: history.collect(),
         stop_reason: match message.stop_reason() {
             v1::StopReason::Proved => StopReason::Proved,
@@ -53,7 +92,7 @@ pub fn solution_from(run: &v1::Run, message: v1::Solution) -> Solution {
             v1::StopReason::Finished | v1::StopReason::Unspecified => StopReason::Finished,
         },
         guarantee: message.guarantee,
-        algorithm: message.algorithm,
-        schedule: Schedule::new(message.starts),
-    }
+        algorithm: message.algorithm.clone(),
+        schedule,
+    })
 }

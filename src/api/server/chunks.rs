@@ -1,6 +1,7 @@
 //! Streams an instance or a schedule of any size, in messages that a stock client accepts.
 
 use std::iter;
+use std::mem::take;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,25 +10,30 @@ use prost::Message;
 use tokio::sync::{Semaphore, mpsc};
 use tonic::Status;
 
+use crate::api::convert::{SplitJob, operation_message, split_spec};
 use crate::api::error::Reason;
 use crate::api::v1;
+use crate::shop::InstanceSpec;
 use crate::shop::limits::MAX_OPERATIONS;
-use crate::shop::{InstanceSpec, Time};
 use crate::store;
+use crate::store::encoding::StoredSchedule;
 
-/// The jobs in one chunk. With the longest list of machines, the first is still under 4 MiB.
-const CHUNK_BYTES: usize = 1 << 20;
+/// What fills a chunk. One part may be larger, such as the list of machines, and then comes alone.
+pub const CHUNK_BYTES: usize = 1 << 20;
 
 /// A field's key and length, at most.
-const FRAMING_BYTES: usize = 4;
+pub const FRAMING_BYTES: usize = 4;
 
-/// At up to eight bytes each, these fill a chunk.
-const CHUNK_STARTS: usize = CHUNK_BYTES / 8;
+/// At up to eight bytes each and two for the machine, these fill a chunk.
+const CHUNK_STARTS: usize = CHUNK_BYTES / 10;
 
 /// A reader who takes no chunk for this long is dropped, to free the memory for others.
 const STALL: Duration = Duration::from_secs(30);
 
 pub type Chunks<T> = BoxStream<'static, Result<T, Status>>;
+
+/// Sends one chunk, when the client is ready for it.
+pub type Sender<'a, T> = &'a mut dyn FnMut(T) -> Result<(), Status>;
 
 /// Bounds the operations that streams hold in memory, at two of the largest instances.
 #[derive(Clone)]
@@ -41,11 +47,11 @@ impl Default for Budget {
 
 impl Budget {
     /// Waits for room, loads the stored bytes, and splits them off the runtime as the client reads.
-    pub async fn stream<T: Send + 'static, I: Iterator<Item = T>>(
+    pub async fn stream<B: Send + 'static, T: Send + 'static>(
         &self,
         operations: u32,
-        load: impl Future<Output = store::Result<Vec<u8>>>,
-        split: impl FnOnce(Vec<u8>) -> store::Result<I> + Send + 'static,
+        load: impl Future<Output = store::Result<B>>,
+        split: impl FnOnce(B, Sender<'_, T>) -> Result<(), Status> + Send + 'static,
     ) -> Result<Chunks<T>, Status> {
         // Even a small stream takes a thread, so it counts for a share.
         let weight = operations.clamp(MAX_OPERATIONS as u32 / 32, MAX_OPERATIONS as u32);
@@ -56,7 +62,7 @@ impl Budget {
         let producer = tokio::task::spawn_blocking(move || {
             let _permit = permit;
             let stalled = |_| Reason::ReaderTooSlow.status("the client stopped reading");
-            split(bytes)?.try_for_each(|chunk| {
+            split(bytes, &mut |chunk| {
                 runtime.block_on(sender.send_timeout(chunk, STALL)).map_err(stalled)
             })
         });
@@ -69,46 +75,86 @@ impl Budget {
     }
 }
 
-pub fn schedule_chunks(starts: Vec<Time>) -> impl Iterator<Item = v1::ReadScheduleResponse> {
-    (0..starts.len()).step_by(CHUNK_STARTS).map(move |first| v1::ReadScheduleResponse {
-        starts: starts[first..starts.len().min(first + CHUNK_STARTS)].to_vec(),
-    })
+pub fn schedule_chunks(schedule: StoredSchedule) -> impl Iterator<Item = v1::ReadScheduleResponse> {
+    let StoredSchedule { starts, machines, machine_names } = schedule;
+    let names = v1::ReadScheduleResponse { machine_names, ..Default::default() };
+    let rest = (0..starts.len()).step_by(CHUNK_STARTS).map(move |first| {
+        let range = first..starts.len().min(first + CHUNK_STARTS);
+        let machines = machines.get(range.clone()).unwrap_or_default().to_vec();
+        v1::ReadScheduleResponse { starts: starts[range].to_vec(), machines, ..Default::default() }
+    });
+    (!names.machine_names.is_empty()).then_some(names).into_iter().chain(rest)
+}
+
+/// An entry of one of the lists that may be too long for a chunk.
+enum Part {
+    Group(v1::Group),
+    Setup(v1::Setup),
+    Downtime(v1::Downtime),
+    /// With whether it continues the job before.
+    Job(v1::Job, bool),
+}
+
+impl Part {
+    fn bytes(&self) -> usize {
+        FRAMING_BYTES
+            + match self {
+                Self::Group(group) => group.encoded_len(),
+                Self::Setup(setup) => setup.encoded_len(),
+                Self::Downtime(stop) => stop.encoded_len(),
+                Self::Job(job, _) => job.encoded_len(),
+            }
+    }
 }
 
 pub fn instance_chunks(spec: InstanceSpec) -> impl Iterator<Item = v1::ReadInstanceResponse> {
-    let InstanceSpec { name, machines, jobs, scale, unit, .. } = spec;
-    let mut head =
-        v1::Instance { name, machines, scale: scale.decimals(), unit, ..Default::default() };
-    let mut pieces = jobs.into_iter().flat_map(|job| job_pieces(job.into())).peekable();
+    let (mut head, jobs) = split_spec(spec);
+    let mut parts = (take(&mut head.groups).into_iter().map(Part::Group))
+        .chain(take(&mut head.setups).into_iter().map(Part::Setup))
+        .chain(take(&mut head.downtime).into_iter().map(Part::Downtime))
+        .chain(jobs.flat_map(job_parts))
+        .peekable();
     iter::from_fn(move || {
-        let (continues_job, first) = pieces.next()?;
-        let mut instance = std::mem::take(&mut head);
-        let mut bytes = first.encoded_len();
-        instance.jobs.push(first);
-        while let Some((_, job)) = pieces.next_if(|(continues, job)| {
-            bytes += job.encoded_len() + FRAMING_BYTES;
-            !continues && bytes <= CHUNK_BYTES
+        parts.peek()?;
+        let (mut instance, mut continues_job) = (take(&mut head), false);
+        let mut bytes = instance.encoded_len();
+        while let Some(part) = parts.next_if(|part| {
+            let is_first = bytes == 0;
+            bytes += part.bytes();
+            is_first || bytes <= CHUNK_BYTES && !matches!(part, Part::Job(_, true))
         }) {
-            instance.jobs.push(job);
+            match part {
+                Part::Group(group) => instance.groups.push(group),
+                Part::Setup(setup) => instance.setups.push(setup),
+                Part::Downtime(stop) => instance.downtime.push(stop),
+                Part::Job(job, continues) => {
+                    instance.jobs.push(job);
+                    continues_job |= continues;
+                }
+            }
         }
         Some(v1::ReadInstanceResponse { instance: Some(instance), continues_job })
     })
 }
 
-/// A job in pieces that each fit in a chunk, with whether each continues the one before.
-fn job_pieces(mut job: v1::Job) -> impl Iterator<Item = (bool, v1::Job)> {
-    let mut operations = std::mem::take(&mut job.operations).into_iter().peekable();
+/// A job in parts, each of which ends once its links and operations fill a chunk.
+fn job_parts((mut job, operations): SplitJob) -> impl Iterator<Item = Part> {
+    let (mut after, mut operations) = (take(&mut job.after).into_iter(), operations.into_iter());
     let mut first = Some(job);
     iter::from_fn(move || {
-        let continues = first.is_none();
-        let mut piece = first.take().or_else(|| operations.peek().map(|_| v1::Job::default()))?;
-        let mut bytes = 0;
-        piece.operations.extend(iter::from_fn(|| {
-            operations.next_if(|operation| {
+        let (continues, has_more) = (first.is_none(), after.len() + operations.len() > 0);
+        let (mut part, mut bytes) = (first.take().or_else(|| has_more.then(v1::Job::default))?, 0);
+        while bytes < CHUNK_BYTES {
+            if let Some(name) = after.next() {
+                bytes += name.len() + FRAMING_BYTES;
+                part.after.push(name);
+            } else if let Some(operation) = operations.next().map(operation_message) {
                 bytes += operation.encoded_len() + FRAMING_BYTES;
-                bytes <= CHUNK_BYTES
-            })
-        }));
-        Some((continues, piece))
+                part.operations.push(operation);
+            } else {
+                break;
+            }
+        }
+        Some(Part::Job(part, continues))
     })
 }

@@ -5,9 +5,11 @@
 
 mod access;
 mod auth;
+mod census;
 mod chunks;
 mod connections;
 mod cutoff;
+mod expansion;
 mod gate;
 mod generated;
 mod paging;
@@ -17,6 +19,7 @@ mod service;
 mod settings;
 mod size;
 mod submission;
+mod timetable;
 mod upload;
 mod watch;
 

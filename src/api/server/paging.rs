@@ -8,7 +8,9 @@ use sha2::{Digest, Sha256};
 use tonic::Status;
 
 use super::submission::check_labels;
-use crate::api::convert::{batch_state_from, run_state_from, status_from, timestamp_micros};
+use crate::api::convert::{
+    batch_state_from, objective_from, run_state_from, status_from, timestamp_micros,
+};
 use crate::api::error::Faults;
 use crate::api::v1;
 use crate::store::{BatchFilter, BatchId, Labels, RunFilter, RunId, Scope, Store};
@@ -56,6 +58,7 @@ pub async fn list_runs(
     let mut query = Query::new("runs", &request);
     let state = query.choice("state", request.state, run_state_from);
     let status = query.choice("status", request.status, status_from);
+    let objective = query.choice("objective", request.objective, objective_from);
     query.faults.check_text("name", &request.name);
     let times = [request.since_time, request.until_time];
     let mut scope = query.scope(owner, request.labels, times, size, &token)?;
@@ -65,7 +68,7 @@ pub async fn list_runs(
     }
 
     let name = Some(request.name).filter(|name| !name.is_empty());
-    let page = store.list_runs(&RunFilter { scope, state, status, name }).await?;
+    let page = store.list_runs(&RunFilter { scope, state, status, name, objective }).await?;
     let runs = page.items.into_iter().map(Into::into).collect();
     Ok(v1::ListRunsResponse { runs, next_page_token: query.token(page.next) })
 }
@@ -87,7 +90,7 @@ impl Query {
     fn choice<T>(&mut self, field: &str, number: i32, from: fn(i32) -> Option<T>) -> Option<T> {
         let choice = from(number);
         if choice.is_none() && number != 0 {
-            self.faults.add(field, format_args!("{number} is not a {field}"));
+            self.faults.add(field, format_args!("{number} is no {field}"));
         }
         choice
     }

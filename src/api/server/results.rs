@@ -13,8 +13,8 @@ pub fn run_result(full: FullRun) -> Result<v1::RunResult> {
     let FullRun { run, details, schedule, instance, .. } = full;
     let mut result = v1::RunResult::default();
     if let Some(details) = details.filter(|_| run.status().is_some()) {
-        let starts = schedule.as_deref().map(decode_schedule).transpose()?;
-        result.solution = Some(solution_message(decode_details(&details)?, starts));
+        let schedule = schedule.as_deref().map(decode_schedule).transpose()?;
+        result.solution = Some(solution_message(decode_details(&details)?, schedule));
     }
     // A damaged instance must not hide why its run failed. `ReadInstance` reports the damage.
     if let Some(Ok(spec)) = instance.map(|bytes| decode_instance(run.name.clone(), &bytes)) {

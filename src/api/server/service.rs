@@ -9,10 +9,11 @@ use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Status};
 
 use super::auth::Owner;
-use super::chunks::{Budget, Chunks, instance_chunks, schedule_chunks};
+use super::chunks::{Budget, Chunks, Sender, instance_chunks, schedule_chunks};
 use super::generated::scheduler_service_server::SchedulerService;
 use super::results::{MAX_INLINE_BYTES, run_result};
 use super::settings::Settings;
+use super::timetable::send_timetable;
 use super::upload::Upload;
 use super::watch::Watcher;
 use super::{paging, submission};
@@ -20,7 +21,7 @@ use crate::api::error::{Faults, Reason};
 use crate::api::v1::{self, RunResult};
 use crate::api::wire::Undecoded;
 use crate::store::encoding::{decode_instance, decode_options, decode_schedule};
-use crate::store::{Batch, BatchId, FullRun, RunId, Store, StoreError};
+use crate::store::{Batch, BatchId, FullRun, Run, RunId, Store, StoreError};
 
 /// Submissions being validated or written at once. Small ones have a lane of their own, wide enough
 /// to fill a group commit, so that they never wait to be validated behind large ones.
@@ -65,6 +66,15 @@ impl Scheduler {
     async fn run(&self, owner: &Owner, id: &str, max_bytes: usize) -> Result<FullRun, Status> {
         let found = self.store.run(&owner.0, parse("run", id)?, max_bytes).await;
         found.map_err(|error| missing("run", id, error))
+    }
+
+    async fn scheduled_run(&self, owner: &Owner, id: &str) -> Result<Run, Status> {
+        let run = self.run(owner, id, 0).await?.run;
+        if run.status().is_none() {
+            let (id, state) = (run.id, run.state.as_str());
+            return Err(Reason::NoSchedule.status(format!("run {id} is {state}, with no schedule")));
+        }
+        Ok(run)
     }
 
     /// Reads something again at each change to its batch, until it has ended or time is up.
@@ -145,7 +155,11 @@ impl SchedulerService for Scheduler {
     ) -> Reply<Self::ReadInstanceStream> {
         let (owner, request) = open(request)?;
         let run = self.run(&owner, &request.run_id, 0).await?.run;
-        let split = |bytes: Vec<u8>| decode_instance(run.name, &bytes).map(instance_chunks);
+        let split = |bytes: Vec<u8>, send: Sender<'_, _>| {
+            let spec = decode_instance(run.name, &bytes)?;
+            drop(bytes);
+            instance_chunks(spec).try_for_each(send)
+        };
         let load = self.store.instance(run.id);
         self.streams.stream(run.operation_count, load, split).await.map(Response::new)
     }
@@ -157,14 +171,25 @@ impl SchedulerService for Scheduler {
         request: Request<v1::ReadScheduleRequest>,
     ) -> Reply<Self::ReadScheduleStream> {
         let (owner, request) = open(request)?;
-        let run = self.run(&owner, &request.run_id, 0).await?.run;
-        if run.status().is_none() {
-            let (id, state) = (run.id, run.state.as_str());
-            return Err(Reason::NoSchedule.status(format!("run {id} is {state}, with no schedule")));
-        }
-        let split = |bytes: Vec<u8>| decode_schedule(&bytes).map(schedule_chunks);
+        let run = self.scheduled_run(&owner, &request.run_id).await?;
+        let split = |bytes: Vec<u8>, send: Sender<'_, _>| {
+            schedule_chunks(decode_schedule(&bytes)?).try_for_each(send)
+        };
         let load = self.store.schedule(run.id);
         self.streams.stream(run.operation_count, load, split).await.map(Response::new)
+    }
+
+    type ReadTimetableStream = Chunks<v1::ReadTimetableResponse>;
+
+    async fn read_timetable(
+        &self,
+        request: Request<v1::ReadTimetableRequest>,
+    ) -> Reply<Self::ReadTimetableStream> {
+        let (owner, request) = open(request)?;
+        let run = self.scheduled_run(&owner, &request.run_id).await?;
+        let load =
+            async { Ok((self.store.instance(run.id).await?, self.store.schedule(run.id).await?)) };
+        self.streams.stream(run.operation_count, load, send_timetable).await.map(Response::new)
     }
 
     async fn list_batches(
@@ -236,7 +261,7 @@ fn open<T>(request: Request<T>) -> Result<(Owner, T), Status> {
     Ok((extensions.remove().ok_or_else(|| internal("the call has no owner"))?, message))
 }
 
-/// Ids are opaque, so one that cannot be read is simply not there.
+/// An id that cannot be read is simply not there.
 fn parse<T: FromStr>(noun: &str, id: &str) -> Result<T, Status> {
     if id.is_empty() {
         return Err(Faults::one(&format!("{noun}_id"), format_args!("give the {noun}'s id")));

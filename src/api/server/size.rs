@@ -3,21 +3,19 @@
 use foldhash::HashSet;
 use prost::DecodeError;
 
+use crate::api::wire::number::{
+    INSTANCE_DOWNTIME, INSTANCE_JOBS, INSTANCE_MACHINES, JOB_OPERATIONS, MACHINE,
+    OPERATION_ALTERNATIVES,
+};
 use crate::api::wire::{count, fields};
 use crate::shop::limits::MAX_MACHINES;
-
-// The fields' numbers, as in `proto/`.
-const INSTANCE_MACHINES: u32 = 2;
-pub const INSTANCE_JOBS: u32 = 3;
-const JOB_OPERATIONS: u32 = 4;
-const OPERATION_MACHINE: u32 = 1;
 
 /// M1, M2 and M3.
 const DEFAULT_MACHINES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
-    /// Those that it lists.
+    /// Those that it lists, or else names. They are counted only if something applies to all.
     pub machines: usize,
     pub jobs: usize,
     pub operations: usize,
@@ -35,11 +33,13 @@ impl Size {
         let machines = count(instance, INSTANCE_MACHINES)?;
         let each = match (machines, listed) {
             (0, 0) => DEFAULT_MACHINES,
-            (0, _) if proportionate > 0 => named_machines(instance)?,
+            (0, _) if proportionate > 0 || count(instance, INSTANCE_DOWNTIME)? > 0 => {
+                named_machines(instance)?
+            }
             _ => machines,
         };
         let operations = proportionate.saturating_mul(each).saturating_add(listed);
-        Ok(Size { machines, jobs, operations })
+        Ok(Size { machines: each, jobs, operations })
     }
 }
 
@@ -48,9 +48,12 @@ fn named_machines(instance: &[u8]) -> Result<usize, DecodeError> {
     let mut names = HashSet::default();
     for job in contents(instance, INSTANCE_JOBS) {
         for operation in contents(job?, JOB_OPERATIONS) {
-            names.insert(contents(operation?, OPERATION_MACHINE).last().transpose()?);
-            if names.len() > MAX_MACHINES {
-                return Ok(MAX_MACHINES);
+            let operation = operation?;
+            for way in contents(operation, OPERATION_ALTERNATIVES).chain([Ok(operation)]) {
+                names.extend(contents(way?, MACHINE).last().transpose()?);
+                if names.len() > MAX_MACHINES {
+                    return Ok(MAX_MACHINES);
+                }
             }
         }
     }

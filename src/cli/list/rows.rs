@@ -6,14 +6,14 @@ use prost_types::Timestamp;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
+use super::fit::{Column, Kind};
+use crate::api::convert::{objective_from, run_progress};
 use crate::api::v1;
 use crate::cli::results::run_state;
-use crate::formats::Table;
-use crate::shop::Scale;
+use crate::shop::{Objective, Scale};
 
-pub trait Row: Serialize {
-    fn table() -> Table;
-    fn cells(&self) -> Vec<String>;
+pub trait Row: Serialize + Sized {
+    fn columns(rows: &[Self]) -> Vec<Column>;
 }
 
 #[derive(Serialize)]
@@ -29,6 +29,11 @@ pub struct RunRow {
     makespan: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     lower_bound: Option<Box<RawValue>>,
+    objective: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective_value: Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective_bound: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     gap: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -49,7 +54,11 @@ pub struct RunRow {
 impl From<v1::Run> for RunRow {
     fn from(run: v1::Run) -> Self {
         let scale = Scale::new(run.scale).unwrap_or_default();
-        let in_unit = |time| RawValue::from_string(scale.display(time).to_string()).ok();
+        let exact =
+            |scale: Scale, ticks| RawValue::from_string(scale.display(ticks).to_string()).ok();
+        let (objective, in_unit) =
+            (objective_from(run.objective).unwrap_or_default(), |it| exact(scale, it));
+        let best = run_progress(&run).map(|best| (best.objective_value, best.objective_bound));
         let solve_time = run.solve_time.and_then(|time| std::time::Duration::try_from(time).ok());
         Self {
             state: run_state(&run),
@@ -60,7 +69,10 @@ impl From<v1::Run> for RunRow {
             },
             makespan: run.makespan.and_then(in_unit),
             lower_bound: run.lower_bound.and_then(in_unit),
-            gap: run.makespan.map(|span| (span - run.lower_bound()) as f64 / span.max(1) as f64),
+            objective: objective.as_str(),
+            objective_value: best.and_then(|(value, _)| exact(objective.scale(scale), value)),
+            objective_bound: best.and_then(|(_, bound)| exact(objective.scale(scale), bound)),
+            gap: best.map(|(value, bound)| (value - bound) as f64 / value.max(1) as f64),
             solve_seconds: solve_time.filter(|time| !time.is_zero()).map(|it| it.as_secs_f64()),
             job_count: run.job_count,
             operation_count: run.operation_count,
@@ -77,18 +89,29 @@ impl From<v1::Run> for RunRow {
 }
 
 impl Row for RunRow {
-    fn table() -> Table {
-        Table::new(&["RUN", "NAME", "STATE", "STATUS", "MAKESPAN", "BOUND", "SUBMITTED (UTC)"])
-            .align_right(&["MAKESPAN", "BOUND"])
-    }
-
-    fn cells(&self) -> Vec<String> {
-        let [makespan, bound] = [&self.makespan, &self.lower_bound]
-            .map(|time| time.as_deref().map_or("-", RawValue::get));
-        let (status, submitted) = (self.status.unwrap_or("-"), to_the_second(&self.create_time));
-        [&self.run, &self.name, self.state, status, makespan, bound, &submitted]
-            .map(String::from)
-            .into()
+    fn columns(rows: &[Self]) -> Vec<Column> {
+        let column = |heading, kind, cell: fn(&Self) -> Option<&str>| {
+            Column::new(heading, kind, rows.iter().map(|row| cell(row).unwrap_or("-").to_owned()))
+        };
+        let mut columns = vec![
+            column("RUN", Kind::Word, |row| Some(&row.run)),
+            column("NAME", Kind::Text, |row| Some(&row.name)),
+            // Only a run that has succeeded is sure to have a status, which then says both.
+            column("STATE", Kind::Word, |row| {
+                row.status.filter(|_| row.state == "succeeded").or(Some(row.state))
+            }),
+        ];
+        let is_makespan = rows.iter().all(|row| row.objective == Objective::Makespan.as_str());
+        if !is_makespan {
+            columns.push(column("OBJECTIVE", Kind::Word, |row| Some(row.objective)).spare(3));
+        }
+        let value = if is_makespan { "MAKESPAN" } else { "VALUE" };
+        columns.extend([
+            column(value, Kind::Number, |row| Some(row.objective_value.as_ref()?.get())),
+            column("BOUND", Kind::Number, |row| Some(row.objective_bound.as_ref()?.get())).spare(2),
+            submitted(rows.iter().map(|row| &row.create_time)).spare(1),
+        ]);
+        columns
     }
 }
 
@@ -140,25 +163,30 @@ impl From<v1::Batch> for BatchRow {
 }
 
 impl Row for BatchRow {
-    fn table() -> Table {
-        let counts = ["RUNS", "SUCCEEDED", "CANCELLED", "FAILED", "PRIORITY"];
-        let headings = [&["BATCH", "STATE"][..], &counts, &["SUBMITTED (UTC)", "LABELS"]].concat();
-        Table::new(&headings).align_right(&counts)
-    }
-
-    fn cells(&self) -> Vec<String> {
-        let counts =
-            [self.run_count, self.succeeded_count, self.cancelled_count, self.failed_count];
-        let labels: Vec<_> =
-            self.labels.iter().map(|(key, value)| format!("{key}={value}")).collect();
-        let mut cells = vec![self.batch.clone(), self.state.to_owned()];
-        cells.extend(counts.map(|count| count.to_string()));
-        cells.extend([
-            self.priority.to_string(),
-            to_the_second(&self.create_time),
-            labels.join(" "),
-        ]);
-        cells
+    fn columns(rows: &[Self]) -> Vec<Column> {
+        let count = |heading, cell: fn(&Self) -> i64| {
+            Column::new(heading, Kind::Number, rows.iter().map(|row| cell(row).to_string()))
+        };
+        let labels = rows.iter().map(|row| {
+            Vec::from_iter(row.labels.iter().map(|(key, value)| format!("{key}={value}"))).join(" ")
+        });
+        let mut columns = vec![
+            Column::new("BATCH", Kind::Word, rows.iter().map(|row| row.batch.clone())),
+            Column::new("STATE", Kind::Word, rows.iter().map(|row| row.state.to_owned())),
+            count("RUNS", |row| row.run_count.into()),
+            count("SUCCEEDED", |row| row.succeeded_count.into()),
+        ];
+        // These are usually zero throughout, and then take no room.
+        let mut unusual = |heading, order, cell: fn(&Self) -> i64| {
+            let is_shown = rows.iter().any(|row| cell(row) != 0);
+            columns.extend(is_shown.then(|| count(heading, cell).spare(order)));
+        };
+        unusual("CANCELLED", 3, |row| row.cancelled_count.into());
+        unusual("FAILED", 4, |row| row.failed_count.into());
+        unusual("PRIORITY", 1, |row| row.priority.into());
+        columns.push(submitted(rows.iter().map(|row| &row.create_time)).spare(2));
+        columns.push(Column::new("LABELS", Kind::Text, labels));
+        columns
     }
 }
 
@@ -167,7 +195,8 @@ fn text(time: Option<Timestamp>) -> Option<String> {
     time.map(|time| time.to_string())
 }
 
-fn to_the_second(time: &Option<String>) -> String {
-    let time = time.as_deref().and_then(|time| time.split(['.', 'Z']).next());
-    time.unwrap_or("-").replace('T', " ")
+fn submitted<'a>(times: impl Iterator<Item = &'a Option<String>>) -> Column {
+    let minute = |time: &'a Option<String>| time.as_deref()?.rsplit_once(':').map(|it| it.0);
+    let cells = times.map(|time| minute(time).unwrap_or("-").replace('T', " "));
+    Column::new("SUBMITTED (UTC)", Kind::Word, cells)
 }

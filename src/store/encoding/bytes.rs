@@ -5,14 +5,14 @@ use std::time::Duration;
 use crate::shop::Time;
 use crate::store::error::{Result, StoreError};
 
-const VERSION: u8 = 1;
+const NEWEST_VERSION: u8 = 2;
 
 pub struct Writer(Vec<u8>);
 
 impl Writer {
-    pub fn new() -> Self {
+    pub fn new(version: u8) -> Self {
         let mut bytes = Vec::with_capacity(64);
-        bytes.push(VERSION);
+        bytes.push(version);
         Self(bytes)
     }
 
@@ -53,27 +53,40 @@ impl Writer {
         self.count(position.unwrap_or(all.len()));
     }
 
+    /// A count, and then each item. An `Option` is a list of at most one.
+    pub fn list<I>(&mut self, items: I, mut item: impl FnMut(&mut Self, I::Item))
+    where
+        I: IntoIterator<IntoIter: ExactSizeIterator>,
+    {
+        let items = items.into_iter();
+        self.count(items.len());
+        items.for_each(|one| item(self, one));
+    }
+
     pub fn finish(self) -> Vec<u8> {
         self.0
     }
 }
 
-pub struct Reader<'a>(&'a [u8]);
+pub struct Reader<'a> {
+    pub version: u8,
+    rest: &'a [u8],
+}
 
 impl<'a> Reader<'a> {
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
         match bytes {
-            [VERSION, rest @ ..] => Ok(Self(rest)),
+            &[version @ 1..=NEWEST_VERSION, ref rest @ ..] => Ok(Self { version, rest }),
             _ => Err(damaged()),
         }
     }
 
     pub fn number(&mut self) -> Result<u64> {
         let mut number = 0;
-        for (index, byte) in self.0.iter().take(10).enumerate() {
+        for (index, byte) in self.rest.iter().take(10).enumerate() {
             number |= u64::from(byte & 0x7f) << (7 * index);
             if byte & 0x80 == 0 {
-                self.0 = &self.0[index + 1..];
+                self.rest = &self.rest[index + 1..];
                 return Ok(number);
             }
         }
@@ -83,7 +96,7 @@ impl<'a> Reader<'a> {
     /// The number of items that follow, each of at least one byte.
     pub fn count(&mut self) -> Result<usize> {
         let count = usize::try_from(self.number()?).ok();
-        count.filter(|&count| count <= self.0.len()).ok_or_else(damaged)
+        count.filter(|&count| count <= self.rest.len()).ok_or_else(damaged)
     }
 
     pub fn time(&mut self) -> Result<Time> {
@@ -96,13 +109,17 @@ impl<'a> Reader<'a> {
 
     pub fn text(&mut self) -> Result<String> {
         let length = self.count()?;
-        let (text, rest) = self.0.split_at(length);
-        self.0 = rest;
+        let (text, rest) = self.rest.split_at(length);
+        self.rest = rest;
         String::from_utf8(text.to_vec()).map_err(|_| damaged())
     }
 
     pub fn choice<T: Clone>(&mut self, all: &[T]) -> Result<T> {
         all.get(self.number()? as usize).cloned().ok_or_else(damaged)
+    }
+
+    pub fn option<T>(&mut self, item: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        self.choice(&[false, true])?.then(|| item(self)).transpose()
     }
 
     pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {

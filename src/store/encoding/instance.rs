@@ -1,13 +1,19 @@
 //! An instance without its name. Equal instances give equal bytes, however they were written.
+//! Encoding 1 is here, and holds the classic ones.
 
 use super::bytes::{Reader, Writer, damaged};
+use super::rules::{self, KINDS};
 use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale};
 use crate::store::error::Result;
 
-const KINDS: [JobKind; 3] = [JobKind::Flow, JobKind::Open, JobKind::Staged];
+/// Release 0.1.0 refuses a larger instance, so it must not be given one to solve.
+const MAX_OPERATIONS_IN_ENCODING_1: usize = 3_000_000;
 
 pub fn encode_instance(instance: &Instance) -> Vec<u8> {
-    let mut out = Writer::new();
+    if !instance.is_classic() || instance.operations().len() > MAX_OPERATIONS_IN_ENCODING_1 {
+        return rules::encode(instance);
+    }
+    let mut out = Writer::new(1);
     out.number(instance.scale().decimals().into());
     out.text(instance.unit());
     out.count(instance.machines().len());
@@ -36,6 +42,9 @@ pub fn encode_instance(instance: &Instance) -> Vec<u8> {
 
 pub fn decode_instance(name: String, bytes: &[u8]) -> Result<InstanceSpec> {
     let mut from = Reader::new(bytes)?;
+    if from.version > 1 {
+        return rules::decode(name, &mut from);
+    }
     let scale = Scale::new(from.number()? as u32).ok_or_else(damaged)?;
     let unit = from.text()?;
     let machines = from.list(Reader::text)?;
@@ -57,31 +66,4 @@ fn decode_job(from: &mut Reader<'_>, machines: &[String]) -> Result<JobSpec> {
     } else {
         JobSpec::new(name, kind, operations)
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_kind_of_job_reads_back_with_scale_and_unit() {
-        let twice = vec![OperationSpec::new("b", 0), OperationSpec::new("b", 1 << 40)];
-        let staged = vec![OperationSpec::staged("a", 2, 7), OperationSpec::staged("b", 3, 0)];
-        let jobs = vec![
-            JobSpec::proportionate("é", JobKind::Open, 9),
-            JobSpec::new("twice", JobKind::Flow, twice),
-            JobSpec::new("staged", JobKind::Staged, staged),
-        ];
-        let mut spec = InstanceSpec::new("monday", jobs).with_machines(["a", "b"]);
-        (spec.scale, spec.unit) = (Scale::FINEST, "min".into());
-        let bytes = encode_instance(&Instance::new(spec.clone()).unwrap());
-        assert_eq!(decode_instance("monday".into(), &bytes), Ok(spec));
-    }
-
-    #[test]
-    fn version_one_keeps_its_bytes() {
-        let jobs = vec![JobSpec::proportionate("A", JobKind::Open, 9)];
-        let instance = Instance::new(InstanceSpec::new("x", jobs).with_machines(["m"])).unwrap();
-        assert_eq!(encode_instance(&instance), [1, 0, 0, 1, 1, b'm', 1, 1, b'A', 1, 0, 9]);
-    }
 }

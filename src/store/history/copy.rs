@@ -18,22 +18,33 @@ use crate::store::sqlite;
 const FLUSH_ROWS: usize = 2048;
 const FLUSH_BYTES: usize = 4 << 20;
 
-/// Each table's columns by type: integers, text, blobs.
-type Columns = [&'static str; 3];
+/// A table, its column that names a batch, and its columns by type: integers, text, blobs.
+type Table = (&'static str, &'static str, [&'static str; 3]);
 
-const BATCHES: Columns = [
+const BATCHES: [&str; 3] = [
     "id, priority, run_count, queued, running, succeeded, cancelled, failed, cancel_requested, \
-     sequence, solve_nanos, served_at, finished_at",
+     sequence, solve_nanos, served_at, finished_at, encoding",
     "owner, request_id",
     "fingerprint, labels",
 ];
-const RUNS: Columns = [
+const RUNS: [&str; 3] = [
     "batch, position, scale, job_count, operation_count, attempt, crashes, cancel_requested, \
-     lease_ends_at, started_at, finished_at, sequence, makespan, lower_bound, solve_nanos",
-    "owner, name, state, status, error",
+     lease_ends_at, started_at, finished_at, sequence, makespan, lower_bound, solve_nanos, \
+     objective_value, objective_bound",
+    "owner, name, state, status, error, objective",
     "instance, options, details, schedule",
 ];
-const CHECKPOINTS: Columns = ["batch, position, makespan, lower_bound", "", "details, schedule"];
+const CHECKPOINTS: [&str; 3] = [
+    "batch, position, makespan, lower_bound, objective_value, objective_bound",
+    "",
+    "details, schedule",
+];
+const TABLES: [Table; 3] =
+    [("batches", "id", BATCHES), ("runs", "batch", RUNS), ("checkpoints", "batch", CHECKPOINTS)];
+
+/// The migration that added each later column. A source is not migrated, so it may lack them.
+const ADDED_BY: [(&str, i64); 4] =
+    [("encoding", 2), ("objective", 2), ("objective_value", 2), ("objective_bound", 2)];
 
 const INSTANCES_OF_BATCH: &str = "
     SELECT hash, used.uses, data FROM (
@@ -63,7 +74,8 @@ pub async fn backup(from: &Location, to: &Path) -> Result<()> {
     let partial = to.with_added_extension(format!("partial-{:08x}", fastrand::u32(..)));
     sqlite::create_private(&partial)?;
     let written = write_backup(from, &partial).await.and_then(|()| {
-        File::open(&partial)?.sync_all()?;
+        // Windows syncs only a file that is open for writing.
+        File::options().write(true).open(&partial)?.sync_all()?;
         fs::rename(&partial, to)?;
         // The new name is durable once its folder is. Not every system can sync one.
         let folder = to.canonicalize()?.parent().map(File::open);
@@ -109,6 +121,7 @@ async fn copy_batches(source: &mut Connection, mut tx: Transaction) -> Result<Co
     let page = "SELECT id, owner, fingerprint FROM batches WHERE id > ? ORDER BY id LIMIT 50";
     let (mut copied, mut last) = (Copied::default(), BatchId::MIN);
     source.execute("BEGIN", &[]).await?;
+    let schema = source.fetch_int("SELECT max(version) FROM _sqlx_migrations", &[]).await?;
     loop {
         let rows = source.fetch(page, args![last]).await?;
         if rows.is_empty() {
@@ -122,7 +135,7 @@ async fn copy_batches(source: &mut Connection, mut tx: Transaction) -> Result<Co
             if tx.fetch_int(same, args![last, &fingerprint]).await? > 0 {
                 copied.present += 1;
             } else {
-                copy_batch(source, &mut tx, &owner, last).await?;
+                copy_batch(source, schema, &mut tx, &owner, last).await?;
                 copied.added += 1;
             }
         }
@@ -132,6 +145,7 @@ async fn copy_batches(source: &mut Connection, mut tx: Transaction) -> Result<Co
 
 async fn copy_batch(
     source: &mut Connection,
+    schema: i64,
     tx: &mut Transaction,
     owner: &str,
     id: BatchId,
@@ -146,14 +160,13 @@ async fn copy_batch(
     index_labels(tx, id, owner, &batch.labels).await?;
     let kinds = [Value::Blob(None), Value::Int(None), Value::Blob(None)];
     transfer(source, tx, id, (INSTANCES_OF_BATCH, INSERT_INSTANCES), &kinds).await?;
-    for (table, key, columns) in
-        [("batches", "id", BATCHES), ("runs", "batch", RUNS), ("checkpoints", "batch", CHECKPOINTS)]
-    {
+    let exists = |name: &&str| !ADDED_BY.iter().any(|(new, by)| new == name && *by > schema);
+    for (table, key, columns) in TABLES {
         let (mut names, mut kinds) = (Vec::new(), Vec::new());
         for (list, kind) in
             columns.iter().zip([Value::Int(None), Value::Text(None), Value::Blob(None)])
         {
-            names.extend(list.split_terminator(", "));
+            names.extend(list.split_terminator(", ").filter(exists));
             kinds.resize(names.len(), kind);
         }
         let names = names.join(", ");
@@ -173,14 +186,12 @@ async fn transfer(
     (select, insert): (&str, &str),
     kinds: &[Value<'static>],
 ) -> Result<()> {
-    let mut selected = source.stream(select, args![batch]);
+    let mut selected = source.stream(select, args![batch])?;
     loop {
         let (mut rows, mut bytes) = (Vec::new(), 0);
         while rows.len() < FLUSH_ROWS && bytes < FLUSH_BYTES {
             let Some(row) = selected.try_next().await? else { break };
-            for value in values(&row, kinds)? {
-                bytes += if let Value::Blob(Some(blob)) = value { blob.len() } else { 0 };
-            }
+            bytes += values(&row, kinds)?.iter().map(Value::bytes).sum::<usize>();
             rows.push(row);
         }
         let mut flat = Vec::new();

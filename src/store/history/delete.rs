@@ -57,12 +57,18 @@ impl Store {
         }
     }
 
-    /// Gives back the space of deleted batches. PostgreSQL's autovacuum does that by itself.
+    /// Gives back the space of deleted batches, and of submissions that were cut short. PostgreSQL's
+    /// autovacuum does that by itself.
     pub async fn shrink(&self) -> Result<()> {
-        match &self.backend {
-            Backend::Sqlite(database) => database.shrink().await,
-            Backend::Postgres(_) => Ok(()),
+        let Backend::Sqlite(database) = &self.backend else { return Ok(()) };
+        let partial = self.reader().await?.fetch("SELECT id FROM partial_batches", &[]).await?;
+        for mut row in partial {
+            let id = BatchId(row.take()?);
+            if !self.is_being_written(id) {
+                self.write(Discard(id)).await?;
+            }
         }
+        database.shrink().await
     }
 }
 
@@ -76,27 +82,45 @@ impl Write for Delete {
 
     async fn apply(&self, tx: &mut Transaction) -> Result<()> {
         let (id, owner) = (self.batch, &self.owner);
-        let lock = "SELECT id FROM batches WHERE id = ? AND owner = ? {lock}";
-        tx.fetch_first(lock, args![id, owner]).await?;
+        tx.lock_batches([id]).await?;
         let batch = tx.batch(owner, id).await?;
-
-        let used = tx.fetch_bulk(INSTANCES_USED, args![id]).await?;
-        // Runs go before checkpoints: a heartbeat holds its run's lock while it saves one.
-        tx.execute("DELETE FROM runs WHERE batch = ?", args![id]).await?;
-        tx.execute("DELETE FROM checkpoints WHERE batch = ?", args![id]).await?;
         tx.execute("DELETE FROM batches WHERE id = ?", args![id]).await?;
         tx.execute_rows(DELETE_LABELS, &label_rows(&batch.labels), 2, args![owner, id]).await?;
-
-        let mut rows: Vec<Value<'_>> = Vec::new();
-        for row in &used {
-            rows.extend(args![row.get::<&[u8]>(0)?, row.get::<i64>(1)?]);
-        }
-        tx.execute_rows(DROP_USES, &rows, 2, &[]).await?;
-        tx.execute_rows(DELETE_UNUSED, &rows, 2, &[]).await?;
+        delete_runs(tx, id).await?;
         tx.signal(Event::Changed(id));
         if batch.finished_at.is_none() {
             tx.signal(Event::Cancelled);
         }
         Ok(())
     }
+}
+
+/// Removes the runs of a batch that was never completed.
+struct Discard(BatchId);
+
+impl Write for Discard {
+    type Output = ();
+
+    async fn apply(&self, tx: &mut Transaction) -> Result<()> {
+        tx.execute("DELETE FROM partial_batches WHERE id = ?", args![self.0]).await?;
+        // Its last part may have come since it was found.
+        if tx.fetch_first("SELECT id FROM batches WHERE id = ?", args![self.0]).await?.is_none() {
+            delete_runs(tx, self.0).await?;
+        }
+        Ok(())
+    }
+}
+
+/// Removes a batch's runs, and the instances that nothing else uses.
+async fn delete_runs(tx: &mut Transaction, id: BatchId) -> Result<()> {
+    let used = tx.fetch_bulk(INSTANCES_USED, args![id]).await?;
+    // Runs go before checkpoints: a heartbeat of release 0.1.0 locks only its run to save one.
+    tx.execute("DELETE FROM runs WHERE batch = ?", args![id]).await?;
+    tx.execute("DELETE FROM checkpoints WHERE batch = ?", args![id]).await?;
+    let mut rows: Vec<Value<'_>> = Vec::new();
+    for row in &used {
+        rows.extend(args![row.get::<&[u8]>(0)?, row.get::<i64>(1)?]);
+    }
+    tx.execute_rows(DROP_USES, &rows, 2, &[]).await?;
+    tx.execute_rows(DELETE_UNUSED, &rows, 2, &[]).await.map(drop)
 }

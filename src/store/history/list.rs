@@ -1,12 +1,13 @@
 //! Pages through batches and runs, newest first. Each filter has an index that ends in the ids, so
 //! a page costs the same however long the history is.
 
+use crate::shop::Objective;
 use crate::solve::Status;
 use crate::store::database::Store;
 use crate::store::encoding::Labels;
 use crate::store::error::Result;
 use crate::store::ids::{BatchId, RunId};
-use crate::store::records::{Batch, BatchState, Run, RunState};
+use crate::store::records::{Batch, BatchState, Run, RunState, unfinished_status};
 use crate::store::sql::{Connection, Value, args};
 
 /// The labelled batches searched for one page of runs. The page may then be short.
@@ -36,6 +37,7 @@ pub struct RunFilter {
     pub state: Option<RunState>,
     pub status: Option<Status>,
     pub name: Option<String>,
+    pub objective: Option<Objective>,
 }
 
 #[derive(Debug)]
@@ -69,24 +71,27 @@ impl Store {
 
     pub async fn list_runs(&self, filter: &RunFilter) -> Result<Page<Run>> {
         let (scope, mut db) = (&filter.scope, self.reader().await?);
-        let wanted = scope.size + 1;
+        let (wanted, whole) = (scope.size + 1, self.whole_batches());
         if scope.labels.is_empty() {
-            let found = runs(&mut db, filter, scope.from, scope.before, wanted).await?;
+            let found = runs(&mut db, filter, whole, (scope.from, scope.before), wanted).await?;
             return Ok(Page::new(found, scope.size, |run| run.id));
         }
         // Labels belong to batches, so this goes through those, skipping any with no such runs.
         let condition =
             filter.state.map_or("true".into(), |state| format!("{} > 0", state.as_str()));
-        let limit = if filter.name.is_none() && filter.status.is_none() {
-            wanted + 1
-        } else {
-            MAX_BATCHES_SEARCHED
-        };
+        let limit =
+            if filter.name.is_none() && filter.status.is_none() && filter.objective.is_none() {
+                wanted + 1
+            } else {
+                MAX_BATCHES_SEARCHED
+            };
         let labelled = batches(&mut db, scope, &condition, limit).await?;
         let mut found = Vec::new();
         for batch in &labelled {
             let before = scope.before.min(batch.id.run(u32::MAX));
-            found.extend(runs(&mut db, filter, batch.id, before, wanted - found.len()).await?);
+            found.extend(
+                runs(&mut db, filter, whole, (batch.id, before), wanted - found.len()).await?,
+            );
             if found.len() == wanted {
                 return Ok(Page::new(found, scope.size, |run| run.id));
             }
@@ -130,8 +135,8 @@ async fn batches(
 async fn runs(
     db: &mut Connection,
     filter: &RunFilter,
-    from: BatchId,
-    before: RunId,
+    condition: &str,
+    (from, before): (BatchId, RunId),
     limit: usize,
 ) -> Result<Vec<Run>> {
     let stretches = stretches(filter);
@@ -143,6 +148,7 @@ async fn runs(
         searches.push(format!(
             "SELECT * FROM (SELECT batch, position FROM runs
                 WHERE {stretch} AND owner = ? AND batch >= ? AND (batch, position) < (?, ?)
+                    AND {condition}
                 ORDER BY batch DESC, position DESC LIMIT ?) AS stretch"
         ));
         values.extend(filter.name.as_ref().map(Value::from));
@@ -160,10 +166,12 @@ async fn runs(
 
 /// The conditions that pick those stretches. With a name there is one, which takes it as argument.
 fn stretches(filter: &RunFilter) -> Vec<String> {
+    let unfinished = [1, 2].map(unfinished_status);
     let statuses = |state| match state {
         RunState::Succeeded => &["optimal", "feasible"][..],
         RunState::Cancelled => &["optimal", "feasible", ""],
-        _ => &[""],
+        RunState::Failed => &[""],
+        RunState::Queued | RunState::Running => &unfinished,
     };
     let mut pairs = Vec::new();
     for state in RunState::ALL.into_iter().filter(|&s| filter.state.is_none_or(|only| only == s)) {
@@ -173,14 +181,21 @@ fn stretches(filter: &RunFilter) -> Vec<String> {
             }
         }
     }
-    if filter.name.is_some() && !pairs.is_empty() {
-        // As an expression, the state cannot draw the search away from the index of names.
-        let words: Vec<_> =
-            pairs.iter().map(|(state, status)| format!("'{state}{status}'")).collect();
-        return vec![format!("name = ? AND state || status IN ({})", words.join(", "))];
-    }
-    pairs
-        .iter()
-        .map(|(state, status)| format!("state = '{state}' AND status = '{status}'"))
-        .collect()
+    // As an expression, a column cannot draw the search away from the index that is meant.
+    let only = |objective| format!(" AND objective || '' = '{objective}'");
+    let also = filter.objective.map(only).unwrap_or_default();
+    let leading = match filter.objective {
+        _ if filter.name.is_some() => format!("name = ?{also}"),
+        Some(rare) if rare != Objective::Makespan => {
+            format!("objective <> 'makespan' AND objective = '{rare}'")
+        }
+        _ => {
+            let stretch =
+                |(state, status)| format!("state = '{state}' AND status = '{status}'{also}");
+            return pairs.into_iter().map(stretch).collect();
+        }
+    };
+    let words: Vec<_> = pairs.iter().map(|(state, status)| format!("'{state}{status}'")).collect();
+    let stretch = format!("{leading} AND state || status IN ({})", words.join(", "));
+    if pairs.is_empty() { Vec::new() } else { vec![stretch] }
 }

@@ -3,7 +3,7 @@
 use crate::store::database::Store;
 use crate::store::error::{Result, StoreError};
 use crate::store::ids::{BatchId, RunId};
-use crate::store::records::{Batch, Run, StoredSolution};
+use crate::store::records::{Batch, Run, Score, StoredSolution, UNFINISHED};
 use crate::store::sql::{Row, args, system_clock};
 
 /// Results in one page, and the bytes of a schedule or instance that come with each. Together they
@@ -54,7 +54,8 @@ impl Store {
 
     /// A run, with its schedule and instance if each is within so many bytes.
     pub async fn run(&self, owner: &str, id: RunId, max_bytes: usize) -> Result<FullRun> {
-        let sql = FullRun::select("batch = ? AND position = ? AND owner = ?");
+        let whole = self.whole_batches();
+        let sql = FullRun::select(&format!("batch = ? AND position = ? AND owner = ? AND {whole}"));
         let values = args![max_bytes, max_bytes, max_bytes, id.batch, id.position, owner];
         let row = self.reader().await?.fetch_first(&sql, values).await?;
         FullRun::read(&mut row.ok_or(StoreError::NotFound)?)
@@ -78,10 +79,10 @@ impl Store {
 
     /// The batch's runs that have been running long enough for a heartbeat.
     pub async fn running(&self, batch: &Batch) -> Result<Vec<FullRun>> {
-        let sql = FullRun::select(
-            "owner = ? AND state = 'running' AND status = '' AND batch = ?
-                AND details IS NOT NULL ORDER BY position LIMIT ?",
-        );
+        let sql = FullRun::select(&format!(
+            "owner = ? AND state = 'running' AND {UNFINISHED} AND batch = ?
+                AND details IS NOT NULL ORDER BY position LIMIT ?"
+        ));
         let values = args![0_i64, 0_i64, 0_i64, &batch.owner, batch.id, PAGE_RUNNING];
         self.reader().await?.fetch(&sql, values).await?.iter_mut().map(FullRun::read).collect()
     }
@@ -103,14 +104,14 @@ impl Store {
     /// The best schedule that an earlier attempt saved, with the time spent until its last heartbeat.
     pub async fn checkpoint(&self, run: RunId) -> Result<Option<StoredSolution>> {
         let sql =
-            "SELECT saved.makespan, saved.lower_bound, solve_nanos, saved.details, saved.schedule
+            "SELECT saved.makespan, saved.lower_bound, saved.objective_value, saved.objective_bound,
+                solve_nanos, saved.details, saved.schedule
             FROM checkpoints AS saved JOIN runs USING (batch, position)
             WHERE batch = ? AND position = ?";
         let row = self.reader().await?.fetch_first(sql, args![run.batch, run.position]).await?;
         let Some(mut row) = row else { return Ok(None) };
         Ok(Some(StoredSolution {
-            makespan: row.take()?,
-            lower_bound: row.take()?,
+            score: Score::read(&mut row)?.ok_or(StoreError::NotFound)?,
             solve_time: row.take_duration()?,
             details: row.take()?,
             schedule: row.take()?,

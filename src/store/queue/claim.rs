@@ -1,17 +1,20 @@
-//! Takes runs from the queue: by priority, then the batch with the fewest running, then the one
-//! served longest ago.
+//! Takes runs from the queue: by priority; then the owner with the fewest running, and of those the
+//! one who has used this daemon least; then that owner's batch with the fewest running, and of those
+//! the one served longest ago.
 //!
 //! Each idle worker gets a bundle: one run, or as many as its batch's record says will take a few
 //! milliseconds together. Small runs so share a commit, and long ones are never claimed ahead.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::time::Duration;
 
 use super::counts::{Shift, shift_counts};
 use super::lease::{Lease, Release, lease_end, release};
+use super::owners::{OwnerName, Shares};
 use crate::store::error::Result;
 use crate::store::ids::{BatchId, RunId};
-use crate::store::records::{RunState, nanos};
+use crate::store::records::{RunState, nanos, unfinished_status};
 use crate::store::sql::{Row, Transaction, args};
 
 /// The work in a bundle. It is several commits long, and too short for a waiting batch to notice.
@@ -30,14 +33,14 @@ const SPARE_BATCHES: usize = 16;
 const CRASHES_TO_SUSPECT: u32 = 2;
 
 const BATCHES_IN_TURN: &str = "
-    SELECT id, owner, priority, running, queued, succeeded + failed, solve_nanos FROM batches
-    WHERE queued > 0 ORDER BY priority DESC, running, served_at LIMIT ?";
+    SELECT id, priority, encoding, running, queued, succeeded + failed, solve_nanos FROM batches
+    WHERE queued > 0 AND owner = ? ORDER BY priority DESC, running, served_at LIMIT ?";
 
 /// A large instance stays behind until its run starts, so that a bundle is always small.
 const NEXT_RUNS: &str = "
     WITH next AS (
         SELECT position, attempt, crashes, cancel_requested, solve_nanos, name, options, instance
-        FROM runs WHERE owner = ? AND state = 'queued' AND status = '' AND batch = ?
+        FROM runs WHERE owner = ? AND state = 'queued' AND status = ? AND batch = ?
         ORDER BY position LIMIT ? {skip_locked})
     SELECT position, attempt, crashes, cancel_requested, solve_nanos, name, options,
         (SELECT data FROM instances WHERE hash = next.instance AND length(data) <= 8192)
@@ -47,8 +50,11 @@ const START_RUNS: &str = "
     UPDATE runs SET state = 'running', attempt = attempt + 1, started_at = ?, lease_ends_at = ?
     WHERE batch = ? AND position BETWEEN ? AND ?";
 
+/// The workers' time that each owner has had of late.
+pub type Usage = HashMap<OwnerName, Duration>;
+
 /// What a daemon can take on.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Demand {
     /// Its idle workers.
     pub workers: usize,
@@ -56,12 +62,22 @@ pub struct Demand {
     pub is_idle: bool,
     /// What a run has taken there of late: the guess for a batch with no record.
     pub pace: Option<Duration>,
+    pub usage: Usage,
+}
+
+impl Demand {
+    /// An owner's place in the line for this priority. The lowest is served first.
+    fn rank(&self, shares: &Shares, owner: &str, priority: i64) -> impl Ord + use<> {
+        (Reverse(priority), shares.running(owner), self.usage.get(owner).copied())
+    }
 }
 
 /// A run, leased to this daemon.
 #[derive(Debug)]
 pub struct Claim {
     pub lease: Lease,
+    pub owner: OwnerName,
+    pub priority: i64,
     /// It may be what has been crashing daemons. Nothing else may be solved beside it.
     pub is_suspect: bool,
     /// The time that earlier attempts spent on it. Unless zero, there may be a checkpoint.
@@ -75,10 +91,14 @@ pub struct Claim {
 }
 
 impl Claim {
-    fn read(batch: BatchId, row: &mut Row) -> Result<Self> {
+    fn read(batch: &Candidate, row: &mut Row) -> Result<Self> {
+        let run = batch.id.run(row.take_u32()?);
+        let lease = Lease { run, attempt: row.take_u32()? + 1, crashes: row.take_u32()? };
         Ok(Self {
-            lease: Lease { run: batch.run(row.take_u32()?), attempt: row.take_u32()? + 1 },
-            is_suspect: row.take_u32()? >= CRASHES_TO_SUSPECT,
+            lease,
+            owner: batch.owner.clone(),
+            priority: batch.priority,
+            is_suspect: lease.crashes >= CRASHES_TO_SUSPECT,
             is_cancelled: row.take_u32()? != 0,
             spent: row.take_duration()?,
             name: row.take()?,
@@ -91,8 +111,9 @@ impl Claim {
 /// A batch with queued runs.
 struct Candidate {
     id: BatchId,
-    owner: String,
+    owner: OwnerName,
     priority: i64,
+    status: &'static str,
     running: usize,
     queued: usize,
     ended: i64,
@@ -101,11 +122,12 @@ struct Candidate {
 }
 
 impl Candidate {
-    fn read(row: &mut Row) -> Result<Self> {
+    fn read(owner: &OwnerName, row: &mut Row) -> Result<Self> {
         Ok(Self {
             id: BatchId(row.take()?),
-            owner: row.take()?,
+            owner: owner.clone(),
             priority: row.take()?,
+            status: unfinished_status(row.take_u32()?),
             running: row.take_u32()? as usize,
             queued: row.take_u32()? as usize,
             ended: row.take()?,
@@ -127,9 +149,24 @@ pub(super) async fn claim(
     demand: &Demand,
     lease: Duration,
 ) -> Result<Vec<Vec<Claim>>> {
-    let mut rows = tx.fetch(BATCHES_IN_TURN, args![demand.workers + SPARE_BATCHES]).await?;
-    let batches = rows.iter_mut().map(Candidate::read).collect::<Result<_>>()?;
-    let mut claimer = Claimer { demand, lease, batches, bundles: Vec::new(), met_suspect: false };
+    let mut shares = Shares::read(tx).await?;
+    let (mut owners, mut batches) = (std::mem::take(&mut shares.waiting), Vec::new());
+    owners.sort_by_key(|(owner, priority)| demand.rank(&shares, owner, *priority));
+    for (owner, _) in owners.iter().take(demand.workers) {
+        let values = args![&**owner, demand.workers + SPARE_BATCHES];
+        for mut row in tx.fetch(BATCHES_IN_TURN, values).await? {
+            batches.push(Candidate::read(owner, &mut row)?);
+        }
+    }
+    if batches.is_empty() {
+        return Ok(Vec::new());
+    }
+    tx.lock_batches(batches.iter().map(|batch| batch.id).collect::<Vec<_>>()).await?;
+    // A bundle is not filled up with less urgent work while an owner who was left out has more.
+    let floor = owners.get(demand.workers).map_or(i64::MIN, |&(_, priority)| priority);
+    batches.retain(|batch| batch.priority >= floor);
+    let bundles = Vec::new();
+    let mut claimer = Claimer { demand, lease, shares, batches, bundles, met_suspect: false };
     while claimer.bundles.len() < demand.workers && !claimer.met_suspect {
         let bundle = claimer.fill_bundle(tx).await?;
         if bundle.is_empty() {
@@ -143,6 +180,7 @@ pub(super) async fn claim(
 struct Claimer<'a> {
     demand: &'a Demand,
     lease: Duration,
+    shares: Shares,
     batches: Vec<Candidate>,
     bundles: Vec<Vec<Claim>>,
     /// Nothing is claimed past a suspect, so the daemon falls idle and can take it.
@@ -155,7 +193,9 @@ impl Claimer<'_> {
         let (mut time, mut room) = (nanos(BUNDLE_TIME), (MAX_CLAIM / self.demand.workers).max(1));
         while !self.met_suspect {
             let waiting = self.batches.iter_mut().filter(|batch| batch.queued > 0);
-            let next = waiting.min_by_key(|batch| (Reverse(batch.priority), batch.running));
+            let next = waiting.min_by_key(|batch| {
+                (self.demand.rank(&self.shares, &batch.owner, batch.priority), batch.running)
+            });
             let Some(batch) = next else { break };
             let pace = batch.pace(self.demand);
             let fitting = room.min((time / pace).clamp(0, 1 + GROWTH * batch.ended) as usize);
@@ -165,8 +205,9 @@ impl Claimer<'_> {
             let share = batch.queued.div_ceil(self.demand.workers - self.bundles.len());
             let wanted = fitting.clamp(1, share);
 
-            let mut rows = tx.fetch_bulk(NEXT_RUNS, args![&batch.owner, batch.id, wanted]).await?;
-            let claims = rows.iter_mut().map(|row| Claim::read(batch.id, row));
+            let values = args![&*batch.owner, batch.status, batch.id, wanted];
+            let mut rows = tx.fetch_bulk(NEXT_RUNS, values).await?;
+            let claims = rows.iter_mut().map(|row| Claim::read(batch, row));
             let mut claims = claims.collect::<Result<Vec<_>>>()?;
             if let Some(suspect) = claims.iter().position(|claim| claim.is_suspect) {
                 let is_alone = self.demand.is_idle && self.bundles.is_empty() && bundle.is_empty();
@@ -179,6 +220,7 @@ impl Claimer<'_> {
             // Fewer than wanted means that other daemons have taken the rest.
             batch.queued = if count < wanted { 0 } else { batch.queued - count };
             batch.running += count;
+            *self.shares.running.entry(batch.owner.clone()).or_default() += count;
             batch.claimed += count;
             time -= pace * count as i64;
             room -= count;
@@ -195,7 +237,6 @@ impl Claimer<'_> {
     /// Brings the batches' counts up to date, and ends the runs that were cancelled meanwhile.
     async fn settle(mut self, tx: &mut Transaction) -> Result<Vec<Vec<Claim>>> {
         self.batches.retain(|batch| batch.claimed > 0);
-        self.batches.sort_by_key(|batch| batch.id);
         let mut cancelled = Vec::new();
         for batch in &self.batches {
             let shift = Shift::new(RunState::Queued, RunState::Running, batch.claimed as u64);

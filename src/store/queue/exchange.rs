@@ -1,14 +1,15 @@
 //! All that a daemon's workers have to say and to ask, in one write.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::claim::{Claim, Demand, claim};
 use super::finish::{Outcome, finish};
-use super::lease::{Heartbeat, Lease, Release, release, renew};
+use super::lease::{Heartbeat, Lease, Release, excuse, release, renew};
+use super::owners::Shares;
 use crate::store::database::Store;
 use crate::store::error::Result;
-use crate::store::ids::RunId;
 use crate::store::sql::{Transaction, Write};
 
 /// Every part is fenced, so an exchange whose commit is in doubt can simply be sent again. Runs
@@ -20,14 +21,16 @@ pub struct Exchange {
     /// Runs to put back in the queue.
     pub released: Vec<Lease>,
     pub demand: Demand,
+    /// Whether to say who still waits once the demand has been met.
+    pub wants_shares: bool,
     /// How long new and renewed leases last.
     pub lease: Duration,
 }
 
 impl Exchange {
     pub fn is_empty(&self) -> bool {
-        let Self { heartbeats, outcomes, released, demand, .. } = self;
-        heartbeats.is_empty() && outcomes.is_empty() && released.is_empty() && demand.workers == 0
+        let has_news = self.heartbeats.len() + self.outcomes.len() + self.released.len() > 0;
+        !has_news && self.demand.workers == 0 && !self.wants_shares
     }
 }
 
@@ -36,8 +39,9 @@ pub struct Reply {
     pub bundles: Vec<Vec<Claim>>,
     /// The heartbeats whose solvers should stop.
     pub unwanted: Vec<Lease>,
-    /// The runs whose outcomes were dropped, because they have been taken over or deleted.
-    pub lost: Vec<RunId>,
+    /// The outcomes that were dropped, because their runs have been taken over or deleted.
+    pub lost: Vec<Lease>,
+    pub shares: Shares,
 }
 
 impl Store {
@@ -52,30 +56,31 @@ impl Write for Arc<Exchange> {
 
     async fn apply(&self, tx: &mut Transaction) -> Result<Reply> {
         let mut reply = Reply::default();
+        let leases = self.heartbeats.iter().map(|beat| &beat.lease);
+        let leases = leases.chain(self.outcomes.iter().map(|it| &it.lease)).chain(&self.released);
+        let batches: BTreeSet<_> = leases.map(|lease| lease.run.batch).collect();
+        let holds_locks = !batches.is_empty();
+        if holds_locks {
+            tx.lock_batches(batches).await?;
+        }
         for heartbeat in &self.heartbeats {
             if !renew(tx, heartbeat, self.lease).await? {
                 reply.unwanted.push(heartbeat.lease);
             }
         }
-        // Each step takes its locks in order, but the steps together would not.
-        let mut holds_locks = !self.heartbeats.is_empty();
-        if !self.outcomes.is_empty() {
-            unlock_if(tx, &mut holds_locks).await?;
-            reply.lost = finish(tx, &self.outcomes).await?;
-        }
-        if !self.released.is_empty() {
-            unlock_if(tx, &mut holds_locks).await?;
-            release(tx, &self.released, Release::Voluntary).await?;
-        }
+        reply.lost = finish(tx, &self.outcomes).await?;
+        excuse(tx, &reply.lost).await?;
+        release(tx, &self.released, Release::Voluntary).await?;
         if self.demand.workers > 0 {
-            unlock_if(tx, &mut holds_locks).await?;
+            // A claim chooses its own batches, which may come before these in the order of locks.
+            if holds_locks {
+                tx.unlock().await?;
+            }
             reply.bundles = claim(tx, &self.demand, self.lease).await?;
+        }
+        if self.wants_shares {
+            reply.shares = Shares::read(tx).await?;
         }
         Ok(reply)
     }
-}
-
-/// Ends the previous step, if there was one, before a step that takes locks.
-async fn unlock_if(tx: &mut Transaction, holds_locks: &mut bool) -> Result<()> {
-    if std::mem::replace(holds_locks, true) { tx.unlock().await } else { Ok(()) }
 }

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use super::counts::{Shift, drop_spent_checkpoints, reserve_sequence, shift_counts};
 use super::lease::{FENCE, Lease};
-use crate::solve::Status;
 use crate::store::error::Result;
-use crate::store::ids::{BatchId, RunId};
-use crate::store::records::{RunState, StoredSolution, nanos};
+use crate::store::ids::BatchId;
+use crate::store::records::{RunState, Score, StoredSolution, nanos};
 use crate::store::sql::{Transaction, Value, args};
 
 /// What became of a claimed run.
@@ -47,8 +46,8 @@ impl Ending {
     }
 }
 
-/// Stores the outcomes whose leases still hold, and returns the runs of the others.
-pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result<Vec<RunId>> {
+/// Stores the outcomes whose leases still hold, and returns the other leases.
+pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result<Vec<Lease>> {
     let mut lost = Vec::new();
     let mut by_batch: BTreeMap<BatchId, Vec<&Outcome>> = BTreeMap::new();
     for outcome in outcomes {
@@ -56,7 +55,7 @@ pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result
     }
     for (batch, outcomes) in by_batch {
         let Some(mut sequence) = reserve_sequence(tx, batch, outcomes.len()).await? else {
-            lost.extend(outcomes.iter().map(|outcome| outcome.lease.run));
+            lost.extend(outcomes.iter().map(|outcome| outcome.lease));
             continue;
         };
         for same in outcomes.chunk_by(|a, b| a.ending.state() == b.ending.state()) {
@@ -72,13 +71,13 @@ pub(super) async fn finish(tx: &mut Transaction, outcomes: &[Outcome]) -> Result
     Ok(lost)
 }
 
-async fn not_stored(tx: &mut Transaction, outcomes: &[&Outcome]) -> Result<Vec<RunId>> {
+async fn not_stored(tx: &mut Transaction, outcomes: &[&Outcome]) -> Result<Vec<Lease>> {
     let ended =
         "SELECT count(finished_at) FROM runs WHERE batch = ? AND position = ? AND attempt = ?";
     let mut runs = Vec::new();
     for Outcome { lease, .. } in outcomes {
         if tx.fetch_int(ended, &lease.row()).await? == 0 {
-            runs.push(lease.run);
+            runs.push(*lease);
         }
     }
     Ok(runs)
@@ -92,26 +91,26 @@ async fn finish_in_one_state(
     first_sequence: i64,
 ) -> Result<u64> {
     let sql = format!(
-        "WITH held (batch, position, attempt, sequence, status, makespan, lower_bound,
-            solve_nanos, error, details, schedule) AS ({{rows}})
+        "WITH held (batch, position, attempt, makespan, lower_bound, objective_value,
+            objective_bound, sequence, status, solve_nanos, error, details, schedule) AS ({{rows}})
         UPDATE runs SET state = ?, finished_at = ?, lease_ends_at = NULL, sequence = held.sequence,
             status = held.status, makespan = held.makespan, lower_bound = held.lower_bound,
+            objective_value = held.objective_value, objective_bound = held.objective_bound,
             solve_nanos = held.solve_nanos, error = held.error, details = held.details,
             schedule = held.schedule
         FROM held WHERE {FENCE}"
     );
-    let mut rows: Vec<Value<'_>> = Vec::with_capacity(outcomes.len() * 11);
+    let mut rows: Vec<Value<'_>> = Vec::with_capacity(outcomes.len() * 13);
     let mut total_nanos = 0;
     for (sequence, Outcome { lease, ending, .. }) in (first_sequence..).zip(outcomes) {
         let found = ending.solution();
         let solve_nanos = found.map_or(0, |found| nanos(found.solve_time));
         total_nanos += solve_nanos;
         rows.extend(lease.row());
+        rows.extend(Score::row(found.map(|found| found.score)));
         rows.extend(args![
             sequence,
-            found.map_or("", |found| Status::of(found.makespan, found.lower_bound).as_str()),
-            found.map(|found| found.makespan),
-            found.map(|found| found.lower_bound),
+            found.map_or("", |found| found.score.status().as_str()),
             solve_nanos,
             ending.error(),
             found.map(|found| &found.details[..]),
@@ -119,7 +118,7 @@ async fn finish_in_one_state(
         ]);
     }
     let (state, now) = (outcomes[0].ending.state(), tx.now());
-    let stored = tx.execute_rows(&sql, &rows, 11, args![state.as_str(), now]).await?;
+    let stored = tx.execute_rows(&sql, &rows, 13, args![state.as_str(), now]).await?;
     let shift = Shift { solve_nanos: total_nanos, ..Shift::new(RunState::Running, state, stored) };
     shift_counts(tx, batch, shift).await.map(|_| stored)
 }

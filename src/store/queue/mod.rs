@@ -5,15 +5,20 @@ mod claim;
 mod counts;
 mod exchange;
 mod finish;
+mod insert;
 mod lease;
+mod new_batch;
+mod owners;
 mod rescue;
 mod submit;
 #[cfg(test)]
 mod tests;
 
-pub use claim::{Claim, Demand};
+pub use claim::{Claim, Demand, Usage};
 pub use exchange::{Exchange, Reply};
 pub use finish::{Ending, Outcome};
+pub(super) use insert::{INSERT_INSTANCES, index_labels, label_rows};
 pub use lease::{Heartbeat, Lease};
-pub(super) use submit::{INSERT_INSTANCES, index_labels, label_rows};
-pub use submit::{NewBatch, NewRun};
+pub use new_batch::{NewBatch, NewRun};
+pub use owners::{OwnerName, Shares};
+pub use rescue::HeldLease;

@@ -1,148 +1,148 @@
 //! Puts a batch in the queue.
+//!
+//! SQLite has one writer, so there a large batch is written in parts, and others write between
+//! them. Until its row in `batches` comes last, it is listed in `partial_batches` and nobody sees it.
 
-use sha2::{Digest, Sha256};
+use std::ops::Range;
+use std::sync::Arc;
 
-use crate::shop::Instance;
-use crate::solve::Options;
+use super::insert::{index_labels, insert_runs};
+use super::new_batch::NewBatch;
 use crate::store::database::Store;
-use crate::store::encoding::{Labels, encode_instance, encode_labels, encode_options};
+use crate::store::encoding::encode_labels;
 use crate::store::error::{Result, StoreError};
 use crate::store::ids::BatchId;
 use crate::store::records::Batch;
 use crate::store::signals::Event;
-use crate::store::sql::{Transaction, Value, Write, args};
+use crate::store::sql::{Transaction, Write, args, system_clock};
 
-/// Rows prepared at a time, which bounds the memory that a large batch takes on top of itself.
-const CHUNK: usize = 4096;
-
-pub const INSERT_INSTANCES: &str = "
-    WITH new (hash, uses, data) AS ({rows})
-    INSERT INTO instances (hash, uses, data) SELECT * FROM new WHERE true
-    ON CONFLICT (hash) DO UPDATE SET uses = instances.uses + excluded.uses";
-
-const INSERT_RUNS: &str = "
-    WITH new (position, name, instance, options, scale, job_count, operation_count) AS ({rows})
-    INSERT INTO runs
-        (position, name, instance, options, scale, job_count, operation_count, batch, owner)
-    SELECT new.*, ?, ? FROM new";
+/// The most in one part. Either takes some tens of milliseconds to write.
+const PART_RUNS: usize = 4096;
+const PART_BYTES: usize = 4 << 20;
 
 const INSERT_BATCH: &str = "
     INSERT INTO batches
-        (id, owner, request_id, fingerprint, priority, run_count, queued, served_at, labels)
-    VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
+        (id, owner, request_id, fingerprint, priority, run_count, queued, served_at, labels, encoding)
+    VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT DO NOTHING";
 
 const QUEUED_BY_OWNER: &str =
     "SELECT CAST(sum(queued) AS BIGINT) FROM batches WHERE owner = ? AND finished_at IS NULL";
 
-/// A validated instance and its options, in the compact form that is stored.
-pub struct NewRun {
-    name: String,
-    instance: Vec<u8>,
-    hash: [u8; 32],
-    options: Vec<u8>,
-    scale: u32,
-    job_count: usize,
-    operation_count: usize,
-}
-
-impl NewRun {
-    pub fn new(instance: &Instance, options: &Options) -> Self {
-        let encoded = encode_instance(instance);
-        Self {
-            name: instance.name().to_owned(),
-            hash: Sha256::digest(&encoded).into(),
-            instance: encoded,
-            options: encode_options(options),
-            scale: instance.scale().decimals(),
-            job_count: instance.jobs().len(),
-            operation_count: instance.operations().len(),
-        }
-    }
-}
-
-pub struct NewBatch {
-    pub owner: String,
-    pub request_id: Option<String>,
-    pub labels: Labels,
-    pub priority: i32,
-    pub runs: Vec<NewRun>,
-}
-
-impl NewBatch {
-    /// A hash of everything that the owner asked for.
-    fn fingerprint(&self) -> [u8; 32] {
-        let mut hash = Sha256::new();
-        let mut add = |bytes: &[u8]| {
-            hash.update((bytes.len() as u64).to_le_bytes());
-            hash.update(bytes);
-        };
-        add(&self.priority.to_le_bytes());
-        add(&encode_labels(&self.labels));
-        for run in &self.runs {
-            add(run.name.as_bytes());
-            add(&run.hash);
-            add(&run.options);
-        }
-        hash.finalize().into()
-    }
-}
-
 impl Store {
     /// Queues the batch, unless its owner would then have more than `max_queued` runs waiting. A
     /// repeated request gives the first batch again.
     pub async fn submit(&self, batch: NewBatch, max_queued: u64) -> Result<Batch> {
-        self.write(Submit { fingerprint: batch.fingerprint(), batch, max_queued }).await
+        let (parts, request) = (parts(&batch), Request { batch: Arc::new(batch), max_queued });
+        if self.is_shared() || parts.len() == 1 {
+            return self.write(Submit { request, written_as: None }).await;
+        }
+        // If this ends early, what it has written is removed when the database is next tidied.
+        let id = Arc::new(BatchId::new(system_clock()));
+        self.note_partial(&id);
+        for positions in parts {
+            let part = Part { request: request.clone(), id: *id, positions };
+            if let Some(first) = self.write(part).await? {
+                return Ok(first);
+            }
+        }
+        self.write(Submit { request, written_as: Some(id) }).await
+    }
+}
+
+fn parts(batch: &NewBatch) -> Vec<Range<usize>> {
+    let (mut parts, mut first, mut bytes) = (Vec::new(), 0, 0);
+    for (end, run) in (1..).zip(&batch.runs) {
+        bytes += run.stored_bytes();
+        if end - first == PART_RUNS || bytes >= PART_BYTES || end == batch.runs.len() {
+            parts.push(first..end);
+            (first, bytes) = (end, 0);
+        }
+    }
+    parts
+}
+
+#[derive(Clone)]
+struct Request {
+    batch: Arc<NewBatch>,
+    max_queued: u64,
+}
+
+struct Part {
+    request: Request,
+    id: BatchId,
+    positions: Range<usize>,
+}
+
+impl Write for Part {
+    /// The first batch, if this is a repeated request.
+    type Output = Option<Batch>;
+
+    async fn apply(&self, tx: &mut Transaction) -> Result<Option<Batch>> {
+        if let Some(first) = self.request.admit(tx).await? {
+            return Ok(Some(first));
+        }
+        tx.execute("INSERT OR IGNORE INTO partial_batches VALUES (?)", args![self.id]).await?;
+        insert_runs(tx, self.id, &self.request.batch, self.positions.clone()).await.map(|()| None)
     }
 }
 
 struct Submit {
-    batch: NewBatch,
-    fingerprint: [u8; 32],
-    max_queued: u64,
+    request: Request,
+    /// The id under which its runs have been written in parts.
+    written_as: Option<Arc<BatchId>>,
 }
 
 impl Write for Submit {
     type Output = Batch;
 
     async fn apply(&self, tx: &mut Transaction) -> Result<Batch> {
-        let NewBatch { owner, request_id, labels, priority, runs } = &self.batch;
-        let encoded_labels = encode_labels(labels);
+        let batch = &*self.request.batch;
+        let NewBatch { owner, labels, fingerprint, .. } = batch;
+        let (encoded_labels, count) = (encode_labels(labels), batch.runs.len());
         // It goes round again if another daemon has just taken the request id, or the batch id.
         let id = loop {
-            if let Some(first) = self.first_with_request_id(tx).await? {
+            if let Some(first) = self.request.admit(tx).await? {
                 return Ok(first);
             }
-            self.check_room(tx).await?;
-            let (now, count) = (tx.now(), runs.len());
-            let (id, fingerprint) = (BatchId::new(now), &self.fingerprint[..]);
-            let (request, priority) = (request_id.as_deref(), i64::from(*priority));
-            let row = args![
-                id,
-                owner,
-                request,
-                fingerprint,
-                priority,
-                count,
-                count,
-                now,
-                &encoded_labels
-            ];
-            if tx.execute(INSERT_BATCH, row).await? == 1 {
+            let now = tx.now();
+            let id = self.written_as.as_deref().copied().unwrap_or_else(|| BatchId::new(now));
+            let names = args![id, owner, batch.request_id.as_deref(), &fingerprint[..]];
+            let priority = i64::from(batch.priority);
+            let rest = args![priority, count, count, now, &encoded_labels, batch.encoding];
+            if tx.execute(INSERT_BATCH, &[&names[..], rest].concat()).await? == 1 {
                 break id;
+            } else if self.written_as.is_some() {
+                return Err(StoreError::Conflict(format!("the id {id} is taken")));
             }
         };
         index_labels(tx, id, owner, labels).await?;
-        self.insert_instances(tx).await?;
-        self.insert_runs(tx, id).await?;
+        if self.written_as.is_some() {
+            tx.execute("DELETE FROM partial_batches WHERE id = ?", args![id]).await?;
+        } else {
+            insert_runs(tx, id, batch, 0..count).await?;
+        }
         tx.signal(Event::Queued);
         tx.batch(owner, id).await
     }
 }
 
-impl Submit {
+impl Request {
+    /// Gives the first batch if this is a repeated request, and otherwise checks that there is room.
+    async fn admit(&self, tx: &mut Transaction) -> Result<Option<Batch>> {
+        if let Some(first) = self.first_with_request_id(tx).await? {
+            return Ok(Some(first));
+        }
+        let queued = tx.fetch_int(QUEUED_BY_OWNER, args![&self.batch.owner]).await?.unsigned_abs();
+        let (adding, limit) = (self.batch.runs.len() as u64, self.max_queued);
+        if queued + adding > limit {
+            return Err(StoreError::QueueFull { queued, adding, limit });
+        }
+        Ok(None)
+    }
+
     async fn first_with_request_id(&self, tx: &mut Transaction) -> Result<Option<Batch>> {
-        let NewBatch { owner, request_id: Some(request_id), .. } = &self.batch else {
+        let NewBatch { owner, request_id: Some(request_id), fingerprint, .. } = &*self.batch else {
             return Ok(None);
         };
         let columns = Batch::COLUMNS;
@@ -153,61 +153,9 @@ impl Submit {
             return Ok(None);
         };
         let first = Batch::read(&mut row)?;
-        if row.take::<Vec<u8>>()? != self.fingerprint {
+        if row.take::<Vec<u8>>()? != fingerprint {
             return Err(StoreError::RequestIdReused(first.id));
         }
         Ok(Some(first))
     }
-
-    async fn check_room(&self, tx: &mut Transaction) -> Result<()> {
-        let queued = tx.fetch_int(QUEUED_BY_OWNER, args![&self.batch.owner]).await?.unsigned_abs();
-        let (adding, limit) = (self.batch.runs.len() as u64, self.max_queued);
-        if queued + adding > limit {
-            return Err(StoreError::QueueFull { queued, adding, limit });
-        }
-        Ok(())
-    }
-
-    /// In order of hash: the index is then written in one sweep, and two batches that share
-    /// instances cannot deadlock.
-    async fn insert_instances(&self, tx: &mut Transaction) -> Result<()> {
-        let mut runs: Vec<&NewRun> = self.batch.runs.iter().collect();
-        runs.sort_unstable_by_key(|run| &run.hash);
-        let equal: Vec<&[&NewRun]> = runs.chunk_by(|a, b| a.hash == b.hash).collect();
-        for chunk in equal.chunks(CHUNK) {
-            let mut rows: Vec<Value<'_>> = Vec::new();
-            for runs in chunk {
-                rows.extend(args![&runs[0].hash[..], runs.len(), &runs[0].instance]);
-            }
-            tx.execute_rows(INSERT_INSTANCES, &rows, 3, &[]).await?;
-        }
-        Ok(())
-    }
-
-    async fn insert_runs(&self, tx: &mut Transaction, id: BatchId) -> Result<()> {
-        for (index, chunk) in self.batch.runs.chunks(CHUNK).enumerate() {
-            let mut rows: Vec<Value<'_>> = Vec::new();
-            for (position, run) in (index * CHUNK..).zip(chunk) {
-                rows.extend(args![position, &run.name, &run.hash[..], &run.options]);
-                rows.extend(args![run.scale, run.job_count, run.operation_count]);
-            }
-            tx.execute_rows(INSERT_RUNS, &rows, 7, args![id, &self.batch.owner]).await?;
-        }
-        Ok(())
-    }
-}
-
-pub async fn index_labels(
-    tx: &mut Transaction,
-    batch: BatchId,
-    owner: &str,
-    labels: &Labels,
-) -> Result<()> {
-    let sql = "WITH new (key, value) AS ({rows})
-        INSERT INTO labels (key, value, owner, batch) SELECT new.*, ?, ? FROM new";
-    tx.execute_rows(sql, &label_rows(labels), 2, args![owner, batch]).await.map(drop)
-}
-
-pub fn label_rows(labels: &Labels) -> Vec<Value<'_>> {
-    labels.iter().flat_map(|(key, value)| *args![key, value]).collect()
 }

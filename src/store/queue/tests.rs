@@ -6,8 +6,8 @@ use std::time::Duration;
 use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
 use tempfile::TempDir;
 
-use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec};
-use crate::solve::{Options, Status};
+use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, Objective};
+use crate::solve::{Options, Progress, Status};
 use crate::store::database::Backend;
 use crate::store::*;
 
@@ -59,12 +59,13 @@ async fn on_postgres() -> Store {
 
 async fn submit(store: &Store, priority: i32, durations: impl Iterator<Item = i64>) -> BatchId {
     let run = |duration| {
-        let jobs = vec![JobSpec::proportionate("A", JobKind::Flow, duration)];
+        // With this name the instance is large enough to be shared.
+        let jobs = vec![JobSpec::proportionate("A".repeat(256), JobKind::Flow, duration)];
         let spec = InstanceSpec::new(format!("{}", fastrand::u32(..)), jobs);
         NewRun::new(&Instance::new(spec).unwrap(), &Options::default())
     };
     let (owner, runs) = (OWNER.to_owned(), durations.map(run).collect());
-    let batch = NewBatch { owner, request_id: None, labels: Labels::new(), priority, runs };
+    let batch = NewBatch::new(owner, None, Labels::new(), priority, runs);
     store.submit(batch, u64::MAX).await.unwrap().id
 }
 
@@ -74,13 +75,14 @@ async fn exchange(store: &Store, exchange: Exchange) -> Reply {
 
 /// The leases of each bundle that idle workers are assigned.
 async fn claim(store: &Store, workers: usize, is_idle: bool, lease: Duration) -> Vec<Vec<Lease>> {
-    let demand = Demand { workers, is_idle, pace: None };
+    let demand = Demand { workers, is_idle, ..Demand::default() };
     let bundles = exchange(store, Exchange { demand, lease, ..Exchange::default() }).await.bundles;
     bundles.iter().map(|bundle| bundle.iter().map(|claim| claim.lease).collect()).collect()
 }
 
 fn solution(makespan: i64, solve_time: Duration) -> StoredSolution {
-    StoredSolution { makespan, lower_bound: 3, solve_time, details: vec![1], schedule: vec![1] }
+    let score = Score::new(Objective::Makespan, Progress::of_makespan(solve_time, makespan, 3));
+    StoredSolution { score, solve_time, details: vec![1], schedule: vec![1] }
 }
 
 async fn finish(store: &Store, leases: &[Lease], makespan: i64, solve_time: Duration) {
@@ -116,11 +118,9 @@ async fn count(store: &Store, table: &str) -> i64 {
 async fn a_lapsed_lease_cannot_overwrite_its_successor(store: Store) {
     let batch = submit(&store, 0, 1..2).await;
     let lapsed = claim(&store, 1, true, Duration::ZERO).await[0][0];
-    while run(&store, lapsed.run).await.state == RunState::Running {
-        store.recover_lapsed(6).await.unwrap();
-    }
+    store.rescue(vec![lapsed], 6).await.unwrap();
     let successor = claim(&store, 1, true, LONG).await[0][0];
-    store.recover_lapsed(6).await.unwrap();
+    store.rescue(vec![lapsed], 6).await.unwrap();
 
     assert!(!save(&store, lapsed, 111).await);
     assert_eq!(store.checkpoint(lapsed.run).await, Ok(None));
@@ -130,7 +130,7 @@ async fn a_lapsed_lease_cannot_overwrite_its_successor(store: Store) {
 
     finish(&store, &[successor], 222, QUICK).await;
     finish(&store, &[lapsed], 111, QUICK).await;
-    assert_eq!(run(&store, lapsed.run).await.makespan, Some(222));
+    assert_eq!(run(&store, lapsed.run).await.score.unwrap().makespan, 222);
     assert_eq!(store.batch(OWNER, batch).await.unwrap().succeeded, 1);
 }
 
@@ -172,13 +172,13 @@ async fn only_the_run_that_crashes_alone_is_failed(store: Store) {
     let poison = batch.run(1);
     for _ in 0..2 {
         assert_eq!(claim(&store, 3, true, LONG).await.len(), 3);
-        store.recover_all(4).await.unwrap();
+        store.rescue_all(4).await.unwrap();
     }
     assert!(claim(&store, 2, false, LONG).await.is_empty(), "a busy daemon takes no suspect");
     while let [bundle, others @ ..] = &claim(&store, 3, true, LONG).await[..] {
         assert_eq!((bundle.len(), others.len()), (1, 0));
         if bundle[0].run == poison {
-            store.recover_all(4).await.unwrap();
+            store.rescue_all(4).await.unwrap();
         } else {
             finish(&store, bundle, 3, QUICK).await;
         }
@@ -193,10 +193,10 @@ async fn a_run_cancelled_while_its_daemon_is_down_keeps_its_checkpoint(store: St
     let leases = claim(&store, 2, true, LONG).await.concat();
     assert!(save(&store, leases[0], 9).await);
     store.cancel_run(OWNER, leases[0].run).await.unwrap();
-    store.recover_all(6).await.unwrap();
+    store.rescue_all(6).await.unwrap();
 
     let cancelled = run(&store, leases[0].run).await;
-    assert_eq!((cancelled.state, cancelled.makespan), (RunState::Cancelled, Some(9)));
+    assert_eq!((cancelled.state, cancelled.score.unwrap().makespan), (RunState::Cancelled, 9));
     assert_eq!(cancelled.status(), Some(Status::Feasible));
     assert_eq!(run(&store, batch.run(1)).await.state, RunState::Queued);
     assert_eq!(count(&store, "checkpoints").await, 0);

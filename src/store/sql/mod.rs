@@ -1,8 +1,12 @@
 //! Statements and transactions, the same on either database.
 
 mod connection;
+mod row;
+mod statement;
 mod transaction;
 
-pub(super) use connection::args;
-pub use connection::{Connection, Row, Value};
+pub use connection::Connection;
+pub use row::Row;
+pub use statement::Value;
+pub(super) use statement::args;
 pub use transaction::{Shared, Transaction, Write, system_clock};

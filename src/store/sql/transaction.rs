@@ -2,14 +2,16 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Instant, SystemTime};
 
-use sqlx::{AssertSqlSafe, Executor, PgConnection, Row as _};
+use futures_util::FutureExt;
+use sqlx::{AssertSqlSafe, Executor, Row as _};
 
 use super::connection::Connection;
 use crate::metrics::Metrics;
 use crate::store::error::Result;
+use crate::store::ids::BatchId;
+use crate::store::pool::Pooled;
 use crate::store::signals::{CHANNEL, Event, Signals};
 
 /// What a transaction tells the rest of the process.
@@ -17,7 +19,6 @@ use crate::store::signals::{CHANNEL, Event, Signals};
 pub struct Shared {
     pub signals: Signals,
     pub metrics: Metrics,
-    pub last_write_failed: AtomicBool,
 }
 
 /// A change to the database. It may be applied again after a rollback, so it keeps no state.
@@ -69,6 +70,16 @@ impl Transaction {
     /// Counts runs that have ended, once the transaction has committed.
     pub fn count_ended(&mut self, state: &'static str, runs: u64) {
         self.ended.push((state, runs));
+    }
+
+    /// Waits until no other transaction is changing these batches, and keeps it so.
+    pub async fn lock_batches(&mut self, batches: impl IntoIterator<Item = BatchId>) -> Result<()> {
+        if let Connection::Postgres(connection) = &mut self.connection {
+            let sql = "SELECT FROM batches WHERE id = ANY($1) ORDER BY id FOR UPDATE";
+            let query = sqlx::query(sql).bind(Vec::from_iter(batches.into_iter().map(|id| id.0)));
+            connection.run(0, |db| query.execute(db).boxed()).await?;
+        }
+        Ok(())
     }
 
     /// Gives up the row locks taken so far, which on PostgreSQL takes a commit. So what came before
@@ -130,28 +141,17 @@ impl DerefMut for Transaction {
 }
 
 /// Begins a transaction, and returns the server's clock in microseconds since 1970.
-async fn begin_postgres(connection: &mut PgConnection) -> Result<i64> {
+async fn begin_postgres(connection: &mut Pooled) -> Result<i64> {
     let sql = "BEGIN; SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint";
-    let rows = connection.fetch_all(sql).await?;
+    let rows = connection.run(0, |db| db.fetch_all(sql)).await?;
     Ok(rows.first().ok_or(sqlx::Error::RowNotFound)?.try_get(0)?)
 }
 
 /// Commits, and tells the other daemons in the same round trip.
-async fn commit_postgres(
-    connection: &mut PgConnection,
-    from: &Signals,
-    events: &[Event],
-) -> Result<()> {
-    let notify = |event: &Event| {
-        let word = match event {
-            Event::Queued => "+queued".to_owned(),
-            Event::Cancelled => "+cancelled".to_owned(),
-            Event::Changed(batch) => batch.to_string(),
-        };
-        format!("NOTIFY {CHANNEL}, '{} {word}'; ", from.origin)
-    };
+async fn commit_postgres(connection: &mut Pooled, from: &Signals, events: &[Event]) -> Result<()> {
+    let notify = |event: &Event| format!("NOTIFY {CHANNEL}, '{} {}'; ", from.origin, event.word());
     let sql = events.iter().map(notify).collect::<String>() + "COMMIT";
-    connection.execute(AssertSqlSafe(sql)).await?;
+    connection.run(0, |db| db.execute(AssertSqlSafe(sql))).await?;
     Ok(())
 }
 

@@ -28,7 +28,9 @@ fn lock(path: &Path) -> Result<File> {
     if path.is_dir() {
         return Err(StoreError::Other("it is a directory; name a file in it".into()));
     }
-    let file = OpenOptions::new().append(true).create(true).open(lock_path(path)?)?;
+    // Windows locks no file that is open only for appending.
+    let file =
+        OpenOptions::new().write(true).create(true).truncate(false).open(lock_path(path)?)?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => Err(StoreError::InUse),

@@ -46,6 +46,9 @@ impl Database {
         let options = options
             .pragma("journal_mode", "WAL")
             .pragma("synchronous", "FULL")
+            // On macOS a plain fsync leaves the data in the drive's cache. Elsewhere these do nothing.
+            .pragma("fullfsync", "ON")
+            .pragma("checkpoint_fullfsync", "ON")
             // In KiB. It holds the indexes that a large batch touches at random.
             .pragma("cache_size", "-32768")
             // In pages. A longer log lets a checkpoint write a busy page once, not many times.
@@ -71,20 +74,25 @@ impl Database {
         self.writer.write(write).await
     }
 
-    /// Gives the pages of deleted batches back to the file system.
+    /// Gives the pages of deleted batches back to the file system. A file without `auto_vacuum`,
+    /// such as one restored from a dump, cannot: it keeps them for later batches.
     pub async fn shrink(&self) -> Result<()> {
         struct Step;
         impl Write for Step {
-            type Output = i64;
-            async fn apply(&self, tx: &mut Transaction) -> Result<i64> {
+            /// Whether it freed some pages, and there are more.
+            type Output = bool;
+            async fn apply(&self, tx: &mut Transaction) -> Result<bool> {
+                let before = tx.fetch_int("PRAGMA freelist_count", &[]).await?;
                 tx.execute(VACUUM_STEP, &[]).await?;
-                tx.fetch_int("PRAGMA freelist_count", &[]).await
+                Ok((1..before).contains(&tx.fetch_int("PRAGMA freelist_count", &[]).await?))
             }
         }
-        if self.reader().await?.fetch_int("PRAGMA freelist_count", &[]).await? == 0 {
+        let freeable = "SELECT freelist_count FROM pragma_freelist_count, pragma_auto_vacuum
+            WHERE auto_vacuum = 2";
+        if self.reader().await?.fetch_int(freeable, &[]).await? == 0 {
             return Ok(());
         }
-        while self.write(Step).await? > 0 {}
+        while self.write(Step).await? {}
         // Writes wait meanwhile, so it does not wait long for a reader such as a backup.
         let truncate = "PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(TRUNCATE); \
             PRAGMA busy_timeout = 5000";

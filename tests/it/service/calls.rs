@@ -37,13 +37,18 @@ async fn every_run_of_a_batch_ends_at_its_known_optimum(site: Site) {
 async fn a_run_comes_back_with_enough_to_solve_it_again(site: Site) {
     let daemon = site.serve("");
     let client = daemon.client().await;
-    let operation =
-        |machine: &str, duration, stage| v1::Operation { machine: machine.into(), duration, stage };
+    let operation = |machine: &str, duration, stage| v1::Operation {
+        machine: machine.into(),
+        duration,
+        stage,
+        ..Default::default()
+    };
     let job = v1::Job {
         name: "'; DROP TABLE runs; --".into(),
         kind: v1::JobKind::Staged.into(),
         duration: None,
         operations: vec![operation("X-ray", 250, Some(2)), operation("Blood", 75, Some(1))],
+        ..Default::default()
     };
     let instance = v1::Instance {
         name: "månday?".into(),
@@ -52,6 +57,7 @@ async fn a_run_comes_back_with_enough_to_solve_it_again(site: Site) {
         scale: 2,
         unit: "min".into(),
         options: None,
+        ..Default::default()
     };
     let own = v1::Options { seed: Some(u64::MAX), ..Default::default() };
     let mut request = request([v1::Instance { options: Some(own), ..instance.clone() }]);

@@ -100,12 +100,13 @@ async fn a_stock_client_reads_back_a_run_that_is_larger_than_a_message(site: Sit
     let client = daemon.client().await;
     // One job is itself over 4 MiB. Long times make the schedule too large to come with the run.
     let machine = "m".repeat(100);
-    let operation = v1::Operation { machine: machine.clone(), duration: 1 << 36, stage: None };
+    let operation =
+        v1::Operation { machine: machine.clone(), duration: 1 << 36, ..Default::default() };
     let job = |name: usize, operations| v1::Job {
         name: format!("{name:200}"),
         kind: JobKind::Flow.into(),
-        duration: None,
         operations: vec![operation.clone(); operations],
+        ..Default::default()
     };
     let jobs = (0..3000).map(|name| job(name, if name == 7 { 40_000 } else { 2 })).collect();
     let instance = v1::Instance { machines: vec![machine], jobs, ..Default::default() };

@@ -46,7 +46,7 @@ pub fn job_shop(size: usize, seed: u64, time_limit: Duration) -> v1::Instance {
         let operation = |machine| v1::Operation {
             machine: format!("M{machine}"),
             duration: rng.i64(1..100),
-            stage: None,
+            ..Default::default()
         };
         let operations = route.into_iter().map(operation).collect();
         v1::Job { kind: v1::JobKind::Flow.into(), operations, ..Default::default() }

@@ -48,7 +48,9 @@ impl Site {
 
     /// A `mixshop` command in this folder, untouched by the developer's own settings.
     pub fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mixshop"));
+        // Another build can be put to the same tests, such as a release that should fail one.
+        let other = env::var_os("MIXSHOP_TEST_BINARY");
+        let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_mixshop").into()));
         for (name, _) in env::vars().filter(|(name, _)| name.starts_with("MIXSHOP_")) {
             command.env_remove(name);
         }

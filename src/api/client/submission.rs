@@ -1,0 +1,98 @@
+//! Encodes a submission, so that a daemon which is too old for it cannot take it.
+
+use prost::Message;
+use prost::encoding::{bytes, message};
+use tonic_types::StatusExt;
+
+use super::error::ClientError;
+use crate::api::convert::{operation_message, split_instance};
+use crate::api::v1;
+use crate::api::wire::number::{INSTANCE_JOBS, INSTANCES, JOB_OPERATIONS, STRICT_INSTANCES};
+use crate::shop::Instance;
+
+pub struct Submission {
+    pub encoded: Vec<u8>,
+    is_strict: bool,
+}
+
+impl Submission {
+    /// The request with these instances added, which are never all in memory as messages.
+    pub fn new(mut request: v1::SubmitBatchRequest, instances: &[Instance]) -> Self {
+        let is_strict = !request.strict_instances.is_empty()
+            || !request.instances.iter().all(is_classic)
+            || !instances.iter().all(Instance::is_classic);
+        if is_strict && request.strict_instances.is_empty() {
+            request.strict_instances = std::mem::take(&mut request.instances);
+        }
+        // Fields laid end to end read as one message.
+        let (mut encoded, mut whole, mut part) = (request.encode_to_vec(), Vec::new(), Vec::new());
+        for instance in instances {
+            let (head, jobs) = split_instance(instance);
+            overwrite(&mut whole, &head);
+            for (job, operations) in jobs {
+                overwrite(&mut part, &job);
+                for operation in operations {
+                    message::encode(JOB_OPERATIONS, &operation_message(operation), &mut part);
+                }
+                bytes::encode(INSTANCE_JOBS, &part, &mut whole);
+            }
+            bytes::encode(
+                if is_strict { STRICT_INSTANCES } else { INSTANCES },
+                &whole,
+                &mut encoded,
+            );
+        }
+        Self { encoded, is_strict }
+    }
+
+    /// Puts into words the refusal of release 0.1.0, which sees no instances in a strict request.
+    pub fn explain(&self, error: ClientError) -> ClientError {
+        let ClientError::Status(status) = &error else { return error };
+        let faults = status.get_details_bad_request().map(|it| it.field_violations);
+        let sees_none = faults.iter().flatten().any(|fault| {
+            fault.field == "instances" && fault.description.starts_with("there are none")
+        });
+        if !(self.is_strict && sees_none) {
+            return error;
+        }
+        ClientError::DaemonTooOld(
+            "the daemon is too old for this batch: it knows no groups, dates, set-ups, downtime, \
+             objectives or further columns, and would leave them out. Nothing was queued; upgrade \
+             the daemon"
+                .to_owned(),
+        )
+    }
+}
+
+fn overwrite(buffer: &mut Vec<u8>, message: &impl Message) {
+    buffer.clear();
+    // A vector grows, so it is never too small.
+    let _ = message.encode(buffer);
+}
+
+/// Whether it has only the fields of release 0.1.0. Those are named, so a new one counts by itself.
+fn is_classic(instance: &v1::Instance) -> bool {
+    let operation = |it: &v1::Operation| v1::Operation {
+        machine: it.machine.clone(),
+        duration: it.duration,
+        stage: it.stage,
+        ..Default::default()
+    };
+    let job = |it: &v1::Job| v1::Job {
+        name: it.name.clone(),
+        kind: it.kind,
+        duration: it.duration,
+        operations: it.operations.iter().map(operation).collect(),
+        ..Default::default()
+    };
+    let head = v1::Instance {
+        name: instance.name.clone(),
+        machines: instance.machines.clone(),
+        scale: instance.scale,
+        unit: instance.unit.clone(),
+        options: instance.options,
+        ..Default::default()
+    };
+    let jobs = instance.jobs.iter().map(|it| message::encoded_len(INSTANCE_JOBS, &job(it)));
+    head.encoded_len() + jobs.sum::<usize>() == instance.encoded_len()
+}
