@@ -182,10 +182,10 @@ impl Validator {
         let own = assembly.head.options;
         let options = own.map_or(*base, |own| self.options(&path("options"), base, Some(own)));
         let (spec, faults) = assembly.finish();
-        faults.iter().for_each(|(field, cause)| self.faults.add(path(field), cause));
         if spec.name.len() <= MAX_NAME_BYTES {
             self.faults.check_text(format_args!("instances[{index}].name"), &spec.name);
         }
+        faults.iter().for_each(|(field, cause)| self.faults.add(path(field), cause));
         for (total, noun, limit) in self.expansion.add(&spec, size.machines) {
             self.check_total(total, noun, limit);
         }

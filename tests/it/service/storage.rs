@@ -48,7 +48,7 @@ async fn a_database_from_a_newer_version_is_refused(site: Site) {
     site.serve("").stop(Signal::SIGTERM);
     let upgrade =
         "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)
-        SELECT 999, 'future', success, checksum, 0 FROM _sqlx_migrations";
+        SELECT 999, 'future', success, checksum, 0 FROM _sqlx_migrations WHERE version = 1";
     site.execute(upgrade).await;
     assert_refused(&site, "newer");
 }

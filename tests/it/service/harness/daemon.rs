@@ -30,16 +30,9 @@ pub struct Daemon<'a> {
 
 impl<'a> Daemon<'a> {
     pub(super) fn start(site: &'a Site, flags: &str) -> Self {
-        loop {
-            // Below the ports that the system hands out, so that it is still free at a restart.
-            let address = format!("127.0.0.1:{}", fastrand::Rng::new().u16(10_000..32_000));
-            let mut daemon = Self::spawn(site, flags, address);
-            if daemon.read_until("listening").is_some() {
-                return daemon;
-            }
-            let log = daemon.log.join("\n");
-            assert!(log.contains("cannot listen"), "the daemon did not start: {log}");
-        }
+        let mut daemon = Self::spawn(site, flags, "127.0.0.1:0".to_owned());
+        daemon.address = daemon.logged("listening")["address"].as_str().unwrap().to_owned();
+        daemon
     }
 
     fn spawn(site: &'a Site, flags: &str, address: String) -> Self {
