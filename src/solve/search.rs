@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::solution::gap;
 use super::{Control, Options, Progress, Solution, SolveError, StopReason};
-use crate::shop::{Instance, Schedule, Time};
+use crate::shop::{Instance, Objective, Schedule, Time, Timetable};
 
 /// Enough points to draw how a search closed, few enough to store with every run.
 const MAX_HISTORY: usize = 128;
@@ -24,8 +24,8 @@ pub(super) struct Search<'a> {
     observer: Option<&'a Observer<'a>>,
     began: Instant,
     /// These two change only under `record`'s lock, and are read without it.
-    makespan: AtomicI64,
-    lower_bound: AtomicI64,
+    value: AtomicI64,
+    bound: AtomicI64,
     /// Set once the gap is closed or a thread has left: nothing more is worth doing.
     over: AtomicBool,
     wake: Condvar,
@@ -34,8 +34,18 @@ pub(super) struct Search<'a> {
 
 #[derive(Default)]
 struct Record {
-    best: Option<Schedule>,
+    best: Option<(Schedule, Score)>,
+    least_makespan: Time,
     history: Vec<Progress>,
+}
+
+/// What makes one schedule better than another, in order of importance. Lower is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Score {
+    pub value: i64,
+    /// Whether it departs from the machines or the orders of an earlier plan.
+    pub has_moved: bool,
+    pub makespan: Time,
 }
 
 /// What a solver says of itself when it returns.
@@ -57,54 +67,88 @@ impl<'a> Search<'a> {
             control,
             observer,
             began: Instant::now(),
-            makespan: AtomicI64::new(Time::MAX),
-            lower_bound: AtomicI64::new(0),
+            value: AtomicI64::new(i64::MAX),
+            bound: AtomicI64::new(0),
             over: AtomicBool::new(false),
             wake: Condvar::new(),
             record: Mutex::default(),
         }
     }
 
-    /// The incumbent's makespan, or `Time::MAX` before there is one.
+    /// The incumbent's value, or `i64::MAX` before there is one.
+    pub fn value(&self) -> i64 {
+        self.value.load(Relaxed)
+    }
+
+    /// No schedule has a lower value.
+    pub fn bound(&self) -> i64 {
+        self.bound.load(Relaxed)
+    }
+
+    /// [`Search::value`], for the solvers whose one objective is the makespan.
     pub fn makespan(&self) -> Time {
-        self.makespan.load(Relaxed)
+        debug_assert_eq!(self.instance.objective(), Objective::Makespan);
+        self.value()
     }
 
+    /// [`Search::bound`], for the solvers whose one objective is the makespan.
     pub fn lower_bound(&self) -> Time {
-        self.lower_bound.load(Relaxed)
+        debug_assert_eq!(self.instance.objective(), Objective::Makespan);
+        self.bound()
     }
 
-    /// The incumbent and its makespan.
-    pub fn best(&self) -> Option<(Schedule, Time)> {
-        let record = self.lock();
-        Some((record.best.clone()?, self.makespan()))
-    }
-
-    /// Makes these start times the incumbent if they are shorter, and says whether they were.
+    /// Makes these start times of a shop with classic rules the incumbent if they are shorter, and
+    /// says whether they were.
     pub fn offer(&self, starts: Vec<Time>) -> bool {
         self.offer_schedule(Schedule::new(starts))
     }
 
+    /// As [`Search::offer`].
     pub fn offer_schedule(&self, schedule: Schedule) -> bool {
         let ends = schedule.starts().iter().zip(self.instance.operations());
         let makespan = ends.map(|(start, op)| start + op.duration).max().unwrap_or(0);
+        self.offer_scored(schedule, Score { value: makespan, has_moved: false, makespan })
+    }
+
+    /// Makes a schedule the incumbent if its score is lower, and says whether it was.
+    pub fn offer_scored(&self, schedule: Schedule, score: Score) -> bool {
         let mut record = self.lock();
-        let better = makespan < self.makespan();
+        let better = record.best.as_ref().is_none_or(|(_, best)| score < *best);
         if better {
-            self.makespan.store(makespan, Relaxed);
-            record.best = Some(schedule);
+            self.value.store(score.value, Relaxed);
+            record.best = Some((schedule, score));
             self.publish(&mut record);
         }
         better
     }
 
-    /// Records a proof that no schedule is shorter than `bound`.
-    pub fn raise_bound(&self, bound: Time) {
+    /// Records a proof that no schedule has a value under `bound`.
+    pub fn raise_bound(&self, bound: i64) {
         let mut record = self.lock();
-        if bound > self.lower_bound() {
-            self.lower_bound.store(bound, Relaxed);
+        if bound > self.bound() {
+            self.bound.store(bound, Relaxed);
+            if self.instance.objective() == Objective::Makespan {
+                record.least_makespan = bound;
+            }
             self.publish(&mut record);
         }
+    }
+
+    /// Records a proof that no schedule is shorter than `bound`, whatever the objective.
+    pub fn raise_makespan_bound(&self, bound: Time) {
+        if self.instance.objective() == Objective::Makespan {
+            return self.raise_bound(bound);
+        }
+        let mut record = self.lock();
+        if bound > record.least_makespan {
+            record.least_makespan = bound;
+            self.publish(&mut record);
+        }
+    }
+
+    /// No schedule is shorter than this.
+    pub fn least_makespan(&self) -> Time {
+        self.lock().least_makespan
     }
 
     /// Whether to return now. It reads the clock, so hot loops ask every few microseconds at most.
@@ -178,23 +222,31 @@ impl<'a> Search<'a> {
 
     /// Checks the incumbent and the bound, and makes them a solution.
     pub fn finish(self, verdict: Verdict) -> Result<Solution, SolveError> {
-        let (claimed, lower_bound) = (self.makespan(), self.lower_bound());
+        let (objective, bound) = (self.instance.objective(), self.bound());
         let stop_reason = self.stop_reason();
         let record = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
         let internal = |cause| SolveError::Internal(format!("{}: {cause}", verdict.algorithm));
-        let schedule = record.best.ok_or_else(|| internal("no schedule".to_owned()))?;
+        let (schedule, claimed) = record.best.ok_or_else(|| internal("no schedule".to_owned()))?;
         let makespan =
             schedule.check(self.instance).map_err(|error| internal(error.to_string()))?;
-        if makespan != claimed || lower_bound > makespan {
-            return Err(internal(format!("claimed {lower_bound} to {claimed}, got {makespan}")));
+        let value = match objective {
+            Objective::Makespan => makespan,
+            _ => Timetable::new(self.instance, &schedule).value(),
+        };
+        let lower_bound = record.least_makespan;
+        let figures = [(lower_bound, claimed.makespan, makespan), (bound, claimed.value, value)];
+        for (bound, claimed, checked) in figures {
+            if checked != claimed || bound > checked {
+                return Err(internal(format!("claimed {bound} to {claimed}, got {checked}")));
+            }
         }
         Ok(Solution {
             schedule,
             makespan,
             lower_bound,
-            objective: self.instance.objective(),
-            objective_value: makespan,
-            objective_bound: lower_bound,
+            objective,
+            objective_value: value,
+            objective_bound: bound,
             algorithm: verdict.algorithm.to_owned(),
             guarantee: verdict.guarantee,
             stop_reason,
@@ -204,7 +256,7 @@ impl<'a> Search<'a> {
     }
 
     fn stop_reason(&self) -> StopReason {
-        if self.makespan() == self.lower_bound() {
+        if self.value() == self.bound() {
             StopReason::Proved
         } else if self.is_within_gap() {
             StopReason::GapReached
@@ -218,16 +270,21 @@ impl<'a> Search<'a> {
     }
 
     fn is_within_gap(&self) -> bool {
-        gap(self.makespan(), self.lower_bound()) <= self.options.gap
+        gap(self.value(), self.bound()) <= self.options.gap
     }
 
     fn publish(&self, record: &mut Record) {
-        let Some(best) = &record.best else { return };
+        let Some((best, score)) = &record.best else { return };
         if self.is_within_gap() {
             self.end();
         }
-        let progress =
-            Progress::of_makespan(self.began.elapsed(), self.makespan(), self.lower_bound());
+        let progress = Progress {
+            elapsed: self.began.elapsed(),
+            makespan: score.makespan,
+            lower_bound: record.least_makespan,
+            objective_value: score.value,
+            objective_bound: self.bound(),
+        };
         if record.history.len() == MAX_HISTORY {
             record.history = record.history.iter().copied().step_by(2).collect();
         }

@@ -35,7 +35,7 @@ impl<'a> Solver<'a> {
         self
     }
 
-    /// Calls `observer` with the best schedule whenever the makespan or the bound improves.
+    /// Calls `observer` with the best schedule whenever it or a bound improves.
     /// Calls come one at a time from any of the solver's threads, and hold up the search. The
     /// schedule has not been through [`Schedule::check`] yet.
     pub fn on_progress(
@@ -46,7 +46,7 @@ impl<'a> Solver<'a> {
         self
     }
 
-    /// Starts from a known schedule. The solution is never longer.
+    /// Starts from a known schedule. The solution is never worse.
     pub fn resume_from(mut self, schedule: Schedule) -> Self {
         self.resume = Some(schedule);
         self
@@ -71,22 +71,24 @@ impl<'a> Solver<'a> {
     pub fn solve(self) -> Result<Solution, SolveError> {
         self.options.validate()?;
         let (instance, algorithm) = (self.instance, self.options.algorithm);
-        if !instance.has_classic_rules() {
-            let reason = "no solver covers this instance's rules".to_owned();
-            return Err(SolveError::NotApplicable { algorithm, reason });
-        }
         let search = Search::new(instance, &self.options, &self.control, self.observer.as_deref());
         let shop = match algorithm {
+            // Only the general solver keeps to an earlier plan.
+            Algorithm::Auto if instance.has_previous() => None,
             Algorithm::Auto => Proportionate::recognise(instance).ok(),
             _ => Some(proportionate::require(instance, algorithm)?),
         };
-        if let Some(schedule) = self.resume {
+        if let Some(schedule) = &self.resume {
             schedule.check(instance).map_err(SolveError::Resume)?;
-            search.offer_schedule(schedule);
         }
         let verdict = match shop {
-            Some(shop) => proportionate::solve(&shop, &search),
-            None => general::solve(&search),
+            Some(shop) => {
+                if let Some(schedule) = &self.resume {
+                    search.offer_schedule(general::without_waiting(instance, schedule));
+                }
+                proportionate::solve(&shop, &search)
+            }
+            None => general::solve(&search, self.resume.as_ref()),
         };
         search.finish(verdict)
     }

@@ -30,7 +30,8 @@ pub struct FlowShop {
 impl FlowShop {
     pub fn recognise(problem: &Problem) -> Option<Self> {
         let (jobs, machines, ops) = (problem.jobs().len(), problem.machines, &problem.ops);
-        if problem.stages().len() < ops.len()
+        if !problem.is_classic()
+            || problem.stages().len() < ops.len()
             || jobs * machines > MAX_CELLS_PER_OPERATION * ops.len()
         {
             return None;
@@ -71,7 +72,7 @@ impl FlowShop {
             let visits = times.iter().filter(|&&time| time > 0).count();
             order.extend(unlisted[job as usize].by_ref().take(visits));
         }
-        problem.plan(order)
+        problem.plan(order, Vec::new())
     }
 
     /// The jobs in the order that is optimal on two machines with these times (Johnson, 1954).

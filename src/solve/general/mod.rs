@@ -1,7 +1,7 @@
-//! Any mixed shop.
+//! Any mixed shop, under every rule and objective.
 //!
 //! [`construct`] and [`bound`] answer at once. While a gap is left, the [`portfolio`] shares the
-//! threads between [`improve`] and [`prove`], around one [`incumbent`].
+//! threads between [`improve`] and [`prove`], around one [`incumbent`]. [`ties`] has the last word.
 
 mod bound;
 mod construct;
@@ -15,12 +15,15 @@ mod prove;
 mod samples;
 #[cfg(test)]
 mod tests;
+mod ties;
 
+use bound::Bounds;
 use flow_shop::FlowShop;
 use incumbent::Incumbent;
 use problem::Problem;
 
 use super::search::{Search, Verdict};
+use crate::shop::{Instance, Objective, Schedule};
 
 /// Effort, counted in steps and weighted to be about a nanosecond each. Duties take turns by work
 /// and not by the clock, so that a run on one thread is repeatable.
@@ -29,28 +32,45 @@ type Work = u64;
 /// The work that a duty does before its thread looks at the stop signal and the other duties.
 const SLICE: Work = 500_000;
 
-pub(super) fn solve(search: &Search<'_>) -> Verdict {
+/// Solves the search's instance, starting from a feasible schedule if one is given.
+pub(super) fn solve(search: &Search<'_>, resumed: Option<&Schedule>) -> Verdict {
     let problem = Problem::new(search.instance);
     let shop = FlowShop::recognise(&problem);
-    let incumbent = begin(search, &problem, shop.as_ref());
+    let incumbent = begin(search, &problem, shop.as_ref(), resumed);
     if !search.should_stop() {
         portfolio::run(&incumbent, shop.as_ref());
     }
+    ties::break_ties(&incumbent);
     Verdict { algorithm: "general", guarantee: None }
+}
+
+/// A feasible schedule with every operation as early as its machines and orders allow.
+pub(super) fn without_waiting(instance: &Instance, schedule: &Schedule) -> Schedule {
+    let problem = Problem::new(instance);
+    problem.export(&problem.import(schedule))
 }
 
 /// Constructions and bounds, cheapest first. The first of each runs even when the time is up.
 fn begin<'a>(
     search: &'a Search<'a>,
-    problem: &'a Problem,
+    problem: &'a Problem<'a>,
     shop: Option<&FlowShop>,
+    resumed: Option<&Schedule>,
 ) -> Incumbent<'a> {
     let stop = || search.should_stop();
-    let resumed = search.best();
-    search.raise_bound(bound::load(problem) * problem.unit);
-    let incumbent = Incumbent::new(search, problem, construct::dispatch(problem, stop));
-    if let Some((schedule, _)) = resumed.filter(|_| !stop()) {
-        incumbent.offer(&problem.import(&schedule));
+    let raise = |(value, makespan): (i64, i64)| {
+        search.raise_makespan_bound(makespan * problem.unit);
+        if problem.objective != Objective::Makespan {
+            search.raise_bound(value * problem.value_unit());
+        }
+    };
+    let bounds = Bounds::new(problem);
+    raise(bounds.quick());
+    let first = resumed.map(|schedule| problem.import(schedule));
+    let first = first.unwrap_or_else(|| construct::dispatch(problem, stop));
+    let incumbent = Incumbent::new(search, problem, first);
+    if resumed.is_some() && !stop() {
+        incumbent.offer(&construct::dispatch(problem, stop));
     }
     if !stop()
         && let Some(shop) = shop
@@ -59,7 +79,8 @@ fn begin<'a>(
         incumbent.raise_bound(bound::two_machines(shop, stop));
     }
     if !stop() {
-        incumbent.raise_bound(bound::preemptive(problem, stop));
+        raise(bounds.thorough(stop));
     }
+    ties::extend_previous(&incumbent, None);
     incumbent
 }

@@ -5,9 +5,10 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
+use super::priorities::Rule;
 use crate::shop::Time;
 use crate::solve::general::Work;
-use crate::solve::general::problem::{JOB, MACHINE, Plan, Problem};
+use crate::solve::general::problem::{Choice, JOB, Plan, Problem, Timeline};
 
 /// A free job queues at every machine of its stage. These cap such visits over a whole schedule,
 /// so that huge stages cost a tenth of a second at first and a second or two later. Their
@@ -15,50 +16,51 @@ use crate::solve::general::problem::{JOB, MACHINE, Plan, Problem};
 const FIRST_VISITS: usize = 2_000_000;
 const LATER_VISITS: usize = 40_000_000;
 
-/// The fewest machines that a job may queue at, however large the problem.
+/// The fewest operations that a job may queue for, however large the problem.
 const MIN_REACH: usize = 4;
 
-/// An operation's priority falls by this many times its duration. Favouring short operations keeps
-/// jobs moving: weights near 10 do best on large job and group shops.
-const FIRST_HASTE: Time = 8;
-
-/// A random haste is a power of two up to 32, beyond which most shops lose.
-const MAX_HASTE_DOUBLINGS: u32 = 5;
+/// Where a machine can lose time to set-ups, downtime or a task that suits another better, it
+/// weighs this many of the first in its queue.
+const CANDIDATES: usize = 16;
 
 /// Visits between two looks at the stop signal: a millisecond or two.
 const STOP_INTERVAL: usize = 1 << 14;
 
-/// Each machine takes the job with the most work left, the most loaded machine choosing first.
-/// When told to stop, the jobs take turns for the rest.
+/// Each machine takes the most urgent job, the most loaded machine choosing first. When told to
+/// stop, the jobs take turns for the rest.
 pub fn dispatch(problem: &Problem, stop: impl Fn() -> bool) -> Plan {
-    let bonuses = problem.ops.iter().map(|op| -FIRST_HASTE * op.duration).collect();
-    let mut dispatcher = Dispatcher::new(problem, bonuses, FIRST_VISITS);
+    let rule = Rule::first(problem);
+    let mut dispatcher = Dispatcher::new(problem, rule, FIRST_VISITS);
     if !dispatcher.run(stop) {
         dispatcher.take_turns();
     }
-    problem.plan(dispatcher.order)
+    dispatcher.into_plan()
 }
 
-/// As [`dispatch`], with the haste drawn at random, and noise in each priority of up to `noise`
-/// mean jobs. Also returns the work done. Gives up when told to stop.
+/// As [`dispatch`], by a rule drawn at random, with noise in each priority of up to `noise` mean
+/// jobs. Also returns the work done. Gives up when told to stop.
 pub fn dispatch_randomly(
     problem: &Problem,
     noise: f64,
     rng: &mut Rng,
     stop: impl Fn() -> bool,
 ) -> Option<(Plan, Work)> {
-    let total: Time = problem.ops.iter().map(|op| op.duration).sum();
-    let most = (noise * total as f64 / problem.jobs().len() as f64) as Time + 1;
-    let haste = 1 << rng.u32(0..=MAX_HASTE_DOUBLINGS);
-    let bonuses = problem.ops.iter().map(|op| rng.i64(0..=most) - haste * op.duration).collect();
-    let mut dispatcher = Dispatcher::new(problem, bonuses, LATER_VISITS);
-    let work = |visits: usize| (20 * visits + 50 * problem.ops.len()) as Work;
-    dispatcher.run(stop).then(|| (problem.plan(dispatcher.order), work(dispatcher.visits)))
+    let mut dispatcher = Dispatcher::new(problem, Rule::random(problem, noise, rng), LATER_VISITS);
+    dispatcher.run(stop).then(|| {
+        let work = (20 * dispatcher.visits + 50 * problem.ops.len()) as Work;
+        (dispatcher.into_plan(), work)
+    })
 }
 
+/// An operation in a pool's queue: its priority, which may be out of date but is never too low,
+/// its number, and that of its way.
+type Entry = (Time, u32, u32);
+
 struct Dispatcher<'a> {
-    problem: &'a Problem,
-    bonuses: Vec<Time>,
+    problem: &'a Problem<'a>,
+    rule: Rule,
+    timeline: Timeline<'a>,
+    now: Time,
     /// How many operations of its stage a job queues for.
     reach: usize,
     /// The operations, rearranged within stages so that those of a job that have not started
@@ -66,22 +68,29 @@ struct Dispatcher<'a> {
     pending: Vec<u32>,
     slots: Vec<u32>,
     unstarted: Vec<std::ops::Range<u32>>,
+    /// By job, how many of those that it follows have operations to start.
+    blockers: Vec<u32>,
     /// By resource.
     work_left: Vec<Time>,
-    busy: Vec<bool>,
-    /// By machine: priority and operation. A priority may be out of date, but never too low.
-    queues: Vec<BinaryHeap<(Time, u32)>>,
+    /// By pool, and by way.
+    queues: Vec<BinaryHeap<Entry>>,
     queued: Vec<bool>,
-    /// Idle machines that may have something new to start.
+    /// The pools of each machine.
+    memberships: Vec<Vec<u32>>,
+    /// Pools that may have something new to start.
     woken: Vec<u32>,
-    running: BinaryHeap<Reverse<(Time, u32)>>,
+    is_woken: Vec<bool>,
+    /// When a resource, or two, will be free.
+    events: BinaryHeap<Reverse<(Time, [u32; 2])>>,
+    candidates: Vec<Entry>,
     order: Vec<u32>,
+    choices: Vec<Choice>,
     visits: usize,
 }
 
 impl<'a> Dispatcher<'a> {
-    fn new(problem: &'a Problem, bonuses: Vec<Time>, most_visits: usize) -> Self {
-        let count = problem.ops.len();
+    fn new(problem: &'a Problem, rule: Rule, most_visits: usize) -> Self {
+        let (count, pools) = (problem.ops.len(), problem.pools());
         let reach = (most_visits / count.max(1)).max(MIN_REACH);
         let mut pending: Vec<u32> = (0..count as u32).collect();
         let mut slots = pending.clone();
@@ -91,27 +100,41 @@ impl<'a> Dispatcher<'a> {
             rng.shuffle(&mut pending[stage.clone()]);
             stage.for_each(|slot| slots[pending[slot] as usize] = slot as u32);
         }
+        let mut memberships = vec![Vec::new(); problem.machines];
+        for (pool, machines) in (0..).zip(pools) {
+            machines.iter().for_each(|&machine| memberships[machine as usize].push(pool));
+        }
+        let jobs = 0..problem.jobs().len();
         Self {
             problem,
-            bonuses,
+            rule,
+            timeline: Timeline::new(problem),
+            now: 0,
             reach,
             pending,
             slots,
             unstarted: problem.jobs().map(|job| job.start as u32..job.end as u32).collect(),
+            blockers: jobs.map(|job| problem.predecessors(job).len() as u32).collect(),
             work_left: problem.loads(),
-            busy: vec![false; problem.resources()],
-            queues: vec![BinaryHeap::new(); problem.machines],
-            queued: vec![false; count],
+            queues: vec![BinaryHeap::new(); pools.len()],
+            queued: vec![false; count.checked_sub(1).map_or(0, |op| problem.way_numbers(op).end)],
+            memberships,
             woken: Vec::new(),
-            running: BinaryHeap::new(),
+            is_woken: vec![false; pools.len()],
+            events: BinaryHeap::new(),
+            candidates: Vec::new(),
             order: Vec::with_capacity(count),
+            choices: problem.quickest_choices(),
             visits: 0,
         }
     }
 
+    fn into_plan(self) -> Plan {
+        self.timeline.into_plan(self.order, self.choices)
+    }
+
     /// False if it was stopped before every operation had started.
     fn run(&mut self, stop: impl Fn() -> bool) -> bool {
-        let machines = self.problem.machines;
         let mut next_look = STOP_INTERVAL;
         let mut must_stop = |visits: usize| {
             visits >= next_look && {
@@ -119,137 +142,172 @@ impl<'a> Dispatcher<'a> {
                 stop()
             }
         };
-        for job in 0..self.unstarted.len() {
-            self.enqueue(job);
+        for resource in 0..self.problem.resources() as u32 {
+            match self.timeline.free[resource as usize] {
+                0 => self.free(resource),
+                time => self.events.push(Reverse((time, [resource; 2]))),
+            }
             if must_stop(self.visits) {
                 return false;
             }
         }
-        let mut now = 0;
         while !must_stop(self.visits) {
-            self.woken.sort_unstable_by_key(|&machine| (self.work_left[machine as usize], machine));
-            while let Some(machine) = self.woken.pop() {
-                self.start_next(machine as usize, now);
+            let load = |pool: u32| self.work_left[self.problem.pools()[pool as usize][0] as usize];
+            self.woken.sort_unstable_by_key(|&pool| (load(pool), pool));
+            while let Some(pool) = self.woken.pop() {
+                self.is_woken[pool as usize] = false;
+                while self.start_next(pool as usize) {}
             }
-            let Some(&Reverse((next, _))) = self.running.peek() else { return true };
-            now = next;
-            while let Some(&Reverse((end, op))) = self.running.peek()
-                && end == now
+            let Some(&Reverse((next, _))) = self.events.peek() else { return true };
+            self.now = next;
+            while let Some(&Reverse((time, [one, other]))) = self.events.peek()
+                && time == self.now
             {
-                self.running.pop();
-                let [machine, job] = self.problem.ops[op as usize].resources;
-                self.enqueue(job as usize - machines);
-                (self.busy[machine as usize], self.busy[job as usize]) = (false, false);
-                self.woken.push(machine);
+                self.events.pop();
+                self.free(one);
+                if other != one {
+                    self.free(other);
+                }
             }
         }
         false
     }
 
-    /// Lists what is left, one operation of each job at a time.
+    /// Lists what is left, one operation of each job at a time, or job by job if there are links.
     fn take_turns(&mut self) {
-        while !self.unstarted.is_empty() {
-            self.unstarted.retain_mut(|slots| {
-                self.order.extend(slots.next().map(|slot| self.pending[slot as usize]));
+        let at_once = if self.problem.has_links() { usize::MAX } else { 1 };
+        let mut unstarted = std::mem::take(&mut self.unstarted);
+        while !unstarted.is_empty() {
+            unstarted.retain_mut(|slots| {
+                for slot in slots.by_ref().take(at_once) {
+                    self.append(self.pending[slot as usize] as usize);
+                }
                 slots.start < slots.end
             });
         }
     }
 
+    fn is_busy(&self, resource: u32) -> bool {
+        self.timeline.free[resource as usize] > self.now
+    }
+
     fn priority(&self, op: u32) -> Time {
         let job = self.problem.ops[op as usize].resources[JOB];
-        self.work_left[job as usize] + self.bonuses[op as usize]
+        self.work_left[job as usize] + self.rule.bonuses[op as usize]
     }
 
-    /// Queues a free job at the machines of its current stage.
-    fn enqueue(&mut self, job: usize) {
-        let Some(first) = self.unstarted[job].clone().next().map(|slot| slot as usize) else {
+    /// Wakes the pools of a free machine, or queues a free job for its current stage.
+    fn free(&mut self, resource: u32) {
+        let Some(job) = (resource as usize).checked_sub(self.problem.machines) else {
+            for at in 0..self.memberships[resource as usize].len() {
+                self.wake(self.memberships[resource as usize][at]);
+            }
             return;
         };
+        let next = self.unstarted[job].clone().next().filter(|_| self.blockers[job] == 0);
+        let Some(first) = next.map(|slot| slot as usize) else { return };
         for slot in (first..self.problem.stage_of(first).end).take(self.reach) {
-            self.visits += 1;
             let op = self.pending[slot];
-            if !std::mem::replace(&mut self.queued[op as usize], true) {
-                let machine = self.problem.ops[op as usize].resources[MACHINE] as usize;
-                let priority = self.priority(op);
-                // An idle machine with a queue has been woken already.
-                if !self.busy[machine] && self.queues[machine].is_empty() {
-                    self.woken.push(machine as u32);
+            for way in self.problem.way_numbers(op as usize) {
+                self.visits += 1;
+                if !std::mem::replace(&mut self.queued[way], true) {
+                    let (pool, priority) = (self.problem.way(way).pool, self.priority(op));
+                    self.queues[pool as usize].push((priority, op, way as u32));
+                    self.wake(pool);
                 }
-                self.queues[machine].push((priority, op));
             }
         }
     }
 
-    /// Starts the best operation whose job is free. Busy jobs leave the queue until they are done.
-    fn start_next(&mut self, machine: usize, now: Time) {
-        while !self.busy[machine]
-            && let Some((priority, op)) = self.queues[machine].pop()
+    fn wake(&mut self, pool: u32) {
+        let is_busy = matches!(self.problem.pools()[pool as usize][..], [one] if self.is_busy(one));
+        if !is_busy
+            && !self.queues[pool as usize].is_empty()
+            && !std::mem::replace(&mut self.is_woken[pool as usize], true)
         {
+            self.woken.push(pool);
+        }
+    }
+
+    /// Starts the best operation that waits for an idle machine of the pool. False if there is none.
+    fn start_next(&mut self, pool: usize) -> bool {
+        let problem = self.problem;
+        let members = &problem.pools()[pool];
+        let Some(&machine) = members.iter().find(|&&it| !self.is_busy(it)) else { return false };
+        let can_lose = problem.has_setups() || problem.has_downtime() || problem.has_choices();
+        while self.candidates.len() < if can_lose { CANDIDATES.min(self.reach) } else { 1 }
+            && let Some(entry) = self.pop(pool)
+        {
+            self.candidates.push(entry);
+        }
+        let merit = |&(priority, op, way): &Entry| {
+            let choice = Choice { machine, duration: problem.way(way as usize).duration };
+            let end = self.timeline.start(op as usize, choice) + choice.duration;
+            (priority - self.rule.thrift * (end - self.now - problem.ops[op as usize].duration), op)
+        };
+        let Some(best) = self.candidates.iter().copied().max_by_key(merit) else { return false };
+        self.queues[pool].extend(self.candidates.drain(..).filter(|&entry| entry != best));
+        self.start(best.1 as usize);
+        true
+    }
+
+    /// The first in a queue whose job is free. Busy jobs leave the queue until they are done.
+    fn pop(&mut self, pool: usize) -> Option<Entry> {
+        loop {
+            let (priority, op, way) = self.queues[pool].pop()?;
             self.visits += 1;
-            if self.busy[self.problem.ops[op as usize].resources[JOB] as usize] {
-                self.queued[op as usize] = false;
+            let job = self.problem.ops[op as usize].resources[JOB];
+            let unstarted = &self.unstarted[job as usize - self.problem.machines];
+            if self.is_busy(job) || self.slots[op as usize] < unstarted.start {
+                self.queued[way as usize] = false;
             } else if priority > self.priority(op) {
-                let entry = (self.priority(op), op);
-                self.queues[machine].push(entry);
+                let entry = (self.priority(op), op, way);
+                self.queues[pool].push(entry);
             } else {
-                self.start(op, now);
+                return Some((priority, op, way));
             }
         }
     }
 
-    fn start(&mut self, op: u32, now: Time) {
-        let data = self.problem.ops[op as usize];
-        for resource in data.resources {
-            self.busy[resource as usize] = true;
-            self.work_left[resource as usize] -= data.duration;
-        }
-        let unstarted = &mut self.unstarted[data.resources[JOB] as usize - self.problem.machines];
-        let (displaced, slot) = (self.pending[unstarted.start as usize], self.slots[op as usize]);
+    fn start(&mut self, op: usize) {
+        let (problem, machine) = (self.problem, self.append(op));
+        let (data, job) = (problem.ops[op], problem.job_of(op));
+        data.resources.iter().for_each(|&it| self.work_left[it as usize] -= data.duration);
+        let unstarted = &mut self.unstarted[job];
+        let (displaced, slot) = (self.pending[unstarted.start as usize], self.slots[op]);
         (self.pending[slot as usize], self.slots[displaced as usize]) = (displaced, slot);
+        self.slots[op] = unstarted.start;
         unstarted.start += 1;
-        self.running.push(Reverse((now + data.duration, op)));
-        self.order.push(op);
+        let successors =
+            if unstarted.start == unstarted.end { problem.successors(job) } else { &[] };
+        let mut expect = |resources: [u32; 2]| {
+            self.events.push(Reverse((self.timeline.free[resources[0] as usize], resources)));
+        };
+        if problem.wait(op) == 0 {
+            expect([data.resources[JOB], machine]);
+        } else {
+            expect([machine; 2]);
+            expect([data.resources[JOB]; 2]);
+        }
+        for &next in successors {
+            self.blockers[next as usize] -= 1;
+            if self.blockers[next as usize] == 0 {
+                expect([problem.machines as u32 + next; 2]);
+            }
+        }
+    }
+
+    /// Puts an operation on the machine that suits it, even a busy one, and returns that machine.
+    fn append(&mut self, op: usize) -> u32 {
+        if let Some(choice) = self.choices.get_mut(op) {
+            *choice = self.timeline.best_choice(op);
+        }
+        let choice = self.problem.chosen(&self.choices, op);
+        self.timeline.append(op, choice);
+        self.order.push(op as u32);
+        choice.machine
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::shop::JobKind::{Flow, Open, Staged};
-    use crate::solve::general::samples::{assert_feasible, awkward, shop};
-
-    #[test]
-    fn no_operation_waits_while_its_machine_and_its_job_are_both_free() {
-        for seed in 0..300 {
-            let instance = awkward(seed, 6);
-            let problem = Problem::new(&instance);
-            let plan = dispatch(&problem, || false);
-            assert_feasible(&instance, &problem, &plan);
-            let starts = problem.starts(&plan);
-            let ops =
-                || problem.ops.iter().zip(&starts).map(|(op, &at)| (op, at..at + op.duration));
-            for (op, span) in ops() {
-                let holds_up = |now: Time| {
-                    ops().any(|(other, busy)| {
-                        let same = [MACHINE, JOB].map(|at| other.resources[at] == op.resources[at]);
-                        (same.contains(&true) && busy.contains(&now))
-                            || (same[JOB] && other.stage < op.stage && now < busy.end)
-                    })
-                };
-                let moments = ops().map(|(_, busy)| busy.end).chain([0]);
-                assert!(moments.filter(|&now| now < span.start).all(holds_up), "{seed}");
-            }
-        }
-    }
-
-    #[test]
-    fn a_short_reach_or_a_stop_still_gives_a_schedule() {
-        let instance = shop(1, &[Flow, Open, Staged], 100, 100);
-        let problem = Problem::new(&instance);
-        assert_feasible(&instance, &problem, &dispatch(&problem, || true));
-        let mut dispatcher = Dispatcher::new(&problem, vec![0; problem.ops.len()], 0);
-        assert!(dispatcher.run(|| false));
-        assert_feasible(&instance, &problem, &problem.plan(dispatcher.order));
-    }
-}
+mod tests;

@@ -1,6 +1,7 @@
 //! Schedules built in one pass.
 
 mod dispatch;
+mod priorities;
 
 pub use dispatch::{dispatch, dispatch_randomly};
 

@@ -3,14 +3,13 @@
 //! Each epoch has a population of its own. Its members must keep a distance that shrinks to
 //! nothing over the epoch, so the search neither settles early nor ends while still spread out.
 
-use std::iter::repeat_n;
 use std::sync::{Mutex, PoisonError};
 
 use fastrand::Rng;
 
 use super::epoch::Epoch;
 use super::population::{Elite, Population};
-use super::tabu::{self, Tabu};
+use super::tabu;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
 
@@ -24,6 +23,9 @@ const GENERATIONS: f64 = 40.0;
 
 /// The least distance between members at first, as a share of that between unrelated ones.
 const FIRST_SPACING: f64 = 0.7;
+
+/// How much longer an iteration takes when operations have a choice of machines.
+const TRANSFER_SLOWDOWN: f64 = 3.0;
 
 /// The population that all threads share, and the number of its epoch.
 #[derive(Default)]
@@ -39,7 +41,8 @@ pub struct Budget {
 impl Budget {
     pub fn new(incumbent: &Incumbent<'_>, epoch: Epoch, threads: usize) -> Self {
         let ops = incumbent.problem.ops.len();
-        let iteration = tabu::iteration_work(ops, ops / 8) as f64 * 1e-9;
+        let slowdown = if incumbent.problem.has_choices() { TRANSFER_SLOWDOWN } else { 1.0 };
+        let iteration = tabu::iteration_work(ops, ops / 8) as f64 * slowdown * 1e-9;
         let iterations = epoch.seconds * threads as f64 / iteration;
         let size = (iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
         let patience = (iterations / size / GENERATIONS).clamp(200.0, 1e6);
@@ -70,9 +73,4 @@ impl Evolution {
         drop(guard);
         Some(from.relink(&to, problem, rng))
     }
-}
-
-/// Starts a tabu search on a whole plan.
-pub fn start(tabu: &mut Tabu, problem: &Problem, plan: &Plan, patience: u32) {
-    tabu.start(&problem.ops, &plan.order, repeat_n((0, 0), problem.resources()), patience);
 }

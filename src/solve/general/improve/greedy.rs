@@ -108,7 +108,7 @@ impl<'a> Greedy<'a> {
 
     fn run(&mut self, incumbent: &Incumbent<'_>, temperature: f64) -> Work {
         let before = self.inserter.work;
-        while self.inserter.work - before < SLICE && self.best.makespan > incumbent.lower_bound() {
+        while self.inserter.work - before < SLICE && self.best.makespan > incumbent.bound() {
             match self.removed.pop() {
                 Some(job) => {
                     let legs = &mut self.current.legs;
@@ -117,7 +117,7 @@ impl<'a> Greedy<'a> {
                 None => self.next_round(temperature),
             }
         }
-        if self.best.makespan < incumbent.makespan() {
+        if self.best.makespan < incumbent.value() {
             incumbent.offer(&self.shop.plan(incumbent.problem, self.best.legs.iter().copied()));
         }
         self.inserter.work - before

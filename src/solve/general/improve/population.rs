@@ -10,6 +10,9 @@ use crate::solve::general::problem::{JOB, Plan, Problem};
 /// Shares of a path are counted in these parts. Any time can be multiplied by it.
 const WHOLE_WAY: Time = 256;
 
+/// An operation on another machine is as far away as one that is two places off.
+const TRANSFER_SQUARE: u64 = 4;
+
 pub struct Elite {
     pub plan: Plan,
     /// Each operation's position on its machine and in its job.
@@ -21,10 +24,12 @@ impl Elite {
         let mut counts = vec![0; problem.resources()];
         let mut ranks = vec![[0; 2]; plan.order.len()];
         for &op in &plan.order {
-            ranks[op as usize] = problem.ops[op as usize].resources.map(|resource| {
-                counts[resource as usize] += 1;
-                counts[resource as usize]
-            });
+            let machine = problem.chosen(&plan.choices, op as usize).machine;
+            ranks[op as usize] =
+                [machine, problem.ops[op as usize].resources[JOB]].map(|resource| {
+                    counts[resource as usize] += 1;
+                    counts[resource as usize]
+                });
         }
         Self { plan, ranks }
     }
@@ -34,7 +39,9 @@ impl Elite {
     fn distance(&self, other: &Elite) -> u64 {
         let pairs = self.ranks.as_flattened().iter().zip(other.ranks.as_flattened());
         let squares: u64 = pairs.map(|(a, b)| u64::from(a.abs_diff(*b)).pow(2)).sum();
-        (squares << 8).isqrt()
+        let choices = self.plan.choices.iter().zip(&other.plan.choices);
+        let transfers = choices.filter(|(own, others)| own.machine != others.machine).count();
+        ((squares + TRANSFER_SQUARE * transfers as u64) << 8).isqrt()
     }
 
     /// A schedule about halfway along one of three kinds of path to the other. Each lists a job's
@@ -43,21 +50,25 @@ impl Elite {
         let (from, to) = (problem.starts(&self.plan), problem.starts(&other.plan));
         let blend = |op: usize, share| from[op] * (WHOLE_WAY - share) + to[op] * share;
         let halfway = rng.i64(WHOLE_WAY / 4..=3 * WHOLE_WAY / 4);
-        match rng.u8(..3) {
+        let kind = rng.u8(..3);
+        let shares: Vec<_> = (0..problem.jobs().len()).map(|_| rng.i64(0..=WHOLE_WAY)).collect();
+        let (share, moment) =
+            (|op| shares[problem.job_of(op)], self.plan.makespan * halfway / WHOLE_WAY);
+        // An operation takes its machine from the end that its job, or its time, is nearer to.
+        let choices = self.plan.choices.iter().zip(&other.plan.choices).enumerate();
+        let choices = choices.map(|(op, (&own, &others))| {
+            let is_own = if kind == 2 { from[op] < moment } else { share(op) < WHOLE_WAY / 2 };
+            if is_own { own } else { others }
+        });
+        problem.plan_by(choices.collect(), |op| match kind {
             // Every start moves the same share of the way.
-            0 => problem.plan_by(|op| blend(op, halfway)),
+            0 => blend(op, halfway),
             // Each job moves a share of its own.
-            1 => {
-                let shares: Vec<_> =
-                    (0..problem.resources()).map(|_| rng.i64(0..=WHOLE_WAY)).collect();
-                problem.plan_by(|op| blend(op, shares[problem.ops[op].resources[JOB] as usize]))
-            }
+            1 => blend(op, share(op)),
             // This schedule up to a moment, and the other's order from there.
-            _ => {
-                let moment = self.plan.makespan * halfway / WHOLE_WAY;
-                problem.plan_by(|op| if from[op] < moment { from[op] } else { moment + to[op] })
-            }
-        }
+            _ if from[op] < moment => from[op],
+            _ => moment + to[op],
+        })
     }
 }
 
@@ -126,7 +137,7 @@ mod tests {
     #[test]
     fn a_near_copy_displaces_its_original_and_not_the_longest_member() {
         let elite = |makespan, rank| Elite {
-            plan: Plan { order: vec![], makespan },
+            plan: Plan { makespan, ..Plan::NONE },
             ranks: vec![[rank, 0]],
         };
         let mut population = Population::default();

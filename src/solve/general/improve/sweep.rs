@@ -1,4 +1,4 @@
-//! Tabu search on one stretch of a long schedule after another.
+//! Tabu search on one stretch of a long classic schedule after another.
 //!
 //! A move costs time in proportion to the graph, though it changes little of a long schedule. So
 //! the search takes a window of consecutive operations from the plan, with those before and after
@@ -54,7 +54,7 @@ impl Sweep {
         let at_once = problem.machines.min(problem.jobs().len());
         Self {
             rng,
-            plan: Plan { order: Vec::new(), makespan: Time::MAX },
+            plan: Plan::NONE,
             window: 0..0,
             free: vec![0; problem.resources()],
             after: vec![0; problem.resources()],
@@ -81,13 +81,13 @@ impl Sweep {
             return 100 * count as Work;
         }
         if tabu.totals.work - self.offered_at > OFFER_INTERVAL * count as Work {
-            incumbent.offer(&problem.plan(self.plan.order.clone()));
+            incumbent.offer(&problem.plan(self.plan.order.clone(), Vec::new()));
             self.offered_at = tabu.totals.work;
         }
         // Windows overlap by half, so that operations can cross their borders.
         let start = self.window.start + self.window.len() / 2;
         for &op in &self.plan.order[self.window.start..start] {
-            problem.append(op, &mut self.free);
+            occupy(problem.ops[op as usize], &mut self.free);
         }
         self.open(problem, tabu, start..count.min(start + self.width));
         30 * self.width as Work
@@ -98,9 +98,9 @@ impl Sweep {
             return;
         }
         let before = self.plan.makespan;
-        self.plan = incumbent.problem.plan(std::mem::take(&mut self.plan.order));
+        self.plan = incumbent.problem.plan(std::mem::take(&mut self.plan.order), Vec::new());
         incumbent.offer(&self.plan);
-        let gap = (before - incumbent.lower_bound()) as f64;
+        let gap = (before - incumbent.bound()) as f64;
         if (before - self.plan.makespan) as f64 <= LEAST_GAIN * gap {
             self.patience = (self.patience + self.patience / 2).min(MAX_PATIENCE);
             self.width = (self.width + self.width / 8).min(self.plan.order.len());
@@ -110,7 +110,7 @@ impl Sweep {
     /// Prepares a sweep over the best plan known.
     fn begin(&mut self, incumbent: &Incumbent<'_>) {
         let problem = incumbent.problem;
-        if incumbent.makespan() < self.plan.makespan {
+        if incumbent.value() < self.plan.makespan {
             self.plan = Plan::clone(&incumbent.best());
         }
         // Listed by time, a window holds operations that can trade places. Timed midway between
@@ -120,7 +120,7 @@ impl Sweep {
         for (&op, &[on_machine, in_job]) in self.plan.order.iter().zip(&self.followers) {
             times[op as usize] -= on_machine.max(in_job);
         }
-        self.plan = problem.plan_by(|op| times[op]);
+        self.plan = problem.plan_by(Vec::new(), |op| times[op]);
         self.measure_tails(problem);
         self.free.fill(0);
         self.window = 0..0;
@@ -130,7 +130,7 @@ impl Sweep {
         self.free.fill(0);
         for (&op, followers) in self.plan.order.iter().zip(&mut self.followers).rev() {
             *followers = problem.ops[op as usize].resources.map(|at| self.free[at as usize]);
-            problem.append(op, &mut self.free);
+            occupy(problem.ops[op as usize], &mut self.free);
         }
     }
 
@@ -163,6 +163,13 @@ impl Sweep {
     }
 }
 
+/// Lengthens the longest paths on an operation's resources by it, whichever way they run.
+fn occupy(op: Op, lengths: &mut [Time]) {
+    let [machine, job] = op.resources.map(|resource| resource as usize);
+    let length = lengths[machine].max(lengths[job]) + op.duration;
+    (lengths[machine], lengths[job]) = (length, length);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -179,16 +186,16 @@ mod tests {
         let incumbent = Incumbent::new(&search, &problem, serial_plan(&problem));
         let mut sweep =
             Sweep { width: 40, patience: 10, ..Sweep::new(&problem, Rng::with_seed(1)) };
-        let (mut tabu, first) = (Tabu::new(Rng::with_seed(2)), incumbent.makespan());
+        let (mut tabu, first) = (Tabu::new(Rng::with_seed(2)), incumbent.value());
         let mut last = first;
         for _ in 0..60 {
             sweep.turn(&incumbent, &mut tabu);
-            let plan = problem.plan(sweep.plan.order.clone());
+            let plan = problem.plan(sweep.plan.order.clone(), Vec::new());
             assert_feasible(&instance, &problem, &plan);
             assert!(plan.makespan <= last);
             last = plan.makespan;
             tabu.advance(Work::MAX, 0);
         }
-        assert!(incumbent.makespan() < first / 2);
+        assert!(incumbent.value() < first / 2);
     }
 }

@@ -1,18 +1,19 @@
 //! Proofs by clause learning, with the `aries-solver` crate.
 //!
 //! The prover alternates between two questions. A probe asks for a schedule a little above the
-//! bound, and its refutation raises the bound. The main search asks for any schedule shorter than
+//! bound, and its refutation raises the bound. The main search asks for any schedule better than
 //! the incumbent, and its refutation ends the solve. What one learns serves the other.
 
-mod aside;
+mod background;
+mod encoding;
+mod guide;
 mod model;
 
-use model::{Encoding, Outcome};
+use encoding::{Encoding, Outcome};
+pub use model::size;
 
 use super::incumbent::Incumbent;
-use super::problem::Problem;
 use super::{SLICE, Work};
-use crate::shop::Time;
 
 /// Conflicts allowed to the first probe. Each probe that fails makes the next one longer.
 const FIRST_PATIENCE: u64 = 20;
@@ -20,21 +21,12 @@ const FIRST_PATIENCE: u64 = 20;
 /// The main search has this many conflicts for each that a failed probe had.
 const MAIN_SEARCH_FACTOR: u64 = 8;
 
-/// The model's Booleans, or a few more, and four for each start, which costs about as much.
-pub fn size(problem: &Problem) -> usize {
-    let machines = problem.by_machine().into_iter().map(|ops| ops.len());
-    let sizes = machines.chain(problem.stages().map(|stage| stage.len()));
-    sizes
-        .map(|size| size.saturating_mul(size - 1) / 2)
-        .fold(4 * problem.ops.len(), usize::saturating_add)
-}
-
 pub struct Prover<'a> {
     encoding: Encoding<'a>,
-    /// Only schedules shorter than this are sought.
-    ceiling: Time,
-    /// The makespan that the running probe asks for; none in the main search.
-    probe: Option<Time>,
+    /// Only plans with a lower value are sought.
+    ceiling: i64,
+    /// The value that the running probe asks for; none in the main search.
+    probe: Option<i64>,
     /// The count of conflicts at which the running question is dropped.
     until: u64,
     patience: u64,
@@ -43,10 +35,11 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(incumbent: &Incumbent<'a>) -> Self {
+    /// `number` counts the solve's provers from 0.
+    pub fn new(incumbent: &Incumbent<'a>, number: usize) -> Self {
         Self {
-            encoding: Encoding::new(incumbent.problem, incumbent.makespan()),
-            ceiling: Time::MAX,
+            encoding: Encoding::new(incumbent.problem, incumbent.value(), number),
+            ceiling: i64::MAX,
             probe: None,
             until: 0,
             patience: FIRST_PATIENCE,
@@ -60,15 +53,17 @@ impl<'a> Prover<'a> {
         while self.encoding.work() - before < SLICE && !stop() {
             if !self.encoding.is_complete() {
                 self.encoding.extend();
-            } else if incumbent.makespan() < self.ceiling {
+            } else if incumbent.value() < self.ceiling {
                 let best = incumbent.best();
                 self.encoding.beat(&best);
-                self.ceiling = best.makespan;
+                self.ceiling = best.value;
                 self.ask(incumbent, self.probe);
             } else if self.encoding.conflicts() >= self.until {
                 self.give_up(incumbent);
             } else {
                 match self.encoding.search(stop)? {
+                    // The model is exact, so this would be a fault in Aries.
+                    Outcome::Found(plan) if plan.value >= self.ceiling => return None,
                     Outcome::Found(plan) => incumbent.offer(&plan),
                     Outcome::Refuted => self.refuted(incumbent),
                     Outcome::Open => {}
@@ -78,7 +73,7 @@ impl<'a> Prover<'a> {
         Some(self.encoding.work() - before)
     }
 
-    fn ask(&mut self, incumbent: &Incumbent<'_>, probe: Option<Time>) {
+    fn ask(&mut self, incumbent: &Incumbent<'_>, probe: Option<i64>) {
         self.probe = probe.filter(|&limit| limit < self.ceiling - 1);
         if !self.encoding.assume(self.probe) {
             self.refuted(incumbent);
@@ -99,8 +94,8 @@ impl<'a> Prover<'a> {
             self.stride /= 3.0;
             self.ask(incumbent, None);
         } else {
-            let bound = incumbent.lower_bound();
-            let rise = ((self.ceiling - bound) as f64 * self.stride) as Time;
+            let bound = incumbent.bound();
+            let rise = ((self.ceiling - bound) as f64 * self.stride) as i64;
             self.until = self.encoding.conflicts() + self.patience;
             self.ask(incumbent, Some(bound + rise));
         }
@@ -110,10 +105,11 @@ impl<'a> Prover<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::shop::Instance;
     use crate::shop::JobKind::{Flow, Open, Staged};
+    use crate::shop::{Instance, Time};
     use crate::solve::general::construct::dispatch;
-    use crate::solve::general::problem::Plan;
+    use crate::solve::general::problem::{Plan, Problem};
+    use crate::solve::general::samples::rules;
     use crate::solve::general::samples::{awkward, patient, serial_plan, shop};
     use crate::solve::search::Search;
     use crate::solve::{Control, exhaustive};
@@ -123,11 +119,11 @@ mod tests {
         let (problem, options, control) = (Problem::new(instance), patient(1), Control::new());
         let search = Search::new(instance, &options, &control, None);
         let incumbent = Incumbent::new(&search, &problem, first(&problem));
-        let mut prover = Prover::new(&incumbent);
+        let mut prover = Prover::new(&incumbent, 0);
         while !search.should_stop() {
             prover.step(&incumbent).unwrap();
         }
-        (search.lower_bound(), search.makespan())
+        (search.bound(), search.value())
     }
 
     #[test]
@@ -140,7 +136,15 @@ mod tests {
     }
 
     #[test]
-    fn a_model_that_is_searched_aside_closes_too() {
+    fn the_prover_alone_closes_on_the_optimum_under_every_rule() {
+        for seed in rules::seeds(400) {
+            let (instance, optimum) = rules::sample(seed);
+            assert_eq!(close(&instance, serial_plan), (optimum, optimum), "{seed}");
+        }
+    }
+
+    #[test]
+    fn a_model_that_is_searched_in_the_background_closes_too() {
         // Many jobs on two machines in any order: the optimum is the larger load (Gonzalez and
         // Sahni, 1976).
         let instance = shop(1, &[Open], 60, 2);
@@ -151,7 +155,7 @@ mod tests {
         let delayed = |problem: &Problem| {
             let mut order = dispatch(problem, || false).order;
             order[..12].sort_unstable();
-            problem.plan(order)
+            problem.plan(order, Vec::new())
         };
         let optimum = load(0).max(load(1));
         assert_eq!(close(&instance, delayed), (optimum, optimum));

@@ -1,220 +1,148 @@
-//! The shop as Aries sees it: a start for each operation, and a Boolean for each pair that shares
-//! a resource and may run in either order.
+//! The shop as Aries sees it: a start for each operation, a literal for each choice of machine,
+//! and literals for the order of each pair that may share a resource.
 
-use aries_solver::backtrack::Backtrack;
-use aries_solver::prelude::{Dom, Domains, Lit, Model, SearchLimit, Solver, Var, leq};
-use aries_solver::reasoners::cp::no_overlap::{NoOverlapPropagator, Task};
-use aries_solver::solver::search::Brancher;
-use aries_solver::solver::search::combinators::CombinatorExt;
-use aries_solver::solver::search::conflicts::ConflictBasedBrancher;
+mod jobs;
+mod machines;
 
-use super::aside;
+use aries_solver::prelude::{Lit, Model, Var, VarCst, leq, or};
+
+use self::machines::Queue;
 use crate::shop::Time;
-use crate::solve::general::Work;
-use crate::solve::general::problem::{JOB, MACHINE, Plan, Problem};
+use crate::solve::general::bound::Windows;
+use crate::solve::general::problem::{Choice, Problem};
 
-/// Conflicts before the first restart, and the factor by which the interval grows.
-const RESTARTS: (u64, f32) = (100, 1.2);
-
-/// Decisions in one call of [`Encoding::search`]: milliseconds, in a model of ordinary size.
-const DECISIONS: u64 = 32;
-
-/// In a larger model a run of conflicts can take over 100 ms, and freeing it tens of them. Both are
-/// done on another thread, so that a cancel does not wait.
-const MAX_VARIABLES_IN_PLACE: usize = 3500;
-
-pub enum Outcome {
-    Found(Plan),
-    /// No schedule meets the limits in force.
-    Refuted,
-    Open,
+/// What a literal says of a plan, so that a plan can guide the search.
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    /// The first operation comes before the second, on the job or machine that they always share.
+    Precedes(u32, u32),
+    /// Both are on one machine, in this order.
+    PrecedesIfTogether(u32, u32),
+    /// The operation runs on the machine.
+    RunsOn(u32, u32),
+    /// On the machine, the first operation is directly followed by the second.
+    Follows { machine: u32, earlier: Option<u32>, later: u32 },
+    /// The operation starts at this time or later.
+    StartsFrom(u32, Time),
+    /// The job ends after its due date.
+    IsLate(u32),
 }
 
-pub struct Encoding<'a> {
-    problem: &'a Problem,
-    solver: Solver<String>,
-    starts: Vec<Var>,
-    makespan: Var,
-    /// The literal says that the first operation precedes the second.
-    pairs: Vec<(u32, u32, Lit)>,
-    /// The pair that is held in its order, to break a symmetry.
-    fixed: Option<(u32, u32, Lit)>,
-    by_machine: Vec<Vec<u32>>,
-    /// The operations whose pairs with later ones are posted.
-    posted: usize,
-    /// Whether no schedule at all is left under the limit on the makespan.
-    exhausted: bool,
+/// The times of one operation. Its set-up takes from `begin` to `start`.
+#[derive(Clone, Copy)]
+pub struct Times {
+    pub begin: Var,
+    pub start: Var,
+    pub end: VarCst,
 }
 
-impl Drop for Encoding<'_> {
-    fn drop(&mut self) {
-        if let Some(solver) = self.take_if_large() {
-            // If the system refuses the thread, the solver is freed here after all.
-            let _ = std::thread::Builder::new().spawn(move || drop(solver));
-        }
-    }
+pub struct Variables<'a> {
+    problem: &'a Problem<'a>,
+    pub value: Var,
+    pub times: Vec<Times>,
+    /// By operation, each machine that it can take, once.
+    pub choices: Vec<Vec<(Choice, Lit)>>,
+    /// The literals that the search decides. With all of them set, the least times are a schedule.
+    pub decisions: Vec<(Meaning, Lit)>,
+    queues: Vec<Queue>,
 }
 
-impl<'a> Encoding<'a> {
-    /// The jobs' own orders alone; [`Encoding::extend`] adds the rest. Some schedule must end by
-    /// `horizon`.
-    pub fn new(problem: &'a Problem, horizon: Time) -> Self {
-        let ops = &problem.ops;
-        let mut model = Model::new();
-        let makespan = model.new_variable(0, horizon);
-        let windows = ops.iter().zip(problem.margins());
-        let starts: Vec<Var> = windows
-            .map(|(op, (before, after))| model.new_variable(before, horizon - after - op.duration))
-            .collect();
-        for stage in problem.stages() {
-            let job = ops[stage.start].resources[JOB];
-            let continues = ops.get(stage.end).is_some_and(|next| next.resources[JOB] == job);
-            let end = match continues.then(|| problem.stage_of(stage.end)) {
-                None => makespan,
-                Some(next) if next.len() == 1 => starts[next.start],
-                Some(next) => {
-                    let between = model.new_variable(0, horizon);
-                    next.for_each(|op| model.enforce_if(Lit::TRUE, leq(between, starts[op])));
-                    between
-                }
-            };
-            for op in stage {
-                model.enforce_if(Lit::TRUE, leq(starts[op] + ops[op].duration, end));
-            }
-        }
-        Self {
+impl<'a> Variables<'a> {
+    /// All but the constraints between operations, which [`Variables::post_rivals`] adds. Some plan
+    /// must have a value of at most `ceiling`.
+    pub fn new(model: &mut Model, problem: &'a Problem<'a>, ceiling: i64) -> Self {
+        let windows = Windows::new(problem);
+        let mut variables = Self {
             problem,
-            solver: Solver::new(model),
-            starts,
-            makespan,
-            pairs: Vec::new(),
-            fixed: None,
-            by_machine: problem.by_machine(),
-            posted: 0,
-            exhausted: false,
-        }
-    }
-
-    pub fn is_complete(&self) -> bool {
-        self.posted == self.starts.len()
-    }
-
-    /// Posts the pairs of one more operation.
-    pub fn extend(&mut self) {
-        let (ops, a) = (&self.problem.ops, self.posted);
-        let [machine, job] = [MACHINE, JOB].map(|side| ops[a].resources[side]);
-        let on_machine = self.by_machine[machine as usize].iter().map(|&b| b as usize);
-        let rivals = on_machine.filter(|&b| b > a && ops[b].resources[JOB] != job);
-        let model = &mut self.solver.model;
-        for b in rivals.chain(a + 1..self.problem.stage_of(a).end) {
-            let precedes = model.new_variable(0, 1).geq(1);
-            model.enforce_if(precedes, leq(self.starts[a] + ops[a].duration, self.starts[b]));
-            model.enforce_if(!precedes, leq(self.starts[b] + ops[b].duration, self.starts[a]));
-            self.pairs.push((a as u32, b as u32, precedes));
-        }
-        self.posted += 1;
-        if self.is_complete() {
-            self.finish();
-        }
-        self.propagate();
-    }
-
-    fn finish(&mut self) {
-        // Edge finding makes a conflict dearer, but proofs on job shops up to seven times faster.
-        let stages = self.problem.stages().map(|stage| stage.map(|op| op as u32).collect());
-        for group in self.by_machine.iter().cloned().chain(stages).filter(|ops| ops.len() > 2) {
-            let tasks = group.into_iter().map(|op| {
-                let start = self.starts[op as usize];
-                let duration = self.problem.ops[op as usize].duration;
-                Task::new(start, duration, start + duration, Lit::TRUE)
-            });
-            self.solver.model.enforce_user_propagator(NoOverlapPropagator::new(tasks));
-        }
-        // An open shop run backwards is the same shop, so one pair's order is ours to choose.
-        if self.problem.is_open_shop() {
-            let duration = |op: u32| self.problem.ops[op as usize].duration;
-            self.fixed =
-                self.pairs.iter().copied().max_by_key(|p| duration(p.0).min(duration(p.1)));
-            self.fixed.inspect(|&(_, _, precedes)| self.solver.enforce(precedes));
-        }
-        let choices = self.pairs.iter().map(|&(_, _, precedes)| precedes).collect();
-        let brancher: Brancher<String> = Box::new(ConflictBasedBrancher::new(choices));
-        self.solver.set_brancher_boxed(brancher.with_restarts(RESTARTS.0, RESTARTS.1));
-        // The brancher must know its variables before an assumption sets any of them.
-        self.solver.brancher.import_vars(&self.solver.model);
-    }
-
-    /// From now on, looks only for schedules shorter than this one, and near it first. Ends any
-    /// assumption.
-    pub fn beat(&mut self, plan: &Plan) {
-        self.solver.reset();
-        self.solver.enforce(self.makespan.leq(plan.makespan - 1));
-        self.propagate();
-        let starts = self.problem.starts(plan);
-        let precedes = |a: u32, b: u32| starts[a as usize] < starts[b as usize];
-        let backwards = self.fixed.is_some_and(|(a, b, _)| precedes(b, a));
-        // Aries takes its guide as a solution, whose variables are numbered as the model's.
-        let mut guide = Domains::new();
-        for &(a, b, literal) in &self.pairs {
-            let value = Time::from(precedes(a, b) != backwards);
-            while guide.new_var(value, value) != literal.variable() {}
-        }
-        self.solver.warm_start(plan.makespan, &guide.extract_solution());
-    }
-
-    /// Looks only for schedules that end by `limit`, until told otherwise. False if it is plain
-    /// that there is none.
-    pub fn assume(&mut self, limit: Option<Time>) -> bool {
-        self.solver.reset();
-        self.propagate();
-        !self.exhausted
-            && limit.is_none_or(|limit| {
-                self.solver.assume_and_propagate(self.makespan.leq(limit)).is_ok()
-            })
-    }
-
-    /// Searches a little further. After `None` the solver is gone, and the encoding of no more use.
-    pub fn search(&mut self, stop: impl Fn() -> bool) -> Option<Outcome> {
-        if self.exhausted {
-            return Some(Outcome::Refuted);
-        }
-        let limit = SearchLimit::NumDecisions(self.solver.stats.num_decisions + DECISIONS);
-        let result = match self.take_if_large() {
-            None => self.solver.solve(limit),
-            Some(mut solver) => {
-                let (result, solver) = aside::run(move || (solver.solve(limit), solver), stop)?;
-                self.solver = solver;
-                result
-            }
+            value: model.new_variable(0, ceiling),
+            times: Vec::new(),
+            choices: Vec::new(),
+            decisions: Vec::new(),
+            queues: Queue::all(problem),
         };
-        Some(match result {
-            // With every pair ordered, the earliest starts are a schedule.
-            Ok(Some(found)) => Outcome::Found(self.problem.plan_by(|op| found.lb(self.starts[op]))),
-            Ok(None) => Outcome::Refuted,
-            Err(_) => Outcome::Open,
-        })
+        let deadlines = jobs::deadlines(problem, ceiling);
+        for op in 0..problem.ops.len() {
+            let latest_end = deadlines[problem.job_of(op)] - windows.tails[op];
+            variables.add_operation(model, op, windows.heads[op], latest_end);
+        }
+        variables.post_jobs(model, &deadlines);
+        variables
     }
 
-    fn take_if_large(&mut self) -> Option<Solver<String>> {
-        let is_large = self.pairs.len() + self.starts.len() > MAX_VARIABLES_IN_PLACE;
-        is_large.then(|| std::mem::replace(&mut self.solver, Solver::new(Model::new())))
+    fn add_operation(&mut self, model: &mut Model, op: usize, head: Time, latest_end: Time) {
+        let problem = self.problem;
+        let (shortest, choices) = (problem.ops[op].duration, distinct_choices(problem, op));
+        let start = model.new_variable(head, latest_end - shortest);
+        let has_begin = choices.iter().any(|it| self.queues[it.machine as usize].needs_neighbours);
+        let begin = if has_begin { model.new_variable(0, latest_end - shortest) } else { start };
+        let end = if choices.iter().all(|choice| choice.duration == shortest) {
+            start + shortest
+        } else {
+            model.new_variable(head + shortest, latest_end) + 0
+        };
+        if has_begin {
+            model.enforce_if(Lit::TRUE, leq(begin, start));
+        }
+        if end.var != start {
+            model.enforce_if(Lit::TRUE, leq(start + shortest, end));
+        }
+        let mut literals: Vec<(Choice, Lit)> = Vec::new();
+        for &choice in &choices {
+            let chosen = match choices.len() {
+                1 => Lit::TRUE,
+                _ => self.decision(model, Meaning::RunsOn(op as u32, choice.machine)),
+            };
+            if choice.duration > shortest {
+                model.enforce_if(chosen, leq(start + choice.duration, end));
+            }
+            literals.iter().for_each(|&(_, other)| model.enforce(or([!chosen, !other])));
+            literals.push((choice, chosen));
+        }
+        if literals.len() > 1 {
+            model.enforce(or(literals.iter().map(|&(_, chosen)| chosen).collect::<Vec<_>>()));
+        }
+        self.times.push(Times { begin, start, end });
+        self.choices.push(literals);
     }
 
-    pub fn conflicts(&self) -> u64 {
-        self.solver.stats.num_conflicts
+    /// Posts what ties an operation to its machines, and to the operations numbered after it.
+    pub fn post_rivals(&mut self, model: &mut Model, op: usize) {
+        self.post_machines(model, op);
+        self.post_stage(model, op);
     }
 
-    /// All the work done so far. A conflict costs more in a larger model.
-    pub fn work(&self) -> Work {
-        let stats = &self.solver.stats;
-        let pairs = self.pairs.len() as Work;
-        2000 * pairs
-            + 500 * (stats.num_dom_updates + stats.num_decisions)
-            + 60 * pairs * stats.num_conflicts
+    fn decision(&mut self, model: &mut Model, meaning: Meaning) -> Lit {
+        let literal = model.new_variable(0, 1).geq(1);
+        self.decisions.push((meaning, literal));
+        literal
     }
 
-    /// Only at the root, where a conflict is final.
-    fn propagate(&mut self) {
-        self.exhausted = self.exhausted || self.solver.propagate().is_err();
+    /// The literal that puts an operation on a machine.
+    fn runs_on(&self, op: usize, machine: u32) -> Option<Lit> {
+        self.choices[op].iter().find(|(choice, _)| choice.machine == machine).map(|it| it.1)
     }
+}
+
+fn distinct_choices(problem: &Problem, op: usize) -> Vec<Choice> {
+    let mut choices: Vec<Choice> = problem.choices(op).collect();
+    choices.sort_unstable_by_key(|choice| choice.machine);
+    choices.dedup();
+    choices
+}
+
+/// The model's Booleans, or a few more, and four for each start, which costs about as much. It
+/// stops counting once past `limit`.
+pub fn size(problem: &Problem, limit: usize) -> usize {
+    let choices = (0..problem.ops.len()).flat_map(|op| problem.choices(op));
+    let mut counts = vec![0_usize; problem.machines];
+    choices.take(limit).for_each(|choice| counts[choice.machine as usize] += 1);
+    let pairs = |count: usize| count.saturating_mul(count.saturating_sub(1)) / 2;
+    let per_pair = 1 + usize::from(problem.has_choices()) + usize::from(problem.has_setups());
+    let on_machines = (0..).zip(counts).map(|(machine, count)| {
+        let of_times = count.saturating_mul(4 + problem.downtime(machine).len());
+        pairs(count).saturating_mul(per_pair).saturating_add(of_times)
+    });
+    let in_jobs = problem.stages().map(|stage| pairs(stage.len()));
+    let links = (0..problem.jobs().len()).map(|job| problem.predecessors(job).len());
+    on_machines.chain(in_jobs).chain(links).fold(0, usize::saturating_add)
 }

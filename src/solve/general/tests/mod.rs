@@ -1,5 +1,7 @@
 //! The solver as a whole, against exhaustive search and at its extremes.
 
+mod rules;
+
 use std::sync::Mutex;
 use std::time::Duration;
 
@@ -13,7 +15,7 @@ use crate::solve::{Control, Options, Progress, Solution, Solver, Status, StopRea
 fn solve(instance: &Instance, options: &Options) -> Solution {
     let control = Control::new();
     let search = Search::new(instance, options, &control, None);
-    let verdict = super::solve(&search);
+    let verdict = super::solve(&search, None);
     search.finish(verdict).unwrap()
 }
 

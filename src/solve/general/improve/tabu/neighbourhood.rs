@@ -56,21 +56,25 @@ pub struct Neighbourhood {
     block: Vec<Member>,
     /// The moves, each with an estimate of the makespan after it. Some may close a cycle.
     pub moves: Vec<(Time, Move)>,
+    /// The path, from its end.
+    pub path: Vec<u32>,
 }
 
 impl Neighbourhood {
     /// Lists the moves on one longest path, chosen at random.
     pub fn survey(&mut self, graph: &Graph, rng: &mut Rng) {
         self.moves.clear();
+        self.path.clear();
         let exits = &graph.exits;
         let (early, late) = exits.split_at(rng.usize(..exits.len()));
         let critical = late.iter().chain(early).find(|&&e| graph.length_to(e) == graph.makespan);
         let Some(&(anchor, exit_side)) = critical else { return };
         let mut op = graph.nodes[anchor as usize].previous[exit_side];
         // The path is walked backwards. `last` ends the block on `side` that it has reached.
-        let (mut last, mut side) = (op, exit_side);
+        let (end, mut last, mut side) = (op, op, exit_side);
         let mut coins = rng.u64(..);
         loop {
+            self.path.push(op);
             let previous = graph.nodes[op as usize].previous;
             let [on_machine, in_job] = previous.map(|node| graph.ends[node as usize]);
             coins = coins.rotate_left(1);
@@ -83,7 +87,9 @@ impl Neighbourhood {
                 if op != last {
                     // Where the path begins or ends with a block, that end of it gains nothing.
                     let opens_path = done && graph.ends[previous[side] as usize] == graph.head(op);
-                    let closes_path = graph.nodes[last as usize].next[side] == anchor;
+                    let closes_path = last == end
+                        && graph.tails[graph.nodes[last as usize].next[side] as usize]
+                            == graph.tails[anchor as usize];
                     self.add_block(graph, side, (op, last), (!opens_path, !closes_path));
                 }
                 (last, side) = (if fixed { earlier } else { op }, via);
@@ -117,7 +123,7 @@ impl Neighbourhood {
             }
             op = node.next[side];
         }
-        let Self { block, moves } = self;
+        let Self { block, moves, .. } = self;
         let mut add = |first: &Member, last: &Member, forward, span: Span| {
             let step = Move { side, first: first.op, last: last.op, forward };
             moves.push((span.longest(first.before, last.after), step));
@@ -201,7 +207,7 @@ mod tests {
                 graph.apply(step);
                 steps += 1;
 
-                let plan = problem.plan(graph.order.clone());
+                let plan = problem.plan(graph.order.ops.clone(), Vec::new());
                 assert_feasible(&instance, &problem, &plan);
                 assert_eq!(graph.makespan, plan.makespan, "{seed}");
                 assert_eq!(graph.tails.iter().max(), Some(&plan.makespan), "{seed}");

@@ -1,12 +1,15 @@
 //! Seeded instances for this module's tests.
 
+mod exhaustive;
+pub mod rules;
+
 use std::time::Duration;
 
 use fastrand::Rng;
 
 use super::problem::{Plan, Problem};
 use crate::shop::limits::MAX_TOTAL_TIME;
-use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Schedule, Time};
+use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Time, Timetable};
 use crate::solve::Options;
 
 /// A limit that no test reaches.
@@ -73,11 +76,12 @@ pub fn awkward(seed: u64, size: usize) -> Instance {
 
 /// The jobs one after another: a poor plan, which leaves the part under test all the work.
 pub fn serial_plan(problem: &Problem) -> Plan {
-    problem.plan_by(|op| op)
+    problem.plan_by(problem.quickest_choices(), |op| op)
 }
 
-/// Asserts that the plan is a feasible schedule of the makespan that it claims.
+/// Asserts that the plan is a feasible schedule of the value and the makespan that it claims.
 pub fn assert_feasible(instance: &Instance, problem: &Problem, plan: &Plan) {
-    let checked = Schedule::new(problem.export(plan)).check(instance);
-    assert_eq!(checked, Ok(plan.makespan * problem.unit), "{instance:?}");
+    let schedule = problem.export(plan);
+    assert_eq!(schedule.check(instance), Ok(plan.makespan * problem.unit), "{instance:?}");
+    assert_eq!(Timetable::new(instance, &schedule).value(), plan.value * problem.value_unit());
 }

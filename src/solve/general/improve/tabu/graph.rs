@@ -2,10 +2,13 @@
 //!
 //! Each resource's operations form a ring through one extra node, the resource's anchor. An
 //! anchor's end is when the resource becomes free, and its tail is what must follow the resource's
-//! last operation. Both are zero unless the graph is a window into a longer schedule.
+//! last operation. The tail is zero unless the graph is a window into a longer schedule.
+
+use std::ops::Range;
 
 use crate::shop::Time;
-use crate::solve::general::problem::{Op, Side};
+use crate::solve::general::improve::order::Order;
+use crate::solve::general::problem::{JOB, MACHINE, Op, Side};
 
 #[derive(Clone, Copy, Default)]
 pub struct Node {
@@ -33,15 +36,10 @@ pub struct Graph {
     /// The longest path up to each node, and from it on. Both include its own duration.
     pub ends: Vec<Time>,
     pub tails: Vec<Time>,
-    /// The operations in a topological order, and the position of each.
-    pub order: Vec<u32>,
-    pub positions: Vec<u32>,
+    pub order: Order,
     /// The anchors at which a longest path can end, each with its side.
     pub exits: Vec<(u32, Side)>,
     pub makespan: Time,
-    /// Scratch space for repairing `order`. No node is marked between moves.
-    marked: Vec<bool>,
-    carried: Vec<u32>,
 }
 
 impl Graph {
@@ -65,19 +63,14 @@ impl Graph {
             self.ends.push(end);
             self.tails.push(tail);
         }
-        self.order.clear();
-        self.order.extend(order);
-        self.positions.resize(count, 0);
-        self.marked.resize(self.nodes.len(), false);
-        self.carried.resize(count + 1, 0);
+        self.order.load(order, self.nodes.len());
         self.exits.clear();
-        for (position, &op) in (0..).zip(order) {
-            self.positions[op as usize] = position;
+        for &op in order {
             for (side, resource) in ops[op as usize].resources.into_iter().enumerate() {
                 let anchor = count as u32 + resource;
                 let last = self.nodes[anchor as usize].previous[side];
                 // A path that ends a job with nothing to follow is no longer than its machine's.
-                if last == anchor && (side == 0 || self.tails[anchor as usize] > 0) {
+                if last == anchor && (side == MACHINE || self.tails[anchor as usize] > 0) {
                     self.exits.push((anchor, side));
                 }
                 self.link(side, last, op);
@@ -87,8 +80,15 @@ impl Graph {
         self.update_times(0, count);
     }
 
+    /// Lets paths end with the jobs, since a machine may gain its first operation or lose its last.
+    pub fn exit_by_jobs(&mut self, machines: usize) {
+        let anchors = self.order.ops.len() + machines..self.nodes.len();
+        self.exits.clear();
+        self.exits.extend(anchors.map(|anchor| (anchor as u32, JOB)));
+    }
+
     pub fn is_anchor(&self, node: u32) -> bool {
-        node as usize >= self.order.len()
+        node as usize >= self.order.ops.len()
     }
 
     pub fn head(&self, op: u32) -> Time {
@@ -117,7 +117,7 @@ impl Graph {
         (from != to)
             & ((self.ends[a] > self.head(to))
                 | (self.tails[a] - self.nodes[a].duration < self.tails[b])
-                | (self.positions[a] > self.positions[b]))
+                | (self.order.positions[a] > self.order.positions[b]))
     }
 
     /// The operations that the move's own operation passes, each paired with it in their present
@@ -145,13 +145,24 @@ impl Graph {
         self.link(side, moved, self.nodes[after as usize].next[side]);
         self.link(side, after, moved);
 
-        let from = self.positions[first as usize] as usize;
-        let to = self.positions[last as usize] as usize + 1;
-        if forward {
-            self.carry(moved, from..to, |node| node.previous);
-        } else {
-            self.carry(moved, (from..to).rev(), |node| node.next);
-        }
+        let (from, to) = (self.order.position(first), self.order.position(last) + 1);
+        self.carry(moved, from..to, forward);
+        self.update_times(from, to);
+    }
+
+    /// Puts an operation on another machine, with this duration. That must not close a cycle.
+    pub fn transfer(&mut self, op: u32, after: u32, duration: Time) {
+        let Node { previous, next, .. } = self.nodes[op as usize];
+        let before = self.nodes[after as usize].next[MACHINE];
+        self.link(MACHINE, previous[MACHINE], next[MACHINE]);
+        self.link(MACHINE, op, before);
+        self.link(MACHINE, after, op);
+        self.nodes[op as usize].duration = duration;
+
+        let at = self.order.position(op);
+        let position = |node| if self.is_anchor(node) { at } else { self.order.position(node) };
+        let (from, to) = (position(before).min(at), position(after).max(at) + 1);
+        self.carry(op, from..to, from == at);
         self.update_times(from, to);
     }
 
@@ -160,32 +171,15 @@ impl Graph {
         self.nodes[to as usize].previous[side] = from;
     }
 
-    /// Repairs the topological order: takes `moved`, which stands at the first of these positions,
-    /// past the last of them, along with whatever depends on it.
-    fn carry(
-        &mut self,
-        moved: u32,
-        span: impl Iterator<Item = usize> + Clone,
-        links: impl Fn(&Node) -> [u32; 2],
-    ) {
-        let Self { nodes, order, positions, marked, carried, .. } = self;
-        let (mut kept, mut count) = (span.clone(), 1);
-        marked[moved as usize] = true;
-        carried[0] = moved;
-        for position in span.skip(1) {
-            let op = order[position];
-            let [a, b] = links(&nodes[op as usize]);
-            if marked[a as usize] | marked[b as usize] {
-                marked[op as usize] = true;
-                carried[count] = op;
-                count += 1;
-            } else if let Some(free) = kept.next() {
-                (order[free], positions[op as usize]) = (op, free as u32);
-            }
-        }
-        for (free, &op) in kept.zip(&carried[..count]) {
-            (order[free], positions[op as usize]) = (op, free as u32);
-            marked[op as usize] = false;
+    /// Repairs the order after an operation has moved to the other end of these positions.
+    fn carry(&mut self, moved: u32, span: Range<usize>, forward: bool) {
+        let nodes = &self.nodes;
+        let either = |[a, b]: [u32; 2], marked: &[bool]| marked[a as usize] | marked[b as usize];
+        if forward {
+            self.order.carry(moved, span, |op, marked| either(nodes[op as usize].previous, marked));
+        } else {
+            self.order
+                .carry(moved, span.rev(), |op, marked| either(nodes[op as usize].next, marked));
         }
     }
 
@@ -193,11 +187,11 @@ impl Graph {
     fn update_times(&mut self, from: usize, to: usize) {
         let nodes = &self.nodes[..];
         let (ends, tails) = (&mut self.ends[..nodes.len()], &mut self.tails[..nodes.len()]);
-        for &op in &self.order[from..] {
+        for &op in &self.order.ops[from..] {
             let Node { previous: [a, b], duration, .. } = nodes[op as usize];
             ends[op as usize] = ends[a as usize].max(ends[b as usize]) + duration;
         }
-        for &op in self.order[..to].iter().rev() {
+        for &op in self.order.ops[..to].iter().rev() {
             let Node { next: [a, b], duration, .. } = nodes[op as usize];
             tails[op as usize] = tails[a as usize].max(tails[b as usize]) + duration;
         }

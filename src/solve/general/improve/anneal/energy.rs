@@ -1,0 +1,119 @@
+//! What the annealing steers by, and how it knows a better plan when it passes one.
+//!
+//! A largest cost and a count of late jobs are flat nearly everywhere. So every objective is
+//! steered by a sum over the jobs that falls as they come closer to being in time.
+
+use crate::shop::{Objective, Time};
+use crate::solve::general::problem::Problem;
+
+/// Every job's end counts this much beside its lateness, which keeps slack where it is free.
+const PULL: f64 = 0.02;
+
+/// Under a largest cost, jobs count from this many mean durations below the best value found.
+const MARGIN: f64 = 0.5;
+
+/// Under a count, a job that is only just late costs this share of its weight, and half of the
+/// rest once it is late by this many mean durations.
+const STEP: f64 = 0.3;
+const HALF_LATE: f64 = 3.0;
+
+/// The jobs' costs, held against a limit on the value.
+pub struct Tally {
+    objective: Objective,
+    limit: i64,
+    /// The value if that is a sum, or else the number of costs over the limit.
+    total: i64,
+}
+
+impl Tally {
+    pub fn new(problem: &Problem, objective: Objective, limit: i64, ends: &[Time]) -> Self {
+        let (value, makespan) = problem.settled;
+        let settled = if objective == Objective::Makespan { makespan } else { value };
+        let mut tally = Self { objective, limit, total: 0 };
+        let costs = ends.iter().enumerate().map(|(job, &end)| tally.term(problem, job, end));
+        tally.total = costs.sum::<i64>() + tally.count(settled);
+        tally
+    }
+
+    fn count(&self, cost: i64) -> i64 {
+        if self.objective.is_sum() { cost } else { i64::from(cost > self.limit) }
+    }
+
+    fn term(&self, problem: &Problem, job: usize, end: Time) -> i64 {
+        self.count(self.objective.cost(problem.terms(job), end))
+    }
+
+    /// The tally once these jobs have gone from their `ends` to the ends given.
+    pub fn after(&self, problem: &Problem, ends: &[Time], changes: &[(usize, Time)]) -> Self {
+        let change =
+            |&(job, end)| self.term(problem, job, end) - self.term(problem, job, ends[job]);
+        Self { total: self.total + changes.iter().map(change).sum::<i64>(), ..*self }
+    }
+
+    pub fn is_within_limit(&self) -> bool {
+        if self.objective.is_sum() { self.total <= self.limit } else { self.total == 0 }
+    }
+}
+
+/// Each job's share of the energy, in mean durations of a job of mean weight.
+pub struct Energy {
+    objective: Objective,
+    /// By job, the time from which it costs, and what each unit of time then costs.
+    terms: Vec<(Time, f64)>,
+    /// How much later every job may be: under a largest cost, nearly the best value.
+    allowance: Time,
+    mean_duration: f64,
+    pull: f64,
+}
+
+impl Energy {
+    pub fn new(problem: &Problem, objective: Objective) -> Self {
+        let (jobs, mean_duration) = (0..problem.jobs().len(), problem.mean_duration());
+        let weight = |job| if objective.is_sum() { problem.terms(job).weight as f64 } else { 1.0 };
+        let mean_weight = (jobs.clone().map(weight).sum::<f64>() / jobs.len() as f64).max(1e-9);
+        let term = |job| {
+            let since = if objective.needs_due_dates() { problem.terms(job).due } else { Some(0) };
+            since.map_or((0, 0.0), |since| (since, weight(job) / mean_weight / mean_duration))
+        };
+        let (terms, pull) = (jobs.map(term).collect(), PULL / mean_duration);
+        Self { objective, terms, allowance: 0, mean_duration, pull }
+    }
+
+    /// Aims under this value.
+    pub fn aim_under(&mut self, value: i64) {
+        if !self.objective.is_sum() {
+            self.allowance = value - 1 - (MARGIN * self.mean_duration) as Time;
+        }
+    }
+
+    pub fn is_costly(&self, job: usize, end: Time) -> bool {
+        let (since, rate) = self.terms[job];
+        end - since > self.allowance && rate > 0.0
+    }
+
+    /// The change when a job goes from one end to another.
+    #[inline]
+    pub fn change(&self, job: usize, old: Time, new: Time) -> f64 {
+        let (since, rate) = self.terms[job];
+        let [was, is] = [old, new].map(|end| (end - since - self.allowance).max(0));
+        let cost = match self.objective {
+            Objective::TardyJobs => self.counted(is) - self.counted(was),
+            _ => (is - was) as f64,
+        };
+        rate * cost + self.pull * (new - old) as f64
+    }
+
+    /// A late job's cost under a count, as a time.
+    fn counted(&self, late: Time) -> f64 {
+        let (late, half) = (late as f64, HALF_LATE * self.mean_duration);
+        if late == 0.0 { 0.0 } else { 2.0 * half * (STEP + (1.0 - STEP) * late / (late + half)) }
+    }
+
+    /// The energy of this much more work on the machines.
+    pub fn of_load(&self, load: Time) -> f64 {
+        LOAD * load as f64 / self.mean_duration
+    }
+}
+
+/// What a unit of duration or set-up costs in itself, even where it holds up no job yet.
+const LOAD: f64 = 0.2;

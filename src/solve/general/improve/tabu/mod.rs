@@ -1,0 +1,226 @@
+//! Tabu search: always the most promising move, unless it undoes a recent one.
+
+mod graph;
+mod neighbourhood;
+mod transfers;
+
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+
+use self::graph::{Graph, Move};
+use self::neighbourhood::Neighbourhood;
+use self::transfers::{Transfer, Transfers};
+use crate::shop::Time;
+use crate::solve::general::Work;
+use crate::solve::general::problem::{Choice, JOB, Op, Plan, Problem};
+
+/// Pairs of operations share the slots of a table that fits the first-level cache. A few dozen
+/// are tabu at a time, so a clash is rare, and it only forbids one move for a moment.
+const TABLE_BITS: u32 = 12;
+
+/// A reversed pair stays reversed for a number of iterations drawn from this range. Shorter ones
+/// cycle on large shops, and longer ones gain nothing.
+const TENURE: std::ops::Range<u32> = 3..10;
+
+/// An operation that has changed machines stays for between one and two times this many iterations.
+const TRANSFER_TENURE: f64 = 10.0;
+
+pub struct Tabu<'a> {
+    /// The problem, if the graph is the whole of it and operations have a choice of machines.
+    flexible: Option<&'a Problem<'a>>,
+    choices: Vec<Choice>,
+    transfers: Transfers,
+    /// The iteration until which each operation must stay on its machine.
+    stays_until: Vec<u32>,
+    /// The last end of the jobs that are not in the graph.
+    floor: Time,
+    graph: Graph,
+    neighbourhood: Neighbourhood,
+    /// The iteration until which each pair must stay in its order.
+    kept_until: Box<[u32; 1 << TABLE_BITS]>,
+    rng: Rng,
+    /// Iterations since the start, and the one that found `best`.
+    iteration: u32,
+    improved_at: u32,
+    patience: u32,
+    pub best: Plan,
+    pub totals: Totals,
+}
+
+/// Over all starts. The time is for the log alone.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub iterations: u64,
+    pub work: Work,
+    pub time: Duration,
+}
+
+impl<'a> Tabu<'a> {
+    pub fn new(rng: Rng) -> Self {
+        Self {
+            flexible: None,
+            choices: Vec::new(),
+            transfers: Transfers::default(),
+            stays_until: Vec::new(),
+            floor: 0,
+            graph: Graph::default(),
+            neighbourhood: Neighbourhood::default(),
+            kept_until: Box::new([0; _]),
+            rng,
+            iteration: 0,
+            improved_at: 0,
+            patience: 0,
+            best: Plan::NONE,
+            totals: Totals::default(),
+        }
+    }
+
+    /// Starts afresh from a schedule, given as for [`Graph::load`]. The search is finished after
+    /// `patience` iterations without improvement.
+    pub fn start(
+        &mut self,
+        ops: &[Op],
+        order: &[u32],
+        margins: impl IntoIterator<Item = (Time, Time)>,
+        patience: u32,
+    ) {
+        self.graph.load(ops, order, margins);
+        self.kept_until.fill(0);
+        (self.iteration, self.patience) = (0, patience);
+        self.keep_as_best();
+    }
+
+    /// Starts afresh on the whole of a plan.
+    pub fn start_from(&mut self, problem: &'a Problem<'a>, plan: &Plan, patience: u32) {
+        let on_chosen_machine = |(op, data): (usize, &Op)| {
+            let Choice { machine, duration } = problem.chosen(&plan.choices, op);
+            Op { duration, resources: [machine, data.resources[JOB]], ..*data }
+        };
+        let ops: Vec<Op> = problem.ops.iter().enumerate().map(on_chosen_machine).collect();
+        self.flexible = problem.has_choices().then_some(problem);
+        self.choices.clone_from(&plan.choices);
+        self.stays_until = vec![0; plan.choices.len()];
+        self.floor = problem.settled.1;
+        self.start(&ops, &plan.order, problem.free.iter().map(|&free| (free, 0)), patience);
+        if problem.has_choices() {
+            self.graph.exit_by_jobs(problem.machines);
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.iteration - self.improved_at >= self.patience
+    }
+
+    /// Searches until it has done this much work or is finished. Reaching `target` finishes it.
+    pub fn advance(&mut self, budget: Work, target: Time) -> Work {
+        let (began, mut work) = (Instant::now(), 0);
+        while work < budget && !self.is_finished() {
+            self.neighbourhood.survey(&self.graph, &mut self.rng);
+            work += iteration_work(self.graph.order.ops.len(), self.neighbourhood.moves.len());
+            if self.best.makespan <= target || !self.iterate() {
+                self.patience = 0;
+            }
+            work += TRANSFER_WORK * self.transfers.looks as Work;
+        }
+        self.totals.work += work;
+        self.totals.time += began.elapsed();
+        work
+    }
+
+    /// Makes the best move that is not tabu or that promises a new best; failing that, any. False if
+    /// there is none.
+    fn iterate(&mut self) -> bool {
+        let (estimate, step) = self.choose();
+        if let Some(transfer) = self.choose_transfer(estimate, true) {
+            self.transfer(transfer);
+        } else if let Some(step) = step.or_else(|| self.any_move()) {
+            self.make(step);
+        } else if let Some(transfer) = self.choose_transfer(Time::MAX, false) {
+            self.transfer(transfer);
+        } else {
+            return false;
+        }
+        self.iteration += 1;
+        self.totals.iterations += 1;
+        if self.graph.makespan < self.best.makespan {
+            self.keep_as_best();
+        }
+        true
+    }
+
+    fn choose_transfer(&mut self, rival: Time, heeds_tabu: bool) -> Option<Transfer> {
+        let state = (self.flexible?, &self.graph, &self.choices[..]);
+        let limit = |op: u32, _| match heeds_tabu && self.stays_until[op as usize] > self.iteration
+        {
+            true => self.best.makespan - 1,
+            false => Time::MAX,
+        };
+        let path = &self.neighbourhood.path;
+        let (estimate, transfer) = self.transfers.best(state, path, rival, limit, &mut self.rng)?;
+        (estimate < rival || self.rng.bool()).then_some(transfer)
+    }
+
+    fn transfer(&mut self, Transfer { op, choice, after }: Transfer) {
+        let tenure = TRANSFER_TENURE * (1.0 + self.rng.f64());
+        self.stays_until[op as usize] = self.iteration + 1 + tenure as u32;
+        self.choices[op as usize] = choice;
+        self.graph.transfer(op, after, choice.duration);
+    }
+
+    fn choose(&mut self) -> (Time, Option<Move>) {
+        let moves = &self.neighbourhood.moves;
+        let (mut chosen, mut least, mut ties) = (None, Time::MAX, 0);
+        for &(estimate, step) in moves.iter() {
+            if estimate > least || !self.graph.allows(step) {
+                continue;
+            }
+            let kept = |(a, b)| self.kept_until[slot(a, b)] > self.iteration;
+            if estimate >= self.best.makespan && self.graph.reversed_pairs(step).any(kept) {
+                continue;
+            }
+            ties = if estimate < least { 1 } else { ties + 1 };
+            least = estimate;
+            if ties == 1 || self.rng.u32(..ties) == 0 {
+                chosen = Some(step);
+            }
+        }
+        (least, chosen)
+    }
+
+    fn any_move(&mut self) -> Option<Move> {
+        let moves = &mut self.neighbourhood.moves;
+        moves.retain(|&(_, step)| self.graph.allows(step));
+        self.rng.choice(moves.iter()).map(|&(_, step)| step)
+    }
+
+    fn make(&mut self, step: Move) {
+        let until = self.iteration + 1 + self.rng.u32(TENURE);
+        for (earlier, later) in self.graph.reversed_pairs(step) {
+            self.kept_until[slot(later, earlier)] = until;
+        }
+        self.graph.apply(step);
+    }
+
+    fn keep_as_best(&mut self) {
+        self.best.order.clone_from(&self.graph.order.ops);
+        self.best.choices.clone_from(&self.choices);
+        self.best.makespan = self.graph.makespan.max(self.floor);
+        self.best.value = self.best.makespan;
+        self.improved_at = self.iteration;
+    }
+}
+
+/// The work of looking at one place on another machine.
+const TRANSFER_WORK: Work = 12;
+
+/// Fitted to job, flow and group shops of 100 to 2,000 operations.
+pub fn iteration_work(operations: usize, moves: usize) -> Work {
+    (8 * operations / 5 + 6 * moves + 300) as Work
+}
+
+/// Multiplicative hashing of an ordered pair.
+fn slot(earlier: u32, later: u32) -> usize {
+    let pair = u64::from(earlier) << 32 | u64::from(later);
+    (pair.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - TABLE_BITS)) as usize
+}
