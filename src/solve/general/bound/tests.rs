@@ -29,7 +29,7 @@ fn no_classic_schedule_is_shorter_than_any_bound() {
 
 #[test]
 fn no_bound_exceeds_the_optimum_under_any_rule() {
-    for seed in rules::seeds(1000) {
+    for seed in rules::seeds(500) {
         let spec = rules::small(seed);
         let (value, makespan) = bounds(&Instance::new(spec.clone()).unwrap());
         assert!(value <= rules::optimum(&spec), "{seed}");

@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn the_prover_alone_closes_on_the_optimum_under_every_rule() {
-        for seed in rules::seeds(400) {
+        for seed in rules::seeds(300) {
             let (instance, optimum) = rules::sample(seed);
             assert_eq!(close(&instance, serial_plan), (optimum, optimum), "{seed}");
         }

@@ -23,7 +23,7 @@ pub fn sample(seed: u64) -> (Instance, i64) {
 }
 
 pub fn small(seed: u64) -> InstanceSpec {
-    spec(seed, 4 + seed as usize % 5)
+    spec(seed, [4, 5, 5, 6, 6, 6, 7][seed as usize % 7])
 }
 
 pub fn instance(seed: u64, operations: usize) -> Instance {

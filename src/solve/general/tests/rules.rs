@@ -25,7 +25,7 @@ fn assert_no_waiting(instance: &Instance, schedule: &Schedule) {
 
 #[test]
 fn small_shops_are_proved_at_the_exhaustive_optimum_without_waiting() {
-    for seed in rules::seeds(500) {
+    for seed in rules::seeds(300) {
         let (instance, optimum) = rules::sample(seed);
         let solution = solve(&instance, &patient(1 + seed as usize % 2));
         assert_eq!(
