@@ -1,6 +1,7 @@
 //! Meeting in the middle (Horowitz and Sahni), for few items of any size, in any order.
 
-use std::ops::RangeInclusive;
+use std::cmp::max_by_key;
+use std::ops::{Range, RangeInclusive};
 
 use super::{MEMORY_CAP, ShouldStop, Subset};
 use crate::shop::Time;
@@ -10,6 +11,10 @@ const SUMS_PER_POLL: usize = 1 << 14;
 
 /// Three lists exist at once: one for each half, and the one being merged.
 pub const MAX_LIST: usize = MEMORY_CAP / 3 / size_of::<Time>();
+
+/// Up to this many items beyond what two lists can hold are tried in every combination. Each doubles
+/// the time, from a tenth of a second.
+const MAX_EXTRA: usize = 6;
 
 /// Pruning sorts the items, which pays once a list has this many sums for each.
 const PRUNED_FROM: usize = 32;
@@ -45,7 +50,7 @@ impl Halves<'_> {
         Some(subset)
     }
 
-    /// Marks the best subset and returns its sum. The lists hold bare sums, so each half's share
+    /// Marks the best subset and returns its sum. The lists hold bare sums, so each part's share
     /// is traced in the same way, with lists far shorter.
     fn choose(
         &self,
@@ -59,27 +64,51 @@ impl Halves<'_> {
             chosen.fill(total <= cap);
             return Some(if total <= cap { total } else { 0 });
         }
-        let (left, right) = items.split_at(items.len() / 2);
-        let (a, b) = {
-            let lists = (self.sums(left, right, &window)?, self.sums(right, left, &window)?);
-            best_pair(&lists.0, &lists.1, cap, enough)
-        };
-        let (chosen_left, chosen_right) = chosen.split_at_mut(left.len());
-        Some(
-            self.choose(left, a..=a, a, chosen_left)?
-                + self.choose(right, b..=b, b, chosen_right)?,
-        )
+        let extra = items.len().saturating_sub(2 * MAX_LIST.ilog2() as usize);
+        let extra = if extra <= MAX_EXTRA && self.max_list == MAX_LIST { extra } else { 0 };
+        let half = (items.len() - extra) / 2;
+        let parts = [0..half, half..items.len() - extra, items.len() - extra..items.len()];
+        let shares = self.best_shares(items, &parts, &window, enough)?;
+        for (part, share) in parts.into_iter().zip(shares) {
+            self.choose(&items[part.clone()], share..=share, share, &mut chosen[part])?;
+        }
+        Some(shares.iter().sum())
     }
 
-    /// The distinct sums of `items` that `others` might bring into the window, ascending.
+    /// A sum of each part, with the largest total in the window or the first with `enough`.
+    fn best_shares(
+        &self,
+        items: &[Time],
+        parts: &[Range<usize>; 3],
+        window: &RangeInclusive<Time>,
+        enough: Time,
+    ) -> Option<[Time; 3]> {
+        let sums = |part: usize| self.sums(items, parts[part].clone(), window);
+        let (left, right, mut best) = (sums(0)?, sums(1)?, [0; 3]);
+        for extra in sums(2)? {
+            for left in left.chunks(SUMS_PER_POLL) {
+                let (a, b) = best_pair(left, &right, window.end() - extra, enough - extra);
+                best = max_by_key(best, [a, b, extra], |shares| shares.iter().sum::<Time>());
+                if best.iter().sum::<Time>() >= enough {
+                    return Some(best);
+                }
+                if left.len() == SUMS_PER_POLL && (self.stop)() {
+                    return None;
+                }
+            }
+        }
+        Some(best)
+    }
+
+    /// The distinct sums of a part that the other items might bring into the window, ascending.
     fn sums(
         &self,
         items: &[Time],
-        others: &[Time],
+        part: Range<usize>,
         window: &RangeInclusive<Time>,
     ) -> Option<Vec<Time>> {
         let (mut list, mut merged, mut written) = (vec![0], Vec::new(), 0);
-        for (index, &size) in items.iter().enumerate() {
+        for (index, &size) in part.clone().zip(&items[part.clone()]) {
             let shifted = list.partition_point(|sum| sum + size <= *window.end());
             written += list.len();
             if list.len() + shifted > self.max_list || written >= SUMS_PER_POLL && (self.stop)() {
@@ -101,8 +130,8 @@ impl Halves<'_> {
             merged.extend_from_slice(&list[old..]);
             merged.extend(list[new..shifted].iter().map(|sum| sum + size));
             std::mem::swap(&mut list, &mut merged);
-            if list.len() > PRUNED_FROM * (items.len() + others.len()) {
-                prune(&mut list, [&items[index + 1..], others].concat(), window);
+            if list.len() > PRUNED_FROM * items.len() {
+                prune(&mut list, [&items[..part.start], &items[index + 1..]].concat(), window);
             }
         }
         Some(list)
@@ -131,7 +160,8 @@ fn prune(list: &mut Vec<Time>, mut rest: Vec<Time>, window: &RangeInclusive<Time
 
 /// A sum from each list, with the largest total up to `cap` or the first with `enough`.
 fn best_pair(left: &[Time], right: &[Time], cap: Time, enough: Time) -> (Time, Time) {
-    let (mut best, mut next, mut partners) = ((0, 0), 0, right.len());
+    let (mut best, mut next) = ((0, 0), 0);
+    let mut partners = right.partition_point(|b| left[0] + b <= cap);
     while next < left.len() && partners > 0 {
         let (a, b) = (left[next], right[partners - 1]);
         let fits = a + b <= cap;

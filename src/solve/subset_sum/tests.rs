@@ -78,6 +78,21 @@ fn the_bit_set_and_the_halves_each_find_the_largest_sum() {
 }
 
 #[test]
+fn the_halves_try_the_items_beyond_two_lists_in_every_combination() {
+    let mut random = Rng::with_seed(8);
+    for count in 47..=56 {
+        // Only the last items are no multiples of 64, so most sums need them.
+        let item = |index| {
+            64 * random.i64(1..20) + if index + 6 < count { 0 } else { 1 << (count - index - 1) }
+        };
+        let items: Vec<Time> = (0..count).map(item).collect();
+        let cap = random.i64(0..=items.iter().sum());
+        let best = bitset::at_most(&items, cap, cap, NEVER).unwrap().sum;
+        assert_eq!(checked_sum(&items, &halves::at_most(&items, cap, cap, NEVER).unwrap()), best);
+    }
+}
+
+#[test]
 fn pruned_halves_lose_no_sum_in_the_window() {
     let mut random = Rng::with_seed(6);
     for _ in 0..12 {
