@@ -58,13 +58,6 @@ impl<'a> Incumbent<'a> {
         result
     }
 
-    /// Hurries a solver, and then runs it in full if that leaves a gap. So one hard subset sum
-    /// cannot keep back the good plans that come after it.
-    pub fn hurry_then_finish<T>(&self, solver: impl Fn(&Self) -> T) -> T {
-        let quick = self.hurry(&solver);
-        if self.should_stop() { quick } else { solver(self) }
-    }
-
     pub fn into_plan(self) -> Plan {
         self.best.into_inner()
     }

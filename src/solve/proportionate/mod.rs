@@ -88,30 +88,41 @@ fn approximate(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     Verdict { algorithm: "fptas", guarantee }
 }
 
-/// The best plan of Theorems 1 and 2 that takes no slow subset sum.
 fn quick_plan(shop: &Proportionate<'_>, search: &Search<'_>) -> Plan {
-    let incumbent = Incumbent::new(shop, search, ten_ninths::plan(shop));
-    if !incumbent.is_proved() {
+    let incumbent = Incumbent::new(shop, search, first_plan(shop));
+    hurry(&incumbent);
+    incumbent.into_plan()
+}
+
+/// Takes every step that needs no slow subset sum. These ignore the time limit, and leave a plan
+/// within 10/9 of the optimum.
+fn hurry(incumbent: &Incumbent<'_>) {
+    if incumbent.is_proved() {
+        return;
+    }
+    if incumbent.shop.case() == Case::FlowMax {
+        incumbent.hurry(flow_max::solve);
+    } else {
         incumbent.hurry(both_theorems);
     }
-    incumbent.into_plan()
+    if !incumbent.is_proved() {
+        let plan = ten_ninths::plan(incumbent.shop);
+        incumbent.search.raise_bound(ten_ninths::implied_bound(plan.makespan()));
+        incumbent.propose(plan);
+    }
 }
 
 fn optimise(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     let case = shop.case();
     let incumbent = Incumbent::new(shop, search, first_plan(shop));
-    if !incumbent.is_proved() {
-        // This ignores the time limit, so every answer has its guarantee.
-        let plan = ten_ninths::plan(shop);
-        search.raise_bound(ten_ninths::implied_bound(plan.makespan()));
-        incumbent.propose(plan);
-    }
-    if incumbent.is_proved() {
-        // One of the two schedules meets the paper's bound.
+    // Quick steps come first, so that one hard subset sum cannot keep back the good plans after it.
+    hurry(&incumbent);
+    if incumbent.is_proved() || incumbent.should_stop() {
+        // There is no need for the slow steps, or no time.
     } else if case == Case::FlowMax {
-        incumbent.hurry_then_finish(flow_max::solve);
+        flow_max::solve(&incumbent);
     } else {
-        let together = incumbent.hurry_then_finish(both_theorems);
+        let together = both_theorems(&incumbent);
         if case == Case::OpenMax && !incumbent.should_stop() {
             exact_search::solve(shop, search, together);
         }

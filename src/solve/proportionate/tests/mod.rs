@@ -69,9 +69,9 @@ fn check_bounds_alone(instance: &Instance, optimum: Time) {
     let incumbent = Incumbent::new(&shop, &search, first_plan(&shop));
     let together = flow_together::solve(&incumbent);
     assert_eq!(incumbent.makespan(), together, "{:?}", shop.durations);
-    incumbent.hurry_then_finish(|incumbent| {
-        assert!(together.min(flow_parted::solve(incumbent)) <= optimum, "{:?}", shop.durations);
-    });
+    for parted in [incumbent.hurry(flow_parted::solve), flow_parted::solve(&incumbent)] {
+        assert!(together.min(parted) <= optimum, "{:?}", shop.durations);
+    }
     if optimum < together && shop.open().get(1).is_some_and(|&second| second > 0) {
         let search = Search::new(instance, &options, &control, None);
         search.offer(first_plan(&shop).starts(&shop, Order::AsGiven));
@@ -96,6 +96,19 @@ fn every_bound_and_ratio_holds_on_120_000_instances() {
         // Each further job costs the oracle some thirty times as much.
         let most_jobs = 6 + usize::from(seed % 20 == 0) + usize::from(seed % 400 == 0);
         let (flow, open) = seeded_shop(seed, most_jobs);
+        check_against_oracle(&flow, &open);
+    }
+}
+
+#[test]
+#[ignore = "takes minutes; run it with --release after changing the scheme"]
+fn the_scheme_keeps_its_ratio_on_100_000_instances_that_the_paper_leaves_open() {
+    let is_new = |(flow, open): &(Vec<Time>, Vec<Time>)| {
+        let instance = instance(flow, open);
+        let shop = Proportionate::recognise(&instance).unwrap();
+        shop.case() == Case::OpenMax && theorems::fptas::covers(&shop)
+    };
+    for (flow, open) in (120_000..).map(|seed| seeded_shop(seed, 6)).filter(is_new).take(100_000) {
         check_against_oracle(&flow, &open);
     }
 }
