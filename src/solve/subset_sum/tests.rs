@@ -80,10 +80,11 @@ fn the_bit_set_and_the_halves_each_find_the_largest_sum() {
 #[test]
 fn the_halves_try_the_items_beyond_two_lists_in_every_combination() {
     let mut random = Rng::with_seed(8);
-    for count in 47..=56 {
+    for count in 47..=56_usize {
         // Only the last items are no multiples of 64, so most sums need them.
         let item = |index| {
-            64 * random.i64(1..20) + if index + 6 < count { 0 } else { 1 << (count - index - 1) }
+            64 * random.i64(1..20)
+                + if index + 6 < count { 0 } else { 1_i64 << (count - index - 1) }
         };
         let items: Vec<Time> = (0..count).map(item).collect();
         let cap = random.i64(0..=items.iter().sum());
