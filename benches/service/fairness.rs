@@ -1,11 +1,12 @@
-//! How long a one-run batch waits behind a batch of 100,000, and whether the daemon still answers.
+//! How long a one-run batch waits behind a batch of 100,000 or a long run, and whether the daemon
+//! still answers.
 
 use std::time::{Duration, Instant};
 
 use mixshop::api::v1;
 
 use crate::harness::Site;
-use crate::harness::batches::{job_shop, results, small, submit};
+use crate::harness::batches::{endless, job_shop, request, results, small, solving, submit};
 use crate::median;
 
 const QUEUED: u64 = 100_000;
@@ -46,7 +47,48 @@ async fn probe(what: &str, queue: Vec<v1::Instance>, rounds: usize) {
     }
     println!("  behind {QUEUED} {what}, {PROBES} probes");
     for (name, times) in [("submit to result", waits), ("health", health), ("history", history)] {
-        let worst = times.iter().max().copied().unwrap_or_default();
-        println!("    {name:18} median {:6.1?}   worst {worst:6.1?}", median(times));
+        print_times(name, times);
     }
+}
+
+/// A run of higher priority, behind one that would take the only worker for most of an hour.
+pub async fn urgent() {
+    let site = Site::sqlite();
+    let daemon = site.serve("--workers 1");
+    let (client, mut waits) = (daemon.client().await, Vec::new());
+    let long = submit(&client, [endless()]).await;
+    for attempt in 1..=PROBES as u32 {
+        solving(&client, &long, |run| run.attempt == attempt).await;
+        let (began, urgent) =
+            (Instant::now(), v1::SubmitBatchRequest { priority: 1, ..request([small(0)]) });
+        results(&client, &client.submit_batch(urgent).await.unwrap().id).await;
+        waits.push(began.elapsed());
+    }
+    print_times("submit to result", waits);
+}
+
+/// One client's submissions, for as long as another's batch of 100,000 is being taken in.
+pub async fn intake() {
+    let site = Site::sqlite();
+    let daemon = site.serve("");
+    let (client, mut waits, mut rng) =
+        (daemon.client().await, Vec::new(), fastrand::Rng::with_seed(1));
+    for _ in 0..3 {
+        let (other, large): (_, Vec<_>) =
+            (daemon.client().await, (0..QUEUED).map(|_| small(rng.u64(..))).collect());
+        let submitting = tokio::spawn(async move { submit(&other, large).await });
+        while !submitting.is_finished() {
+            let began = Instant::now();
+            submit(&client, [small(0)]).await;
+            waits.push(began.elapsed());
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+        results(&client, &submitting.await.unwrap()).await;
+    }
+    print_times(&format!("{} submissions", waits.len()), waits);
+}
+
+fn print_times(name: &str, times: Vec<Duration>) {
+    let worst = times.iter().max().copied().unwrap_or_default();
+    println!("    {name:18} median {:6.1?}   worst {worst:6.1?}", median(times));
 }

@@ -20,7 +20,18 @@ mod throughput;
 use std::process::ExitCode;
 use std::time::Duration;
 
-const ON_SQLITE: [&str; 6] = ["throughput", "fairness", "clients", "kills", "history", "large"];
+const ON_SQLITE: [&str; 10] = [
+    "throughput",
+    "million",
+    "fairness",
+    "urgent",
+    "intake",
+    "clients",
+    "kills",
+    "faults",
+    "history",
+    "large",
+];
 
 #[tokio::main]
 async fn main() -> ExitCode {
@@ -37,6 +48,11 @@ async fn main() -> ExitCode {
         match name.as_str() {
             "throughput" => throughput::run().await,
             "fairness" => fairness::run().await,
+            "million" => throughput::at_a_million().await,
+            "urgent" => fairness::urgent().await,
+            "intake" => fairness::intake().await,
+            "faults" => soaks::faults(harness::Site::sqlite()).await,
+            "postgres-faults" => soaks::faults(harness::Site::postgres().await).await,
             "clients" => soaks::clients().await,
             "kills" => soaks::kills().await,
             "history" => history::run(harness::Site::sqlite()).await,
@@ -45,7 +61,8 @@ async fn main() -> ExitCode {
             "postgres-history" => history::run(harness::Site::postgres().await).await,
             _ => {
                 eprintln!(
-                    "there is no such benchmark; try {ON_SQLITE:?}, postgres or postgres-history"
+                    "there is no such benchmark; try {ON_SQLITE:?}, postgres, postgres-faults or \
+                     postgres-history"
                 );
                 return ExitCode::FAILURE;
             }

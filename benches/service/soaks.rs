@@ -1,11 +1,14 @@
-//! The tests' crowd and kills, at full length.
+//! The tests' crowd, kills and faults, at full length.
 
 use std::time::Instant;
 
 use crate::harness::crowd::{CLIENTS, crowd};
-use crate::harness::{Site, kills};
+use crate::harness::{Site, kills, soak};
 
 const KILLS: usize = 200;
+
+/// On each database.
+const FAULTS: usize = 1100;
 
 pub async fn clients() {
     let site = Site::sqlite();
@@ -22,4 +25,11 @@ pub async fn kills() {
     let (runs, interrupted) = kills::soak(&mut site.serve(""), KILLS, 0..200).await;
     println!("  {KILLS} kills in {:.0?}: {runs} runs acknowledged", began.elapsed());
     println!("  {interrupted} were claimed more than once; none was lost, doubled or failed");
+}
+
+pub async fn faults(site: Site) {
+    let began = Instant::now();
+    let soak::Report { faults, runs, interrupted } = soak::soak(&site, 2, FAULTS).await;
+    println!("  {FAULTS} faults in {:.0?}: {faults:?}", began.elapsed());
+    println!("  {runs} runs, {interrupted} claimed more than once; none lost, doubled or failed");
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::harness::batches::{json_lines, small, small_optimum};
+use crate::harness::batches::{json_lines, results, small, small_optimum, submit};
 use crate::harness::{Daemon, Site};
 use crate::{bare_sqlite, median};
 
@@ -21,6 +21,31 @@ pub async fn run() {
     let (bare, ours) = (rate(median(bare)), rate(median(ours)));
     println!("  bare SQLite   {bare:7.0} runs/s   (median of {ROUNDS} rounds of {RUNS})");
     println!("  mixshop       {ours:7.0} runs/s   {:.2} of that", ours / bare);
+}
+
+/// The same rate on an empty database, and on one that holds a million runs of other names.
+pub async fn at_a_million() {
+    let (site, file, mut rng) = (Site::sqlite(), small_instances(), fastrand::Rng::with_seed(1));
+    let daemon = site.serve("");
+    let client = daemon.client().await;
+    for tenth in 1..=10 {
+        let instances: Vec<_> = (0..100_000).map(|_| small(rng.u64(..))).collect();
+        let began = Instant::now();
+        results(&client, &submit(&client, instances).await).await;
+        if tenth % 9 == 1 {
+            let rate = 1e5 / began.elapsed().as_secs_f64();
+            println!("  filling, up to {:7}  {rate:7.0} runs/s", tenth * 100_000);
+        }
+    }
+    let (mut empty, mut full) = (Vec::new(), Vec::new());
+    for _ in 0..3 {
+        let fresh = Site::sqlite();
+        empty.push(submit_all(&fresh, &fresh.serve(""), &file));
+        full.push(submit_all(&site, &daemon, &file));
+    }
+    let (empty, full) = (rate(median(empty)), rate(median(full)));
+    println!("  throughput, empty       {empty:7.0} runs/s");
+    println!("  at a million            {full:7.0} runs/s   {:.2} of that", full / empty);
 }
 
 pub fn small_instances() -> String {

@@ -96,3 +96,32 @@ fn is_classic(instance: &v1::Instance) -> bool {
     let jobs = instance.jobs.iter().map(|it| message::encoded_len(INSTANCE_JOBS, &job(it)));
     head.encoded_len() + jobs.sum::<usize>() == instance.encoded_len()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::api::error::Faults;
+
+    fn submission(operation: v1::Operation) -> Submission {
+        let jobs = vec![v1::Job { operations: vec![operation], ..Default::default() }];
+        let instances = vec![v1::Instance::default(), v1::Instance { jobs, ..Default::default() }];
+        Submission::new(v1::SubmitBatchRequest { instances, ..Default::default() }, &[])
+    }
+
+    /// What release 0.1.0 sees of a submission, and whether its answer to none is taken for its age.
+    fn released_daemon(submission: &Submission) -> (usize, bool) {
+        let seen = crate::api::wire::count(&submission.encoded, 1).unwrap();
+        let answer = Faults::one("instances", "there are none; give at least one");
+        (seen, matches!(submission.explain(answer.into()), ClientError::DaemonTooOld(_)))
+    }
+
+    #[test]
+    fn the_first_release_is_shown_a_classic_batch_and_nothing_of_any_other() {
+        let classic = v1::Operation { machine: "Saw".into(), duration: 5, ..Default::default() };
+        assert_eq!(released_daemon(&submission(classic.clone())), (2, false));
+        assert_eq!(
+            released_daemon(&submission(v1::Operation { start: Some(0), ..classic })),
+            (0, true)
+        );
+    }
+}

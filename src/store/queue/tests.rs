@@ -37,6 +37,7 @@ macro_rules! on_both {
 on_both! {
     a_lapsed_lease_cannot_overwrite_its_successor,
     an_outcome_sent_twice_counts_once,
+    a_lapse_is_no_crash_once_its_daemon_is_heard_from,
     priority_comes_first_and_then_batches_take_turns,
     quick_runs_are_claimed_in_bulk_and_slow_ones_singly,
     only_the_run_that_crashes_alone_is_failed,
@@ -144,6 +145,19 @@ async fn an_outcome_sent_twice_counts_once(store: Store) {
     assert_eq!(store.results(&batch, 0, false).await.unwrap().0.len(), 1);
 }
 
+async fn a_lapse_is_no_crash_once_its_daemon_is_heard_from(store: Store) {
+    submit(&store, 0, 1..2).await;
+    claim(&store, 1, true, LONG).await;
+    store.rescue_all(3).await.unwrap();
+    for _ in 0..4 {
+        let paused = claim(&store, 1, true, LONG).await.concat();
+        assert_eq!(paused[0].crashes, 1, "only the first daemon died");
+        store.rescue_all(3).await.unwrap();
+        finish(&store, &paused, 3, QUICK).await;
+        finish(&store, &paused, 3, QUICK).await;
+    }
+}
+
 async fn priority_comes_first_and_then_batches_take_turns(store: Store) {
     let (first, second) = (submit(&store, 0, 1..4).await, submit(&store, 0, 1..3).await);
     let (idle, urgent) = (submit(&store, -1, 1..2).await, submit(&store, 5, 1..3).await);
@@ -224,5 +238,31 @@ async fn sqlite_is_past_the_wal_reset_bug_and_syncs_every_commit() {
     assert!(parts > vec![3, 51, 2], "{version}");
     assert_eq!(text("PRAGMA journal_mode").await, "wal");
     assert_eq!(text("PRAGMA synchronous").await, "2", "2 is FULL");
+    assert_eq!(text("PRAGMA fullfsync").await, "1");
     assert_eq!(text("PRAGMA auto_vacuum").await, "2", "2 is INCREMENTAL");
+}
+
+#[tokio::test]
+async fn a_batch_that_is_written_in_parts_is_seen_whole_or_leaves_nothing() {
+    let (store, _folder) = on_sqlite().await;
+    let before = BatchId::MAX.run(0);
+    let scope =
+        Scope { owner: OWNER.into(), labels: Labels::new(), from: BatchId::MIN, before, size: 1 };
+    let any = RunFilter { scope, state: None, status: None, name: None, objective: None };
+    let mut submitting = Box::pin(submit(&store, 0, 1..10_000));
+    // Each poll lets it write at most one more part.
+    while count(&store, "runs").await == 0 {
+        assert!(futures_util::poll!(&mut submitting).is_pending());
+    }
+    store.shrink().await.unwrap();
+    assert!(
+        count(&store, "runs").await > 0 && store.list_runs(&any).await.unwrap().items.is_empty()
+    );
+    assert!(claim(&store, 1, true, LONG).await.is_empty());
+
+    drop(submitting);
+    store.shrink().await.unwrap();
+    assert_eq!((count(&store, "runs").await, count(&store, "instances").await), (0, 0));
+    let whole = submit(&store, 0, 1..10_000).await;
+    assert_eq!(store.list_runs(&any).await.unwrap().items[0].id, whole.run(9998));
 }

@@ -6,7 +6,7 @@ use mixshop::api::{Client, ClientError, ClientOptions, v1};
 use tonic::Code;
 
 use super::harness::batches::*;
-use super::harness::{Daemon, Site, refusal};
+use super::harness::{Daemon, Site, eventually, refusal};
 
 const ANN: &str = "ann-s3cret-0123456789";
 const BOB: &str = "bob-s3cret-0123456789";
@@ -28,7 +28,7 @@ async fn client(daemon: &Daemon<'_>, token: Option<&str>) -> Client {
 }
 
 /// Every call that names a batch or a run, the destructive ones last.
-async fn calls_about(client: &Client, batch: &str) -> [Result<(), ClientError>; 9] {
+async fn calls_about(client: &Client, batch: &str) -> [Result<(), ClientError>; 10] {
     let run = format!("{batch}-0");
     let of_batch = v1::ListRunsRequest { batch_id: batch.to_owned(), ..Default::default() };
     [
@@ -37,6 +37,7 @@ async fn calls_about(client: &Client, batch: &str) -> [Result<(), ClientError>; 
         client.get_run(&run).await.map(drop),
         client.read_instance(&run).await.map(drop),
         client.read_schedule(&run).await.map(drop),
+        client.read_timetable(&run).await.map(drop),
         client.list_runs(of_batch).await.map(drop),
         client.cancel_run(&run).await.map(drop),
         client.cancel_batch(batch).await.map(drop),
@@ -120,4 +121,64 @@ fn faulty_tokens_or_keys_stop_the_daemon_from_starting() {
     serve("--tokens absent").assert_fails(2, &["absent"]);
     serve("--tls-cert tokens").assert_fails(2, &["--tls-key"]);
     serve("--tls-cert tokens --tls-key tokens").assert_fails(2, &["--tls-cert"]);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn tokens_are_reloaded_and_a_revoked_ones_streams_end() {
+    let site = Site::sqlite();
+    let mut daemon = with_tokens(&site, "--workers 0");
+    let (ann, bob) = (client(&daemon, Some(ANN)).await, client(&daemon, Some(BOB)).await);
+    let batches = [submit(&ann, [small(1)]).await, submit(&bob, [small(1)]).await];
+    let (mut hers, mut his) = (watch(&ann, &batches[0]), watch(&bob, &batches[1]));
+    next(&mut hers).await.zip(next(&mut his).await).unwrap();
+
+    site.write("tokens", "ann s3cret\n");
+    daemon.signal(nix::sys::signal::Signal::SIGHUP);
+    daemon.logged("cannot reload, so nothing changes");
+    ann.get_batch(&batches[0]).await.unwrap();
+
+    site.write("tokens", format!("ann {WRONG}\nbob {BOB}\n"));
+    assert_eq!(refusal(hers.next().await).code(), Code::Unauthenticated);
+    client(&daemon, Some(WRONG)).await.get_batch(&batches[0]).await.unwrap();
+    bob.cancel_batch(&batches[1]).await.unwrap();
+    assert_eq!(next(&mut his).await.unwrap().results.len(), 1);
+
+    site.write("tokens", "# nobody\n");
+    eventually("the last token to go", async || bob.get_batch(&batches[1]).await.err()).await;
+    assert!(!daemon.whole_log().contains("s3cret"));
+}
+
+#[test]
+fn a_new_certificate_is_served_without_a_restart() {
+    let site = Site::sqlite();
+    let install = |name| {
+        let new = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+        site.write("key.pem", new.signing_key.serialize_pem());
+        site.write("cert.pem", new.cert.pem());
+        site.write(name, new.cert.pem());
+    };
+    install("old.pem");
+    let mut daemon = site.serve("--tls-cert cert.pem --tls-key key.pem");
+    daemon.run("list --tls-ca old.pem").success();
+    install("new.pem");
+    daemon.logged("reloaded");
+    daemon.run("list --tls-ca new.pem").success();
+    daemon.run("list --tls-ca old.pem").assert_fails(1, &["certificate"]);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn refusals_are_all_counted_and_seldom_logged() {
+    let site = Site::sqlite();
+    let mut daemon = with_tokens(&site, "--metrics-listen 127.0.0.1:0");
+    let (ann, eve) = (client(&daemon, Some(ANN)).await, client(&daemon, Some(WRONG)).await);
+    for _ in 0..30 {
+        refusal(eve.list_runs(Default::default()).await);
+    }
+    refusal(ann.submit_batch(request([])).await);
+    let metrics = daemon.metrics();
+    for (reason, count) in [("UNAUTHENTICATED", 30), ("INVALID_REQUEST", 1), ("BUSY", 0)] {
+        let line = format!("mixshop_refusals_total{{reason=\"{reason}\"}} {count}\n");
+        assert!(metrics.contains(&line), "{metrics}");
+    }
+    assert!((2..5).contains(&daemon.whole_log().matches("refused a call").count()));
 }

@@ -138,3 +138,42 @@ fn every_flag_of_serve_has_an_environment_variable() {
         assert!(help.contains(&variable), "{variable}");
     }
 }
+
+#[test]
+fn ctrl_c_in_submit_says_that_the_batch_goes_on() {
+    let site = Site::sqlite();
+    site.write("batch.jsonl", json_lines([small(1)]));
+    let daemon = site.serve("--workers 0");
+    let words = format!("submit batch.jsonl --server {}", daemon.address);
+    let mut submit = site.command(&words).spawn().unwrap();
+    let mut lines = BufReader::new(submit.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let batch = lines.find_map(|it| Some(it.strip_prefix("submitted batch ")?.to_owned())).unwrap();
+    nix::sys::signal::kill(nix::unistd::Pid::from_raw(submit.id() as i32), Signal::SIGINT).unwrap();
+
+    let said = lines.collect::<Vec<_>>().join("\n");
+    assert_eq!(submit.wait().unwrap().code(), Some(130));
+    let cancel = format!("cancel {batch} --server {}", daemon.address);
+    assert!(said.contains("goes on") && said.contains(&format!("mixshop watch {batch}")), "{said}");
+    assert!(said.ends_with(&cancel) && site.run(&cancel).success().contains("1 cancelled"));
+}
+
+#[test]
+fn lists_fit_eighty_columns_with_their_ids_whole() {
+    let site = Site::sqlite();
+    let name = "週".repeat(60);
+    let jobs = r#"[{"name": "A", "kind": "flow", "duration": 12345.678}]"#;
+    site.write("wide.json", format!(r#"{{"name": "{name}", "jobs": {jobs}}}"#));
+    let daemon = site.serve("");
+    let flags = format!("--json --priority 1000 --label site={name} --objective total_flow_time");
+    let result = daemon.run(&format!("submit wide.json {flags}")).json_lines().remove(0);
+    for (command, id) in [("list", "run"), ("list --batches", "batch")] {
+        let table = daemon.run(command).success();
+        assert!(
+            table.lines().all(|line| unicode_width::UnicodeWidthStr::width(line) <= 80),
+            "{table}"
+        );
+        assert!(table.contains(&format!("\n{}  ", result[id].as_str().unwrap())), "{table}");
+        assert!(table.contains("週…"), "{table}");
+    }
+    assert!(daemon.run("list").success().contains("total_flow_time  37037.034"));
+}

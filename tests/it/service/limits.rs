@@ -10,18 +10,11 @@ use tonic_types::StatusExt;
 
 use super::harness::batches::*;
 use super::harness::{PATIENCE, Site, eventually, refusal};
-use super::validation::submit_bytes;
+use super::validation::{field, submit_bytes};
 
 on_both! {
     a_full_queue_is_refused_with_a_retry_hint_until_there_is_room,
     a_stock_client_reads_back_a_run_that_is_larger_than_a_message,
-}
-
-/// A field that holds a message.
-fn field(number: u8, contents: &[u8]) -> Vec<u8> {
-    let mut bytes = vec![number << 3 | 2];
-    prost::encode_length_delimiter(contents.len(), &mut bytes).unwrap();
-    [&bytes, contents].concat()
 }
 
 #[tokio::test]
@@ -34,6 +27,10 @@ async fn each_limit_is_refused_with_its_value_before_anything_is_expanded() {
         machines: (0..machines).map(|machine| format!("{machine}")).collect(),
         jobs: vec![proportionate(JobKind::Open, 1); jobs],
         ..Default::default()
+    };
+    let pooled = |jobs| v1::Instance {
+        groups: vec![v1::Group { name: "0".into(), count: 10_000, members: vec![] }],
+        ..wide(1, jobs)
     };
     let one = |instance| request([instance]).encode_to_vec();
     let huge = vec![proportionate(JobKind::Flow, i64::MAX); 2];
@@ -52,6 +49,10 @@ async fn each_limit_is_refused_with_its_value_before_anything_is_expanded() {
         (labels([("k".into(), "v".repeat(257))].into()), "257 bytes, over the limit of 256"),
         (labels((0..33).map(|key| (key.to_string(), "".into())).collect()), "33 labels, over"),
         (one(v1::Instance { jobs: huge, ..small(1) }), "2^53"),
+        (field(1, &field(9, &[]).repeat(4_000_001)), "4000001 set-ups, over the limit of 4000000"),
+        (field(1, &field(8, &field(3, &[]).repeat(100_001))), "100001 members of groups, over"),
+        (one(pooled(50_000)), "500000000 choices of machine in all operations, over the limit"),
+        (request([pooled(1), pooled(40_000)]).encode_to_vec(), "400010000 choices among groups"),
         (one(lasting(3_600_001)), "1h 1ms is over this daemon's limit of 1h"),
     ];
     for (bytes, words) in cases {

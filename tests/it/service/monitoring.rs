@@ -1,8 +1,5 @@
 //! Metrics, logs, health and reflection.
 
-use std::io::{Read, Write};
-use std::net::TcpStream;
-
 use nix::sys::signal::Signal;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
@@ -30,10 +27,7 @@ async fn metrics_show_the_queue_and_the_outcomes(site: Site) {
     solving(&client, &batch, |run| run.position == 1).await;
     super::harness::eventually("the rest of the hand to go back", ask).await;
 
-    let address = daemon.logged("serving metrics")["address"].as_str().unwrap().to_owned();
-    let (mut socket, mut text) = (TcpStream::connect(address).unwrap(), String::new());
-    socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: test\r\n\r\n").unwrap();
-    socket.read_to_string(&mut text).unwrap();
+    let text = daemon.metrics();
     let value = |name: &str| -> f64 {
         let found = text.lines().find_map(|line| line.strip_prefix(&format!("mixshop_{name} ")));
         found.unwrap_or_else(|| panic!("no {name} in {text}")).parse().unwrap()
@@ -66,9 +60,9 @@ async fn health_turns_to_not_serving_at_shutdown() {
     let request = HealthCheckRequest { service: SERVICE.to_owned() };
     let mut changes = health.watch(request).await.unwrap().into_inner();
     assert_eq!(changes.message().await.unwrap().unwrap().status(), ServingStatus::Serving);
-    // This stream never ends by itself, so the daemon has to cut it.
     assert!(daemon.stop(Signal::SIGTERM).success());
     assert_eq!(changes.message().await.unwrap().unwrap().status(), ServingStatus::NotServing);
+    assert_eq!(changes.message().await.unwrap_err().message(), "the daemon is shutting down");
 }
 
 #[tokio::test]

@@ -35,7 +35,7 @@ fn assert_keeps(now: &Value, then: &Value) {
 }
 
 async fn a_released_history_opens_whole_and_its_runs_are_finished(site: Site) {
-    let database = if site.database.contains("://") {
+    let database = if site.is_postgres() {
         site.execute(str::from_utf8(&recorded("history.sql")).unwrap()).await;
         "postgres"
     } else {

@@ -86,6 +86,50 @@ async fn damaged_messages_are_refused_or_accepted_but_never_break_the_daemon() {
     }
 }
 
+#[tokio::test]
+async fn a_strict_submission_with_a_field_that_the_daemon_does_not_know_is_refused() {
+    use prost::Message;
+    let site = Site::sqlite();
+    let daemon = site.serve("--workers 0");
+    let channel = daemon.channel().await;
+    let unknown = field(15, b"a later rule");
+    let job = [proportionate(JobKind::Flow, 1).encode_to_vec(), unknown].concat();
+    let [plain, strict] = [1, 6].map(|number| field(number, &field(3, &job)));
+    assert!(submit_bytes(&channel, &plain, plain.len()).await.is_none());
+    let status = submit_bytes(&channel, &strict, strict.len()).await.unwrap();
+    assert_eq!(status.message(), "instances[0]: this daemon is too old to know field 15 of Job");
+}
+
+#[tokio::test]
+async fn a_faulty_rule_is_named_by_its_path() {
+    let site = Site::sqlite();
+    let daemon = site.serve("--workers 0");
+    let circle = v1::Job { name: "A".into(), after: vec!["A".into()], ..small(1).jobs.remove(0) };
+    let noted = v1::Job { attributes: vec!["x".into()], ..small(1).jobs.remove(0) };
+    let both = v1::Group { name: "G".into(), count: 1, members: vec!["M1".into()] };
+    let nowhere = v1::Downtime { machine: "Lathe".into(), start: 0, end: 1 };
+    let instances = [
+        v1::Instance { jobs: vec![circle], ..small(1) },
+        v1::Instance { jobs: vec![noted], ..small(1) },
+        v1::Instance { groups: vec![both], ..small(1) },
+        v1::Instance { downtime: vec![nowhere], ..small(1) },
+        v1::Instance { objective: v1::Objective::MaxTardiness.into(), ..small(1) },
+        v1::Instance { objective: 99, ..small(1) },
+    ];
+    let status = refusal(daemon.client().await.submit_batch(request(instances)).await);
+    let paths =
+        ["jobs[0].after", "attribute_names", "groups[0]", "downtime[0]", "objective", "objective"];
+    let paths = paths.iter().enumerate().map(|(at, path)| format!("instances[{at}].{path}"));
+    assert_eq!(fields(&status), paths.collect::<Vec<_>>());
+}
+
+/// A field that holds a message.
+pub fn field(number: u8, contents: &[u8]) -> Vec<u8> {
+    let mut bytes = vec![number << 3 | 2];
+    prost::encode_length_delimiter(contents.len(), &mut bytes).unwrap();
+    [&bytes, contents].concat()
+}
+
 /// Sends these bytes as a submission of the declared length, and gives the refusal if there is one.
 pub async fn submit_bytes(
     channel: &tonic::transport::Channel,

@@ -1,6 +1,7 @@
 //! A `mixshop serve` process, which ends with its test.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::process::{Child, Command, ExitStatus};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -79,6 +80,15 @@ impl<'a> Daemon<'a> {
             found = self.log.last().and_then(matching);
         }
         found
+    }
+
+    /// What a scrape receives, if it was started with `--metrics-listen`.
+    pub fn metrics(&mut self) -> String {
+        let address = self.logged("serving metrics")["address"].as_str().unwrap().to_owned();
+        let (mut socket, mut text) = (TcpStream::connect(address).unwrap(), String::new());
+        socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: test\r\n\r\n").unwrap();
+        socket.read_to_string(&mut text).unwrap();
+        text
     }
 
     /// Stops it, and gives everything that it logged.

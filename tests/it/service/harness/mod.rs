@@ -4,7 +4,9 @@ pub mod batches;
 pub mod crowd;
 mod daemon;
 pub mod kills;
+mod relay;
 mod site;
+pub mod soak;
 
 use std::time::{Duration, Instant};
 
@@ -12,6 +14,7 @@ use mixshop::api::ClientError;
 use tonic::Status;
 
 pub use daemon::Daemon;
+pub use relay::Relay;
 pub use site::{Ran, Site, postgres_home};
 
 /// Far longer than anything takes on a loaded machine. It only turns a hang into a failure.

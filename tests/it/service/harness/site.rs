@@ -8,7 +8,7 @@ use serde_json::Value;
 use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection, SqliteConnection};
 use tempfile::TempDir;
 
-use super::Daemon;
+use super::{Daemon, Relay, eventually};
 
 const NEEDS_SERVER: &str = "there is no PostgreSQL server; run this through .ci/postgres";
 
@@ -64,18 +64,82 @@ impl Site {
         self.command(words).output().unwrap().into()
     }
 
+    pub fn is_postgres(&self) -> bool {
+        self.database.contains("://")
+    }
+
     /// Changes the database behind the daemon's back.
     pub async fn execute(&self, sql: &str) {
         let sql = AssertSqlSafe(sql.to_owned());
-        if self.database.contains("://") {
+        if self.is_postgres() {
             PgConnection::connect(&self.database).await.unwrap().execute(sql).await.unwrap();
         } else {
-            let path = self.path(&self.database);
-            let url = format!("sqlite://{}?mode=rwc", path.display());
-            let mut connection = SqliteConnection::connect(&url).await.unwrap();
+            let mut connection = self.open_sqlite().await;
             connection.execute(sql).await.unwrap();
             connection.close().await.unwrap();
         }
+    }
+
+    /// The one number that a query gives, or 0 for a null.
+    pub async fn number(&self, sql: &'static str) -> i64 {
+        let number: sqlx::Result<Option<i64>> = if self.is_postgres() {
+            let mut connection = PgConnection::connect(&self.database).await.unwrap();
+            sqlx::query_scalar(sql).fetch_one(&mut connection).await
+        } else {
+            sqlx::query_scalar(sql).fetch_one(&mut self.open_sqlite().await).await
+        };
+        number.unwrap().unwrap_or(0)
+    }
+
+    async fn open_sqlite(&self) -> SqliteConnection {
+        let url = format!("sqlite://{}?mode=rwc", self.path(&self.database).display());
+        SqliteConnection::connect(&url).await.unwrap()
+    }
+
+    /// Does to the leases what a step of the database's clock by so many seconds does.
+    pub async fn step_clock(&self, seconds: i64) {
+        let lock = if self.is_postgres() { "FOR UPDATE SKIP LOCKED" } else { "" };
+        self.execute(&format!(
+            "UPDATE runs SET lease_ends_at = lease_ends_at - ({}) WHERE (batch, position) IN
+                (SELECT batch, position FROM runs
+                WHERE owner = 'local' AND state = 'running' {lock})",
+            seconds * 1_000_000
+        ))
+        .await;
+    }
+
+    /// A relay to the PostgreSQL server, and the flag that sends a daemon through it.
+    pub async fn relay(&self) -> (Relay, String) {
+        let server = self.database.split(['@', '/']).nth(3).unwrap();
+        let relay = Relay::to(server).await;
+        let flag = format!("--database {}", self.database.replace(server, &relay.address));
+        (relay, flag)
+    }
+
+    pub async fn allow_logins(&self, allow: bool) {
+        self.administer(&format!("ALTER DATABASE NAME ALLOW_CONNECTIONS {allow}")).await;
+    }
+
+    /// Ends the database's sessions that meet a condition on `pg_stat_activity`.
+    pub async fn end_sessions(&self, condition: &str) {
+        let all = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'NAME'";
+        self.administer(&format!("{all} AND {condition}")).await;
+    }
+
+    /// The deadlocks that PostgreSQL has counted. A session reports its own at the latest as it ends.
+    pub async fn deadlocks(&self) -> i64 {
+        let others = "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()";
+        eventually("the sessions to end", async || (self.number(others).await == 0).then_some(()))
+            .await;
+        self.number("SELECT deadlocks FROM pg_stat_database WHERE datname = current_database()")
+            .await
+    }
+
+    /// Runs a statement from outside the database, with NAME for its name.
+    async fn administer(&self, sql: &str) {
+        let (server, name) = self.database.rsplit_once('/').unwrap();
+        let mut admin = PgConnection::connect(&format!("{server}/postgres")).await.unwrap();
+        admin.execute(AssertSqlSafe(sql.replace("NAME", name))).await.unwrap();
     }
 }
 
