@@ -35,7 +35,8 @@ class Mixshop:
 
     def submit(self, instances: list[shop_pb2.Instance]) -> str:
         request = scheduler_pb2.SubmitBatchRequest(
-            instances=instances,
+            # Unlike `instances`, this is refused by a daemon that would leave out some rule.
+            strict_instances=instances,
             options=shop_pb2.Options(time_limit=Duration(seconds=5)),
             labels=LABELS,
             # With an id, sending the same request again after an error queues it only once.
@@ -75,7 +76,7 @@ class Mixshop:
         whole = shop_pb2.Instance()
         for chunk in self.stub.ReadInstance(request, metadata=self.metadata):
             if chunk.continues_job:
-                whole.jobs[-1].operations.extend(chunk.instance.jobs.pop(0).operations)
+                whole.jobs[-1].MergeFrom(chunk.instance.jobs.pop(0))
             whole.MergeFrom(chunk.instance)
         return whole
 
@@ -86,6 +87,34 @@ class Mixshop:
         request = scheduler_pb2.ReadScheduleRequest(run_id=result.run.id)
         chunks = self.stub.ReadSchedule(request, metadata=self.metadata)
         return [start for chunk in chunks for start in chunk.starts]
+
+    def timetable(self, run_id: str) -> Iterator[scheduler_pb2.ScheduledOperation]:
+        """A run's operations, each with its job, machine and times."""
+        request = scheduler_pb2.ReadTimetableRequest(run_id=run_id)
+        for chunk in self.stub.ReadTimetable(request, metadata=self.metadata):
+            yield from chunk.operations
+
+
+def surgery() -> shop_pb2.Instance:
+    """Two doctors, and three patients who each should be through half an hour after they come."""
+    jobs = [
+        shop_pb2.Job(
+            name=name,
+            kind=shop_pb2.JOB_KIND_FLOW,
+            release=arrival,
+            due=arrival + 30,
+            operations=[shop_pb2.Operation(machine="Doctor", duration=25)],
+        )
+        for name, arrival in [("Ann", 0), ("Bob", 5), ("Cy", 10)]
+    ]
+    return shop_pb2.Instance(
+        name="surgery",
+        unit="min",
+        objective=shop_pb2.OBJECTIVE_TOTAL_TARDINESS,
+        groups=[shop_pb2.Group(name="Doctor", count=2)],
+        calendar=shop_pb2.Calendar(start="2027-01-04T08:00"),
+        jobs=jobs,
+    )
 
 
 def clinic_day(day: int, patients: int) -> shop_pb2.Instance:
@@ -134,6 +163,11 @@ def run(mixshop: Mixshop, days: int, patients: int) -> None:
     print("history, newest first:")
     for past in mixshop.history(page_size=2):
         print(f"  {past.id} {past.name}: {past.makespan} min, bound {past.lower_bound}")
+
+    for result in mixshop.results(mixshop.submit([surgery()])):
+        print(f"{result.run.name}: {result.run.objective_value} min late in all")
+        for visit in mixshop.timetable(result.run.id):
+            print(f"  {visit.job} sees {visit.machine} from {visit.start_at} to {visit.end_at}")
 
 
 def main() -> None:

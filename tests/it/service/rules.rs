@@ -124,7 +124,7 @@ async fn every_rule_is_kept_and_honoured_over_a_restart(site: Site) {
 
 async fn a_checkpoint_keeps_the_machines_chosen_and_the_objective(site: Site) {
     let mut instance = job_shop(20, 1, Duration::from_secs(3000));
-    let group = |at| v1::Group { name: format!("M{at}"), count: 1 + at % 2, members: vec![] };
+    let group = |at: u32| v1::Group { name: format!("M{at}"), count: 1 + at % 2, members: vec![] };
     (instance.groups, instance.objective) =
         ((0..20).map(group).collect(), Objective::TotalFlowTime.into());
     let mut daemon = site.serve("--workers 1");

@@ -88,6 +88,7 @@ async fn a_connection_that_finishes_tls_and_says_nothing_is_closed() {
     let daemon = site.serve("--tls-cert cert.pem --tls-key key.pem");
     let mut roots = rustls::RootCertStore::empty();
     roots.add(ours.cert.der().clone()).unwrap();
+    #[allow(deprecated, reason = "it takes ring, as the daemon does")]
     let config =
         rustls::ClientConfig::builder().with_root_certificates(roots).with_no_client_auth();
     let socket = TcpStream::connect(&daemon.address).await.unwrap();

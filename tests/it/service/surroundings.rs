@@ -31,7 +31,7 @@ mod connections {
         let daemon = site.serve("--workers 1");
         let client = daemon.client_retrying_for(PATIENCE).await;
         // Each is too large to come with its claim, so its worker has to fetch it.
-        let large = (0..8).map(|seed| job_shop(60, seed, Duration::from_millis(100)));
+        let large = (0..8).map(|seed| job_shop(66, seed, Duration::from_millis(100)));
         let batch = submit(&client, large).await;
         site.allow_logins(false).await;
         // Every connection goes but the one that claims, whose last word is always a commit.
@@ -118,8 +118,9 @@ async fn retention_goes_on_in_a_file_that_cannot_shrink() {
     site.execute("PRAGMA auto_vacuum = NONE; VACUUM").await;
     let daemon = site.serve("--retention 100ms");
     let client = daemon.client().await;
-    for _ in 0..2 {
-        let batch = submit(&client, (0..500).map(small)).await;
+    // The second is too small to use up the pages that the first leaves free.
+    for runs in [500, 1] {
+        let batch = submit(&client, (0..runs).map(small)).await;
         eventually("the batch to go", async || client.get_batch(&batch).await.err()).await;
     }
 }

@@ -148,7 +148,7 @@ async fn load(client: Client, seed: u64, done: CancellationToken) -> Vec<v1::Run
     let (mut rng, mut seen) = (Rng::with_seed(seed), Vec::new());
     while !done.is_cancelled() {
         // The job shop is too large to come with its claim, and long enough to be paused.
-        let long = rng.bool().then(|| job_shop(60, 1, Duration::from_millis(rng.u64(..900))));
+        let long = rng.bool().then(|| job_shop(66, 1, Duration::from_millis(rng.u64(..900))));
         seen.extend(batch(client.clone(), rng.u64(..1 << 40), rng.u64(1..100), long, 0).await);
     }
     seen
