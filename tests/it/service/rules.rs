@@ -158,7 +158,7 @@ async fn long_lists_are_read_back_in_chunks(site: Site) {
     jobs.push(v1::Job { after: (0..5000).map(name).collect(), ..flow("last", [on("Saw", 1)]) });
     let setup = |to| v1::Setup { to_family: name(to), duration: 1, ..Default::default() };
     let instance = v1::Instance {
-        machines: vec!["Saw".into()],
+        machines: vec!["Saw".into(), "Idle".into()],
         groups: vec![v1::Group { name: "Saw".into(), count: 2, members: vec![] }],
         setups: (0..17_000).map(setup).collect(),
         options: Some(v1::Options { time_limit: Some(Default::default()), ..Default::default() }),
@@ -182,8 +182,8 @@ async fn long_lists_are_read_back_in_chunks(site: Site) {
 #[test]
 fn submit_plans_on_from_a_stored_run() {
     let site = Site::sqlite();
-    site.write("before.csv", "job,Saw\nA,10\nB,20\n");
-    site.write("after.csv", "job,Saw\nA,10\nB,20\nC,5\n");
+    site.write("before.csv", "job,kind,Saw\nA,flow,10\nB,flow,20\n");
+    site.write("after.csv", "job,kind,Saw\nA,flow,10\nB,flow,20\nC,flow,5\n");
     let daemon = site.serve("");
     let first = daemon.run("submit before.csv --json").json_lines().remove(0);
     let again =
