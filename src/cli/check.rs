@@ -50,7 +50,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     require_one_stdin([&*args.instance, &*args.schedule])?;
     let options =
         ReadOptions { now: args.replan.now().map(str::to_owned), ..args.reading.options() };
-    let instances_in = |path| Source::open(path).and_then(|it| read::instances(it, &options));
+    let instances_in = |path| read::instances_at(path, &options);
     let instances = noted(instances_in(&args.instance).map_err(|error| {
         let are_swapped = args.schedule.is_file() && instances_in(&args.schedule).is_ok();
         let hint =

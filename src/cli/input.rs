@@ -8,7 +8,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 
 use super::failure::Failure;
-use crate::formats::read::{self, DecimalMark, ReadOptions, Reading, Rows, ShopKind, Source};
+use crate::formats::read::{
+    self, Account, DecimalMark, ReadOptions, Reading, Role, Rows, ShopKind,
+};
 use crate::shop::{DateOrder, Instance, Objective};
 
 const OBJECTIVES: &str = "\
@@ -22,8 +24,8 @@ total_flow_time: the sum of weight times each job's time from release to end";
 
 #[derive(clap::Args)]
 pub struct InputArgs {
-    /// Instances in JSON, JSON Lines, CSV, TSV, xlsx or a benchmark layout; - is standard input
-    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    /// Instances in JSON, CSV, xlsx, a folder of CSV files or a benchmark layout; - is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
 
     /// Only the instances with these names, such as ft10,la21
@@ -41,19 +43,18 @@ pub struct InputArgs {
 
 impl InputArgs {
     /// The instances asked for, validated and in order. There is at least one.
-    pub fn read(&self) -> Result<Vec<Instance>, Failure> {
-        self.read_at(None)
-    }
-
-    /// As [`InputArgs::read`], with this number, date or clock time as each instance's `now`.
+    /// `now` is a number, a date or a clock time that becomes each one's own.
     pub fn read_at(&self, now: Option<&str>) -> Result<Vec<Instance>, Failure> {
         require_one_stdin(self.files.iter().map(PathBuf::as_path))?;
         let options = ReadOptions { now: now.map(str::to_owned), ..self.options() };
         let (mut instances, mut errors) = (Vec::new(), Vec::new());
         for path in &self.files {
-            match Source::open(path).and_then(|source| read::instances(source, &options)) {
+            match read::instances_at(path, &options) {
                 Ok(reading) => instances.extend(noted(reading)),
-                Err(error) => errors.push(error.to_string()),
+                Err(error) => {
+                    tell(&error.account);
+                    errors.push(error.to_string());
+                }
             }
         }
         if errors.is_empty() {
@@ -106,6 +107,14 @@ pub struct ReadingArgs {
     #[arg(long, value_name = "SHOP", ignore_case = true, help_heading = "Reading")]
     format: Option<ShopKind>,
 
+    /// Say what a sheet's column is, such as Humidity=ignore or 'Ship by=due'; may be repeated
+    #[arg(long, value_name = "HEADING=ROLE", value_parser = column, help_heading = "Reading", long_help = roles())]
+    column: Vec<(String, Role)>,
+
+    /// A sheet's durations are for one piece, and are multiplied by its quantities
+    #[arg(long, help_heading = "Reading")]
+    per_piece: bool,
+
     /// What a row of a bare matrix of times is
     #[arg(long, value_name = "WHAT", ignore_case = true, help_heading = "Reading")]
     rows: Option<Rows>,
@@ -139,6 +148,8 @@ impl ReadingArgs {
             decimal_mark: self.decimal,
             encoding: self.encoding,
             rows: self.rows,
+            columns: self.column.clone(),
+            is_per_piece: self.per_piece,
             dates: self.dates,
             unit: self.unit.clone(),
             objective: self.objective,
@@ -153,11 +164,21 @@ impl ReadingArgs {
 
 /// What was read, once its notes are on standard error.
 pub fn noted<T>(reading: Reading<T>) -> T {
-    for note in reading.notes {
-        // A note that cannot be written is no reason to stop.
-        let _ = writeln!(io::stderr(), "note: {note}");
-    }
+    tell(&reading.account);
+    print_labelled("note", reading.notes);
+    print_labelled("warning", reading.warnings);
     reading.value
+}
+
+fn tell(account: &Account) {
+    print_labelled("read", account.lines());
+}
+
+fn print_labelled(label: &str, lines: impl IntoIterator<Item = String>) {
+    for line in lines {
+        // A note that cannot be written is no reason to stop.
+        let _ = writeln!(io::stderr(), "{label}: {line}");
+    }
 }
 
 pub fn require_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
@@ -165,6 +186,21 @@ pub fn require_one_stdin<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Resul
         0 | 1 => Ok(()),
         _ => Err(Failure::input("standard input can be read only once; give - for one file")),
     }
+}
+
+fn roles() -> String {
+    let roles: Vec<_> = Role::ALL.iter().map(|role| role.as_str()).collect();
+    format!(
+        "Say what a sheet's column is, such as Humidity=ignore or 'Ship by=due'; may be repeated. \
+         'Jobs!Type=family' means the column of one sheet.\n\nThe roles are {}.",
+        roles.join(", ")
+    )
+}
+
+fn column(text: &str) -> Result<(String, Role), String> {
+    let (heading, role) =
+        text.rsplit_once('=').ok_or("write a heading and its role, as in Humidity=ignore")?;
+    Ok((heading.trim().to_owned(), role.parse()?))
 }
 
 fn group(text: &str) -> Result<(String, u32), &'static str> {

@@ -1,8 +1,9 @@
 //! Tells a file's format from its content, since names mislead and standard input has none.
 
 use super::faults::Faults;
+use super::options::ReadOptions;
 use super::sheet::{self, Grid};
-use super::{ReadOptions, text};
+use super::{table, text};
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -11,7 +12,7 @@ const SQLITE: &[u8] = b"SQLite format 3\0";
 
 pub enum Content {
     Json(String),
-    /// Delimited text with a heading that mixshop knows, or a workbook's visible sheets.
+    /// Delimited text with a header or named rows, or a workbook's visible sheets.
     Sheets(Vec<Grid>),
     Other(String),
 }
@@ -33,10 +34,18 @@ impl Content {
         if text.trim().is_empty() {
             return Err("the file is empty".into());
         } else if begins_as_json(&text) {
-            return Ok(Content::Json(text));
+            // Python prints a pair in round brackets.
+            let is_numbers = text
+                .bytes()
+                .all(|it| it.is_ascii_whitespace() || b"0123456789.,[]()".contains(&it));
+            return Ok(Content::Json(if is_numbers {
+                text.replace('(', "[").replace(')', "]")
+            } else {
+                text
+            }));
         }
-        match sheet::delimiter(&text, options.shop.is_some()) {
-            Some(delimiter) => Ok(Content::Sheets(vec![sheet::delimited(&text, delimiter)?])),
+        match table::text_sheet(&text) {
+            Some(grid) => Ok(Content::Sheets(vec![grid?])),
             // Broken JSON is better told by its line and column than as an unknown format.
             None if options.shop.is_none() && text.trim_start().starts_with(['{', '[']) => {
                 Ok(Content::Json(text))

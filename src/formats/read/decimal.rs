@@ -105,6 +105,14 @@ impl Decimal {
         }
     }
 
+    /// The larger of two numbers.
+    pub fn max(self, other: Decimal) -> Decimal {
+        let at_scale_of = |one: Decimal, other: Decimal| {
+            i128::from(one.ticks) * i128::from(other.scale.ticks_per_unit())
+        };
+        if at_scale_of(other, self) > at_scale_of(self, other) { other } else { self }
+    }
+
     pub fn scale(self) -> Scale {
         self.scale
     }

@@ -23,7 +23,7 @@ pub struct Draft {
 }
 
 /// What an operation may say beside its machines and durations.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct OperationTerms<'a> {
     pub stage: Option<u32>,
     pub wait: Decimal,
@@ -158,23 +158,30 @@ impl Draft {
         Instance::new(self.spec)
     }
 
-    /// The shop's own spelling of a machine's or a group's name.
-    fn machine_like(&self, name: &str) -> Option<String> {
-        let operations = self.spec.jobs.iter().flat_map(|job| match &job.work {
+    /// The operations that are spelt out.
+    pub fn operations(&self) -> impl Iterator<Item = &OperationSpec> + Clone {
+        self.spec.jobs.iter().flat_map(|job| match &job.work {
             Work::Operations(operations) => &operations[..],
             Work::Proportionate(_) => &[],
-        });
-        let is_implied = self.spec.machines.is_empty() && operations.clone().next().is_none();
-        let used = operations.flat_map(|operation| {
+        })
+    }
+
+    /// Every mention of a machine or a group so far.
+    pub fn machine_names(&self) -> impl Iterator<Item = &str> + Clone {
+        let is_implied = self.spec.machines.is_empty() && self.operations().next().is_none();
+        let used = self.operations().flat_map(|operation| {
             let others = operation.rules().alternatives.iter().map(|way| &way.machine);
             others.chain([&operation.machine])
         });
         let groups = self.spec.groups.iter().map(|group| &group.name);
         let names = self.spec.machines.iter().chain(groups).chain(used).map(String::as_str);
-        let mut names = names.chain(["M1", "M2", "M3"].into_iter().filter(|_| is_implied));
-        let key = name_key(name);
-        let found = names.clone().find(|&own| own == name);
-        found.or_else(|| names.find(|own| name_key(own) == key)).map(str::to_owned)
+        names.chain(["M1", "M2", "M3"].into_iter().filter(move |_| is_implied))
+    }
+
+    /// The shop's own spelling of a machine's or a group's name.
+    fn machine_like(&self, name: &str) -> Option<String> {
+        let (key, found) = (name_key(name), self.machine_names().find(|&own| own == name));
+        found.or_else(|| self.machine_names().find(|own| name_key(own) == key)).map(str::to_owned)
     }
 
     /// Makes the scale fine enough for a time.

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display};
 
+use super::account::SheetAccount;
 use crate::formats::printable;
-use crate::shop::limits::MAX_LISTED_FAULTS;
+use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_WARNINGS};
 
 /// Enough of a value to find it by.
 const MAX_QUOTED_CHARS: usize = 60;
@@ -13,11 +14,13 @@ const MAX_QUOTED_CHARS: usize = 60;
 #[error("{}", lines.join("\n"))]
 pub struct ReadError {
     lines: Vec<String>,
+    /// How far its sheets were understood, which may be the very cause.
+    pub account: Account,
 }
 
 impl ReadError {
     pub(super) fn new(file: &str, cause: impl Display) -> Self {
-        Self { lines: vec![line(file, "", cause)] }
+        Self { lines: vec![line(file, "", cause)], account: Account::default() }
     }
 }
 
@@ -25,6 +28,27 @@ impl ReadError {
 pub struct Reading<T> {
     pub value: T,
     pub notes: Vec<String>,
+    /// What a plan will not honour. The instances carry these too.
+    pub warnings: Vec<String>,
+    pub account: Account,
+}
+
+/// How each sheet of a file was read.
+#[derive(Debug, Default)]
+pub struct Account {
+    file: String,
+    pub sheets: Vec<SheetAccount>,
+}
+
+impl Account {
+    /// A line or two for each sheet, safe for a terminal.
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        self.sheets.iter().flat_map(move |sheet| {
+            let place =
+                sheet.name.as_deref().map_or(String::new(), |it| format!("sheet {}", quoted(it)));
+            sheet.lines().into_iter().map(move |text| line(&self.file, &place, text))
+        })
+    }
 }
 
 /// Gathers a file's faults. Readers go on after one, and stop once this is full.
@@ -33,11 +57,14 @@ pub(super) struct Faults {
     lines: Vec<String>,
     count: usize,
     notes: Vec<String>,
+    warnings: Vec<String>,
+    sheets: Vec<SheetAccount>,
 }
 
 impl Faults {
     pub fn new(file: &str) -> Self {
-        Self { file: file.to_owned(), lines: Vec::new(), count: 0, notes: Vec::new() }
+        let (lines, notes, warnings, sheets) = Default::default();
+        Self { file: file.to_owned(), lines, count: 0, notes, warnings, sheets }
     }
 
     /// Records a fault. `place` is empty for a fault of the whole file.
@@ -51,7 +78,30 @@ impl Faults {
     /// Records a choice made on the user's behalf that they may want to know of.
     pub fn note(&mut self, place: impl Display, remark: impl Display) {
         if self.has_room_for_notes() {
-            self.notes.push(line(&self.file, place, remark));
+            let line = line(&self.file, place, remark);
+            self.notes.extend(Some(line).filter(|line| !self.notes.contains(line)));
+        }
+    }
+
+    /// Records something that the file says and a plan will not honour.
+    pub fn warn(&mut self, place: impl Display, warning: impl Display) {
+        let line = line(&self.file, place, warning);
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&line) {
+            self.warnings.push(line);
+        }
+    }
+
+    /// Records how a sheet was read, unless it serves several instances and has been.
+    pub fn account(&mut self, sheet: SheetAccount) {
+        if self.sheets.iter().all(|known| known.name != sheet.name) {
+            self.sheets.push(sheet);
+        }
+    }
+
+    /// Adds to the account of a sheet what its instance came to.
+    pub fn outline(&mut self, sheet: &Option<String>, outline: String) {
+        if let Some(account) = self.sheets.iter_mut().find(|known| known.name == *sheet) {
+            account.outline = Some(outline);
         }
     }
 
@@ -81,12 +131,13 @@ impl Faults {
         if self.count > self.lines.len() {
             self.lines.push(line(&self.file, "", "there are more faults than these"));
         }
-        if !self.is_empty() {
+        let account = Account { file: self.file, sheets: self.sheets };
+        if self.count > 0 {
             // A choice made for the user may be the very cause.
             self.lines.extend(self.notes);
-            return Err(ReadError { lines: self.lines });
+            return Err(ReadError { lines: self.lines, account });
         }
-        Ok(Reading { value, notes: self.notes })
+        Ok(Reading { value, notes: self.notes, warnings: self.warnings, account })
     }
 }
 

@@ -49,10 +49,6 @@ impl Fraction {
         (self.denominator == 1).then_some(self.numerator)
     }
 
-    pub fn is_zero(self) -> bool {
-        self.numerator == 0
-    }
-
     pub fn is_negative(self) -> bool {
         self.numerator < 0
     }

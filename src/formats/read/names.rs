@@ -21,6 +21,27 @@ pub fn words(text: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
+/// The words of a heading, in lower case and without accents. A capital or a digit begins a new
+/// one, as in `DueDate` and `M1`.
+pub fn split_words(text: &str) -> Vec<String> {
+    let chars: Vec<char> =
+        text.nfkd().filter(|&char| !matches!(char, '\u{300}'..='\u{36f}')).nfc().collect();
+    let mut words: Vec<String> = Vec::new();
+    for (at, &char) in chars.iter().enumerate().filter(|(_, char)| char.is_alphanumeric()) {
+        let before = at.checked_sub(1).map(|at| chars[at]).filter(|it| it.is_alphanumeric());
+        let is_word_next = chars.get(at + 1).is_some_and(|it| it.is_lowercase());
+        let continues = before.is_some_and(|before| {
+            let is_capital = char.is_uppercase() && (before.is_lowercase() || is_word_next);
+            before.is_numeric() == char.is_numeric() && !is_capital
+        });
+        match words.last_mut().filter(|_| continues) {
+            Some(word) => word.extend(char.to_lowercase()),
+            None => words.push(char.to_lowercase().collect()),
+        }
+    }
+    words
+}
+
 /// Equal for two spellings of one name that differ only in case or in how they are encoded.
 pub fn name_key(name: &str) -> String {
     appearance(name).to_lowercase()

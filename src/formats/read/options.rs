@@ -1,6 +1,7 @@
 //! What a file cannot say for itself.
 
 use super::decimal::DecimalMark;
+use super::role::Role;
 use crate::shop::{DateOrder, JobKind, Objective};
 
 /// The choices of whoever hands a file over. Each overrides what the file says, unless noted.
@@ -12,6 +13,10 @@ pub struct ReadOptions {
     pub rows: Option<Rows>,
     /// The machines of an instance that lists none, or the columns that are machines.
     pub machines: Vec<String>,
+    /// Headings, each with the role that its column has.
+    pub columns: Vec<(String, Role)>,
+    /// Whether durations are for one piece, to be multiplied by the quantity.
+    pub is_per_piece: bool,
     /// Settles numbers such as `1,250`.
     pub decimal_mark: Option<DecimalMark>,
     /// Settles dates such as `05/01/2027`.

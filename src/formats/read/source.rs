@@ -37,7 +37,7 @@ fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
     if metadata.is_dir() {
-        return Err(io::Error::other("this is a directory; name the files in it"));
+        return Err(io::Error::other("this is a directory; name a file"));
     }
     if metadata.len() > MAX_FILE_BYTES {
         return Err(too_large(&metadata.len().to_string()));

@@ -48,6 +48,16 @@ impl Unit {
         }
     }
 
+    /// Its name in a sentence.
+    pub fn word(&self) -> &str {
+        match self {
+            Unit::Seconds => "seconds",
+            Unit::Minutes => "minutes",
+            Unit::Hours => "hours",
+            Unit::Other(label) => label,
+        }
+    }
+
     pub fn seconds(&self) -> Option<u32> {
         match self {
             Unit::Seconds => Some(1),

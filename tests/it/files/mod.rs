@@ -5,4 +5,5 @@ mod check;
 mod exports;
 mod help;
 mod sandbox;
+mod sheets;
 mod solve;

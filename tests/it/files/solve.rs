@@ -20,7 +20,7 @@ fn a_result_line_has_the_documented_fields_in_the_files_own_unit() {
         {"job": "A \"1\"", "operation": 1, "machine": "Mill", "start": 0.1, "end": 0.3},
     ]);
     assert_eq!(result["operations"], operations);
-    assert_eq!(outcome.stderr, "");
+    assert!(outcome.stderr.lines().all(|line| line.starts_with("read: week.csv: ")));
 }
 
 #[test]
@@ -50,6 +50,19 @@ fn the_examples_solve_to_their_optima() {
     let makespans: Vec<_> = results.iter().map(|it| it["makespan"].as_f64().unwrap()).collect();
     assert_eq!(makespans, [135.0, 120.0, 155.0, 175.0, 162.5, 145.0, 200.0]);
     assert!(results.iter().all(|result| result["status"] == "optimal"));
+}
+
+/// Each optimum was proved by CP-SAT.
+#[test]
+fn the_examples_of_real_shops_solve_to_their_optima() {
+    let sandbox = Sandbox::with(&[]);
+    let names = ["machine-shop.json", "machine-shop.xlsx", "clinic-morning.json"];
+    names.iter().for_each(|name| sandbox.copy_example(name));
+    let results =
+        sandbox.run(&format!("solve {} --json --time-limit 1h", names.join(" "))).json_lines();
+    let values: Vec<_> =
+        results.iter().map(|it| (it["status"].as_str(), it["objective_value"].as_i64())).collect();
+    assert_eq!(values, [100, 100, 560].map(|value| (Some("optimal"), Some(value))));
 }
 
 #[test]
@@ -129,8 +142,8 @@ fn ctrl_c_prints_the_best_schedule_so_far() {
     let rest: Vec<String> = lines.collect();
     let outcome = Outcome::from(child.wait_with_output().unwrap());
     assert_eq!(
-        (outcome.status, &*outcome.stderr),
-        (1, "error: interrupted after 2 of 3 instances\n")
+        (outcome.status, outcome.stderr.lines().last()),
+        (1, Some("error: interrupted after 2 of 3 instances"))
     );
     assert!(rest[0].contains(r#""stop_reason":"cancelled""#));
     sandbox.write("best.json", &rest[0]);

@@ -3,7 +3,9 @@
 use super::lines::{Fault, Line, Lines};
 use crate::formats::read::decimal::{Decimal, DecimalMark, NumberError};
 use crate::formats::read::faults::quoted;
-use crate::formats::read::options::ShopKind;
+use crate::formats::read::numbered::Numbered;
+use crate::formats::read::options::{Rows, ShopKind};
+use crate::shop::limits::MAX_OPERATIONS;
 
 #[derive(Clone, Copy)]
 pub struct Size {
@@ -21,22 +23,39 @@ struct Cell<'a> {
     column: u32,
 }
 
-/// The machine, from 0, and the duration of every operation, job by job.
+/// Whether nothing but habit says what a row of the next matrix is.
+pub fn is_square_in_doubt(lines: &Lines<'_>, size: Size) -> bool {
+    let mut ahead = lines.clone();
+    skip_labels(&mut ahead);
+    let is_square = size.jobs == size.machines && size.jobs > 1;
+    is_square
+        && matrix(&mut ahead, size.jobs, size.machines, size).is_ok()
+        && matches!(machine_matrix(&mut ahead, size, ShopKind::Openshop), Ok(None))
+}
+
+/// Jobs that each have as many operations as there are machines.
 pub fn read_operations(
     lines: &mut Lines<'_>,
     size: Size,
     shop: ShopKind,
-) -> Result<Vec<(usize, Decimal)>, Fault> {
+    rows: Option<Rows>,
+) -> Result<Numbered, Fault> {
     let Size { jobs, machines, .. } = size;
+    if jobs * machines > MAX_OPERATIONS {
+        let cause = format!("{} operations, over the limit of {MAX_OPERATIONS}", jobs * machines);
+        return Err(Fault { line: size.line, cause });
+    }
     skip_labels(lines);
     let width = lines.clone().next().map_or(machines, Line::count);
     let in_order = (0..jobs * machines).map(|op| op % machines);
 
-    let (routes, times) = if has_pairs(lines, size, shop, width) {
+    let (routes, times) = if rows != Some(Rows::Machines) && has_pairs(lines, size, shop, width) {
         let cells = matrix(lines, jobs, 2 * machines, size)?;
         let every_other = |first| cells.iter().copied().skip(first).step_by(2).collect::<Vec<_>>();
         (Some(every_other(0)), every_other(1))
-    } else if has_machine_rows(size, shop, width) {
+    } else if rows.map_or(has_machine_rows(size, shop, width), |rows| {
+        rows == Rows::Machines && shop != ShopKind::Jobshop
+    }) {
         let cells = matrix(lines, machines, jobs, size)?;
         if let Some(routes) = machine_matrix(lines, size, shop)? {
             return Err(Fault { line: routes[0].line as usize, cause: NOT_A_FLOW_SHOP.to_owned() });
@@ -58,10 +77,17 @@ pub fn read_operations(
     {
         return Err(Fault { line: cells[op].line as usize, cause: NOT_A_FLOW_SHOP.to_owned() });
     }
-    route.into_iter().zip(times).map(|(machine, cell)| Ok((machine, duration(cell)?))).collect()
+    let mut numbered = Numbered::default();
+    for (op, (machine, cell)) in route.into_iter().zip(times).enumerate() {
+        if op % machines == 0 {
+            numbered.add_job();
+        }
+        numbered.add_operation([(machine, duration(cell)?)]);
+    }
+    Ok(numbered)
 }
 
-const NOT_A_FLOW_SHOP: &str = "the jobs have their own orders of machines, so this is no flow \
+pub const NOT_A_FLOW_SHOP: &str = "the jobs have their own orders of machines, so this is no flow \
     shop; \
     try --format jobshop or --format openshop";
 

@@ -14,11 +14,21 @@ pub struct Fault {
 pub struct Lines<'a> {
     rest: std::str::Lines<'a>,
     number: usize,
+    is_delimited: bool,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text.lines(), number: 0 }
+        // A file saved from a spreadsheet has separators in place of spaces, from its sizes on.
+        let first = text.lines().find(|line| line.trim_start().starts_with(char::is_numeric));
+        let is_plain =
+            |line: &str| line.bytes().all(|it| it.is_ascii_digit() || b" .,;\r".contains(&it));
+        let is_delimited = first.is_some_and(|line| {
+            line.contains([',', ';'])
+                && is_plain(line)
+                && !line.trim().replace(", ", ",").contains(' ')
+        });
+        Self { rest: text.lines(), number: 0, is_delimited }
     }
 
     /// The number of the line last read.
@@ -37,7 +47,12 @@ impl<'a> Iterator for Lines<'a> {
             if !whole.is_empty() {
                 let comment = [whole.find('#'), whole.find("//")].into_iter().flatten().min();
                 let data = &whole[..comment.unwrap_or(whole.len())];
-                return Some(Line { number: self.number, whole, data });
+                return Some(Line {
+                    number: self.number,
+                    whole,
+                    data,
+                    is_delimited: self.is_delimited,
+                });
             }
         }
     }
@@ -49,11 +64,16 @@ pub struct Line<'a> {
     whole: &'a str,
     /// The part before any comment.
     data: &'a str,
+    is_delimited: bool,
 }
 
 impl<'a> Line<'a> {
     pub fn words(self) -> impl Iterator<Item = &'a str> {
-        self.data.split_whitespace()
+        self.data
+            .split(move |it: char| {
+                it.is_whitespace() || (self.is_delimited && matches!(it, ',' | ';'))
+            })
+            .filter(|word| !word.is_empty())
     }
 
     pub fn count(self) -> usize {

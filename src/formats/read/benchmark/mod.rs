@@ -1,24 +1,26 @@
-//! The OR-Library, JSPLIB and Taillard layouts.
+//! The OR-Library, JSPLIB, Taillard and `.fjs` layouts.
 //!
 //! Each instance is a line with the numbers of jobs and machines, and then its rows of numbers.
 //! Words around them are commentary. The rows come in three arrangements:
 //!
-//! - a row for each job, of pairs of machine and duration;
+//! - a row for each job, of pairs of machine and duration, or of choices among such pairs;
 //! - a row of durations for each job, and perhaps a second matrix with their machines;
 //! - a row of durations for each machine.
 
 mod layout;
 mod lines;
+mod routes;
 
 use super::collection::Collection;
-use super::draft::{Draft, OperationTerms};
 use super::faults::Faults;
+use super::numbered::{self, Numbered};
 use super::options::{ReadOptions, ShopKind};
-use super::timeline::Timeline;
-use super::unit::Unit;
 use crate::shop::limits::{MAX_MACHINES, MAX_OPERATIONS};
-use layout::{Size, read_operations};
+use layout::{NOT_A_FLOW_SHOP, Size, is_square_in_doubt, read_operations};
 use lines::{Fault, Lines};
+
+const LOOKS_FLEXIBLE: &str = "this looks like a flexible job shop, whose operations each list \
+    their alternative machines; add --format flexible";
 
 /// Sizes, two seeds and two bounds.
 const MAX_SIZE_LINE_NUMBERS: usize = 6;
@@ -28,11 +30,31 @@ const SAMPLE_LINES: usize = 500;
 
 /// Whether the text has rows of numbers, as a benchmark file does.
 pub fn resembles(text: &str) -> bool {
-    let is_row = |line: &&str| {
-        let mut numbers = line.split_whitespace();
-        numbers.clone().nth(1).is_some() && numbers.all(|word| word.parse::<u64>().is_ok())
-    };
-    text.lines().take(SAMPLE_LINES).filter(is_row).count() > 1
+    Lines::new(text).take(SAMPLE_LINES).filter(|line| line.is_numbers() && line.count() > 1).count()
+        > 1
+}
+
+/// Whether the text's first numbers are sizes that the rows beneath them bear out.
+pub fn has_sizes(text: &str) -> bool {
+    let mut lines = Lines::new(text);
+    let Ok(Some((_, size))) = next_size(&mut lines) else { return false };
+    [ShopKind::Jobshop, ShopKind::Flowshop, ShopKind::Flexible].into_iter().any(|shop| {
+        let mut lines = lines.clone();
+        read_jobs(&mut lines, size, shop, &ReadOptions::default()).is_ok()
+            && lines.all(|line| !line.is_numbers())
+    })
+}
+
+/// What the text looks like, and which flag would read it.
+pub fn advice(text: &str) -> &'static str {
+    let mut lines = Lines::new(text);
+    match next_size(&mut lines) {
+        Ok(Some((_, size))) if is_flexible(&lines, size) => LOOKS_FLEXIBLE,
+        _ => {
+            "this looks like a benchmark file, whose numbers do not say what kind of shop it is; \
+             add --format jobshop, --format flowshop or --format openshop"
+        }
+    }
 }
 
 pub fn instances(
@@ -42,7 +64,7 @@ pub fn instances(
     found: &mut Collection,
     faults: &mut Faults,
 ) {
-    if let Err(Fault { line, cause }) = read_all(Lines::new(text), shop, options, found) {
+    if let Err(Fault { line, cause }) = read_all(Lines::new(text), shop, options, found, faults) {
         faults.add(format_args!("line {line}"), cause);
     }
 }
@@ -53,40 +75,65 @@ fn read_all(
     shop: ShopKind,
     options: &ReadOptions,
     found: &mut Collection,
+    faults: &mut Faults,
 ) -> Result<(), Fault> {
     while let Some((name, size)) = next_size(&mut lines)? {
         let at_size = |cause: String| Fault { line: size.line, cause };
-        let machines = match &options.machines[..] {
-            [] => (1..=size.machines).map(|number| format!("M{number}")).collect(),
-            named if named.len() == size.machines => named.to_vec(),
-            named => {
-                let (has, named) = (size.machines, named.len());
-                return Err(at_size(format!("{has} machines, but --machines names {named}")));
-            }
-        };
-        let operations = read_operations(&mut lines, size, shop)?;
+        if found.is_empty() && options.rows.is_none() && is_square_in_doubt(&lines, size) {
+            let (taken, other) =
+                if shop == ShopKind::Flowshop { ("machine", "jobs") } else { ("job", "machines") };
+            let remark = format_args!(
+                "each row of this square matrix is read as a {taken}, as Taillard has it; --rows {other} changes that"
+            );
+            faults.note(format_args!("line {}", size.line), remark);
+        }
+        let jobs = read_jobs(&mut lines, size, shop, options)?;
         let is_alone = found.is_empty() && matches!(next_size(&mut lines.clone()), Ok(None));
         let name = name.map_or_else(|| found.default_name(is_alone), str::to_owned);
-        let unit = options.unit.clone().unwrap_or_default();
-        let timeline =
-            Timeline::new(Default::default(), Unit::named(&unit).as_ref(), None, options);
-        let timeline = timeline.map_err(at_size)?;
-        let mut draft = Draft::new(name, machines.clone(), unit);
-        for route in operations.chunks(size.machines) {
-            let job = draft.add_job("", options.kind());
-            for &(machine, duration) in route {
-                draft.add_operation(
-                    job,
-                    &[(&machines[machine], duration)],
-                    OperationTerms::default(),
-                );
-            }
-        }
-        found
-            .add(draft.finish(&timeline, options).map_err(|invalid| at_size(invalid.to_string()))?);
+        let draft = jobs.draft(name, size.machines, options).map_err(at_size)?;
+        found.add(numbered::finish(draft, options).map_err(at_size)?);
         found.check_size().map_err(at_size)?;
     }
     Ok(())
+}
+
+fn read_jobs(
+    lines: &mut Lines<'_>,
+    size: Size,
+    shop: ShopKind,
+    options: &ReadOptions,
+) -> Result<Numbered, Fault> {
+    let start = lines.clone();
+    if shop == ShopKind::Flexible {
+        return routes::flexible(lines, size).map_err(|fault| {
+            let is_plain = read_operations(&mut start.clone(), size, ShopKind::Jobshop, None)
+                .is_ok()
+                || routes::unequal(&mut start.clone(), size).is_some();
+            let cause = "each operation here has one machine; try --format jobshop".to_owned();
+            if is_plain { Fault { line: size.line, cause } } else { fault }
+        });
+    }
+    let fault = match read_operations(lines, size, shop, options.rows) {
+        Ok(jobs) => return Ok(jobs),
+        Err(fault) => fault,
+    };
+    *lines = start.clone();
+    match routes::unequal(lines, size) {
+        _ if is_flexible(&start, size) => {
+            Err(Fault { line: size.line, cause: LOOKS_FLEXIBLE.to_owned() })
+        }
+        Some(jobs) if shop != ShopKind::Flowshop || jobs.is_flow_shop() => Ok(jobs),
+        Some(_) if fault.cause != NOT_A_FLOW_SHOP => {
+            Err(Fault { line: size.line, cause: NOT_A_FLOW_SHOP.to_owned() })
+        }
+        _ => Err(fault),
+    }
+}
+
+/// Whether the rest of the file is one flexible instance, with a line for each job.
+fn is_flexible(lines: &Lines<'_>, size: Size) -> bool {
+    let rows = lines.clone().filter(|line| line.is_numbers()).take(size.jobs + 1).count();
+    rows == size.jobs && routes::flexible(&mut lines.clone(), size).is_ok()
 }
 
 /// Skips to the next instance's size, and picks up its name from a line such as `instance ft06`.
@@ -114,12 +161,12 @@ fn next_size<'a>(lines: &mut Lines<'a>) -> Result<Option<(Option<&'a str>, Size)
                 line.quoted()
             )));
         };
-        let operations = jobs.saturating_mul(machines);
         if machines > MAX_MACHINES {
             return Err(
                 line.fault(format!("{machines} machines, over the limit of {MAX_MACHINES}"))
             );
-        } else if operations > MAX_OPERATIONS {
+        } else if jobs > MAX_OPERATIONS {
+            let operations = jobs.saturating_mul(machines);
             return Err(
                 line.fault(format!("{operations} operations, over the limit of {MAX_OPERATIONS}"))
             );

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use serde_json::value::RawValue;
 
-use super::node::Node;
+use super::node::{Node, opens_lists};
 use crate::formats::read::faults::Faults;
 
 /// The part of a file that is still in memory.
@@ -64,7 +64,8 @@ pub fn records(
         let is_alone = std::mem::take(&mut is_first) && text[offset..].trim_start().is_empty();
         let mut document = Document { text: &text, first_line, faults };
         let mut flow = ControlFlow::Continue(());
-        if node.is_list() {
+        // A list of lists is one instance: its jobs, each with its operations.
+        if node.is_list() && !opens_lists(node.source()) {
             let is_alone = is_alone && node.element(1).is_none();
             node.elements(|_, element| {
                 flow = visit(&mut document, element, is_alone);

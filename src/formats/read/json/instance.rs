@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use super::document::records;
 use super::fields::Fields;
 use super::job::job;
-use super::machines;
 use super::node::Node;
+use super::{machines, research};
 use crate::formats::read::collection::Collection;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::Faults;
@@ -40,7 +40,12 @@ pub fn instances(
 ) {
     records(text, faults, |document, node, is_alone| {
         let mut fields = Fields::new(document, options);
-        if let Some(instance) = instance(&mut fields, node, || collection.default_name(is_alone)) {
+        let instance = if research::is_research(node) {
+            research::instance(&mut fields, node, collection.default_name(is_alone))
+        } else {
+            instance(&mut fields, node, || collection.default_name(is_alone))
+        };
+        if let Some(instance) = instance {
             collection.add(instance);
         }
         if let Err(cause) = collection.check_size() {

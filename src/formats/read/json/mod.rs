@@ -6,6 +6,7 @@ mod instance;
 mod job;
 mod machines;
 mod node;
+mod research;
 
 pub(super) use document::{Document, records};
 pub(super) use instance::instances;

@@ -102,6 +102,11 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Whether a text begins a list of lists.
+pub fn opens_lists(text: &str) -> bool {
+    text.trim_start().strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('['))
+}
+
 struct Children<F>(F);
 
 impl<'a, F: FnMut(Node<'a>, Node<'a>) -> ControlFlow<()>> Children<F> {

@@ -6,39 +6,28 @@
 use std::borrow::Cow;
 
 use super::grid::Grid;
-use super::header::{MAX_TITLE_ROWS, known_headings};
 use crate::formats::read::notation::Written;
-
-const DELIMITERS: [u8; 4] = *b",;\t|";
 
 /// Room for the titles and the widest header.
 const SAMPLE_BYTES: usize = 4 << 20;
 
-/// The delimiter that a `sep=` line names, or else the one that brings out the most headings.
-/// `None` if the text is no sheet. If it `may_be_prose`, one heading is not enough.
-pub fn delimiter(text: &str, may_be_prose: bool) -> Option<u8> {
-    if let Some(declared) = declared_delimiter(text) {
-        return Some(declared);
-    }
-    let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
-    let headings = |delimiter| {
-        let mut grid = Grid::default();
-        // A wrong delimiter or the sample's cut may well cause an error; the rows before it count.
-        let _ = fill(&mut grid, sample, delimiter, MAX_TITLE_ROWS + 1);
-        grid.rows().map(known_headings).max().unwrap_or(0)
-    };
-    let scored = DELIMITERS.into_iter().rev().map(|delimiter| (headings(delimiter), delimiter));
-    let (count, delimiter) = scored.max_by_key(|&(count, _)| count)?;
-    (count > usize::from(may_be_prose)).then_some(delimiter)
+/// The first rows that a delimiter gives.
+pub fn first_rows(text: &str, delimiter: u8, count: usize) -> Grid {
+    let mut grid = Grid::default();
+    // A wrong delimiter or the sample's cut may well cause an error; the rows before it count.
+    let _ = fill(&mut grid, &text[..text.floor_char_boundary(SAMPLE_BYTES)], delimiter, count);
+    grid
 }
 
+/// A space as the delimiter stands for any run of them.
 pub fn delimited(text: &str, delimiter: u8) -> Result<Grid, String> {
-    let mut grid = Grid::new(None, delimiter == b',');
+    let mut grid = Grid::new(None, matches!(delimiter, b',' | b' '));
     fill(&mut grid, text, delimiter, usize::MAX)?;
     Ok(grid)
 }
 
-fn declared_delimiter(text: &str) -> Option<u8> {
+/// The delimiter that a first line such as `sep=;` names.
+pub fn declared_delimiter(text: &str) -> Option<u8> {
     match text.trim_start_matches('"').as_bytes() {
         [s, e, p, b'=', delimiter, ..] if [*s, *e, *p].eq_ignore_ascii_case(b"sep") => {
             let is_usable = delimiter.is_ascii_punctuation() || b"\t ".contains(delimiter);
@@ -50,7 +39,10 @@ fn declared_delimiter(text: &str) -> Option<u8> {
 
 fn fill(grid: &mut Grid, mut rest: &str, delimiter: u8, max_rows: usize) -> Result<(), String> {
     let (mut row, mut column) = (1, 0);
-    while !rest.is_empty() && grid.rows().len() <= max_rows {
+    while !rest.is_empty() && (grid.rows().len() < max_rows || column > 0) {
+        if delimiter == b' ' {
+            rest = rest.trim_start_matches([' ', '\t']);
+        }
         let (text, length) = field(rest, delimiter).ok_or_else(|| {
             format!("a quote opens in row {row}, column {}, and never closes", column + 1)
         })?;

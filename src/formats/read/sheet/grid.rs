@@ -1,6 +1,7 @@
 //! A sheet's cells, whatever file they came from.
 
 use std::fmt::{self, Display};
+use std::ops::{Range, RangeInclusive};
 
 use crate::formats::read::faults::{quoted, within};
 use crate::formats::read::notation::Written;
@@ -21,16 +22,31 @@ pub struct Grid {
     /// The sheet's name in its workbook.
     pub name: Option<String>,
     pub is_comma_separated: bool,
+    /// Whether its rows are the file's columns.
+    pub is_transposed: bool,
+    /// The columns that a workbook hides, and how many rows.
+    pub hidden_columns: Vec<bool>,
+    pub hidden_rows: usize,
+    /// What machines are called whose columns have no heading.
+    pub default_names: Vec<String>,
+    width: usize,
     text: String,
     cells: Vec<Cell>,
     /// Each row's number, from 1, and its first cell.
     rows: Vec<(u32, u32)>,
 }
 
+/// Merged cells. Rows count from 1 and columns from 0.
+pub struct Region {
+    pub rows: RangeInclusive<u32>,
+    pub columns: RangeInclusive<u32>,
+}
+
+#[derive(Clone)]
 struct Cell {
     column: u16,
     is_typed: bool,
-    text: std::ops::Range<u32>,
+    text: Range<u32>,
 }
 
 impl Grid {
@@ -58,6 +74,7 @@ impl Grid {
         })?;
         within("cells", self.cells.len() + 1, MAX_CELLS)?;
         within("bytes of text", self.text.len() + text.len(), MAX_TEXT_BYTES)?;
+        self.width = self.width.max(column as usize + 1);
         let start = self.text.len() as u32;
         self.text.push_str(text);
         let text = start..self.text.len() as u32;
@@ -69,21 +86,107 @@ impl Grid {
         self.text.len()
     }
 
+    /// One more than the last column that has a cell.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn is_hidden(&self, column: usize) -> bool {
+        self.hidden_columns.get(column).is_some_and(|&is_hidden| is_hidden)
+    }
+
     /// The rows that are not blank.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
-        self.rows.iter().enumerate().map(|(index, &(number, first))| {
-            let end = self.rows.get(index + 1).map_or(self.cells.len(), |next| next.1 as usize);
-            Row { number, text: &self.text, cells: &self.cells[first as usize..end] }
-        })
+        (0..self.rows.len()).map(|index| self.row(index))
+    }
+
+    /// The row at a position among those.
+    pub fn row(&self, index: usize) -> Row<'_> {
+        let (number, first) = self.rows[index];
+        let end = self.rows.get(index + 1).map_or(self.cells.len(), |next| next.1 as usize);
+        Row {
+            number,
+            index: index as u32,
+            text: &self.text,
+            cells: &self.cells[first as usize..end],
+        }
+    }
+
+    /// Repeats a merged cell's value in each row that it spans, and a number in each column too.
+    /// Words that span columns are a title.
+    pub fn spread(&mut self, merged: &[Region]) -> Result<(), String> {
+        let (mut copies, mut bytes) = (Vec::new(), self.text.len());
+        for Region { rows, columns } in merged {
+            let first = self.rows.partition_point(|row| row.0 < *rows.start());
+            let source =
+                self.rows.get(first).filter(|row| row.0 == *rows.start()).map(|_| self.row(first));
+            let Some(cell) = source.and_then(|row| row.cell(*columns.start() as usize)) else {
+                continue;
+            };
+            let last = if cell.is_typed {
+                (*columns.end()).min(self.width as u32 - 1)
+            } else {
+                *columns.start()
+            };
+            for index in
+                (first..self.rows.len()).take_while(|&index| self.rows[index].0 <= *rows.end())
+            {
+                let own = (*columns.start()..=last.max(*columns.start()))
+                    .map(|column| Cell { column: column as u16, ..cell.clone() });
+                bytes += own.size_hint().0 * cell.text.len();
+                copies.extend(own.map(|cell| (index as u32, cell)));
+                within("cells", self.cells.len() + copies.len(), MAX_CELLS)?;
+                within("bytes of text", bytes, MAX_TEXT_BYTES)?;
+            }
+        }
+        if copies.is_empty() {
+            return Ok(());
+        }
+        // The copies come first, and so replace any value that lies hidden under a merged cell.
+        copies.extend(
+            self.rows().flat_map(|row| row.cells.iter().map(move |it| (row.index, it.clone()))),
+        );
+        copies.sort_by_key(|(index, cell)| (*index, cell.column));
+        copies.dedup_by_key(|(index, cell)| (*index, cell.column));
+        for (at, (index, _)) in copies.iter().enumerate().rev() {
+            self.rows[*index as usize].1 = at as u32;
+        }
+        self.cells = copies.into_iter().map(|(_, cell)| cell).collect();
+        Ok(())
+    }
+
+    /// These rows as columns. `corner` replaces the first cell.
+    pub fn transposed<'a>(
+        &'a self,
+        rows: impl Iterator<Item = Row<'a>>,
+        corner: Option<&str>,
+    ) -> Result<Grid, String> {
+        let cells = rows
+            .zip(0..)
+            .flat_map(|(row, to)| row.cells().map(move |(from, cell)| (from as u32 + 1, to, cell)));
+        let mut cells: Vec<(u32, u32, Written<'_>)> = cells.collect();
+        cells.sort_by_key(|&(row, column, _)| (row, column));
+        let mut grid =
+            Grid { is_transposed: true, ..Grid::new(self.name.clone(), self.is_comma_separated) };
+        let first = cells.first().map_or(1, |cell| cell.0);
+        if let Some(text) = corner {
+            grid.push(first, 0, Written { text, is_typed: false })?;
+        }
+        let mut cells =
+            cells.into_iter().filter(|cell| corner.is_none() || (cell.0, cell.1) != (first, 0));
+        cells.try_for_each(|(row, column, cell)| grid.push(row, column, cell))?;
+        Ok(grid)
     }
 
     /// Names the sheet, a row of it, or a cell under a heading, for a message.
     pub fn place(&self, row: Option<u32>, heading: Option<&str>) -> impl Display {
         fmt::from_fn(move |f| {
+            let [line, headed] =
+                if self.is_transposed { ["column", "row"] } else { ["row", "column"] };
             let parts = [
                 self.name.as_deref().map(|name| format!("sheet {}", quoted(name))),
-                row.map(|row| format!("row {row}")),
-                heading.map(|heading| format!("column {}", quoted(heading))),
+                row.map(|row| format!("{line} {row}")),
+                heading.map(|heading| format!("{headed} {}", quoted(heading))),
             ];
             f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
         })
@@ -94,20 +197,31 @@ impl Grid {
 pub struct Row<'a> {
     /// As a spreadsheet program shows it, from 1.
     pub number: u32,
+    /// Its position among the rows that are not blank.
+    pub index: u32,
     text: &'a str,
     cells: &'a [Cell],
 }
 
 impl<'a> Row<'a> {
     /// The cells that are not blank, with their columns.
-    pub fn cells(self) -> impl Iterator<Item = (usize, Written<'a>)> {
+    pub fn cells(self) -> impl Iterator<Item = (usize, Written<'a>)> + Clone {
         self.cells.iter().map(move |cell| (usize::from(cell.column), self.value(cell)))
     }
 
     /// The cell in a column, unless it is blank.
     pub fn get(self, column: usize) -> Option<Written<'a>> {
+        self.cell(column).map(|cell| self.value(cell))
+    }
+
+    /// How many of its cells are not blank.
+    pub fn width(self) -> usize {
+        self.cells.len()
+    }
+
+    fn cell(self, column: usize) -> Option<&'a Cell> {
         let found = self.cells.binary_search_by_key(&column, |cell| usize::from(cell.column));
-        found.ok().map(|index| self.value(&self.cells[index]))
+        found.ok().map(|index| &self.cells[index])
     }
 
     fn value(self, cell: &Cell) -> Written<'a> {

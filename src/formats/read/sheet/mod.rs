@@ -1,17 +1,15 @@
-//! Spreadsheets: delimited text and workbooks become a [`Grid`], and its header gives the shape.
+//! Spreadsheets as cells: delimited text and workbooks become a [`Grid`].
 
-mod cues;
+mod cell_text;
 mod delimited;
 mod grid;
-mod header;
-mod instance;
-mod rows;
-mod shape;
-mod times;
 mod workbook;
+mod worksheet_xml;
 
-pub(super) use cues::{is_dash, is_total};
-pub(super) use delimited::{delimited, delimiter};
-pub(super) use grid::{Grid, Row};
-pub(super) use instance::{NO_INSTANCE_HEADER, has_instance_header, instances};
-pub(super) use workbook::workbook;
+pub(super) use cell_text::{
+    CellKind, MAX_KEYWORD_BYTES, UNCALCULATED, begins_as_a_number, is_dash, is_total,
+    machine_parts, route_steps, stem,
+};
+pub(super) use delimited::{declared_delimiter, delimited, first_rows};
+pub(super) use grid::{Grid, MAX_TEXT_BYTES, Row};
+pub(super) use workbook::{MAX_SHEETS, workbook};

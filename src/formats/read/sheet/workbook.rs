@@ -1,14 +1,16 @@
 //! Excel workbooks (xlsx).
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 use std::panic;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use jiff::civil::{DateTime, Time};
 use zip::ZipArchive;
 
-use super::grid::{Grid, MAX_CELLS, MAX_TEXT_BYTES};
+use super::cell_text::UNCALCULATED;
+use super::grid::{Grid, MAX_TEXT_BYTES};
+use super::worksheet_xml::{Facts, Package};
 use crate::formats::read::faults::within;
 use crate::formats::read::notation::Written;
 
@@ -17,10 +19,10 @@ const MAX_INFLATED_BYTES: u64 = 256 << 20;
 /// Real sheets inflate 5 to 30 times. Small files may do more, up to the allowance.
 const MAX_INFLATION: u64 = 100;
 const INFLATION_ALLOWANCE: u64 = 16 << 20;
-const MAX_SHEETS: usize = 256;
+pub const MAX_SHEETS: usize = 256;
 
-/// Stands for a formula that was saved without its value, which must not pass for a blank.
-const UNCALCULATED: &str = "#formula without a saved value";
+/// A number of days with a clock's format is a date from here on: no operation takes three years.
+const LEAST_DATE: f64 = 1000.0;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -66,46 +68,26 @@ fn sheets(bytes: &[u8]) -> Result<Vec<Grid>, String> {
         .map(|sheet| sheet.name.clone())
         .collect();
     within("sheets", names.len(), MAX_SHEETS)?;
-    let (mut grids, mut cells) = (Vec::new(), 0);
+    let mut package = Package::new(ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?)?;
+    let mut grids = Vec::new();
     for name in names {
-        let uncalculated = uncalculated(&mut workbook, &name, &mut cells)?;
-        grids.push(sheet(&mut workbook, name, &uncalculated)?);
+        let facts = package.facts(&name)?;
+        grids.push(sheet(&mut workbook, name, &facts)?);
         within("bytes of text", grids.iter().map(Grid::text_bytes).sum(), MAX_TEXT_BYTES)?;
     }
     Ok(grids)
 }
 
-/// Where formulas have no value. Adds the sheet's cells to `count`.
-fn uncalculated(
-    workbook: &mut Workbook<'_>,
-    name: &str,
-    count: &mut usize,
-) -> Result<BTreeSet<(u32, u32)>, String> {
-    let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let mut positions = BTreeSet::new();
-    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
-        *count += 1;
-        within("cells", *count, MAX_CELLS)?;
-        if cell.formula.is_some() && cell.value == DataRef::Empty {
-            positions.insert(cell.pos);
-        }
-    }
-    Ok(positions)
-}
-
-fn sheet(
-    workbook: &mut Workbook<'_>,
-    name: String,
-    uncalculated: &BTreeSet<(u32, u32)>,
-) -> Result<Grid, String> {
+fn sheet(workbook: &mut Workbook<'_>, name: String, facts: &Facts) -> Result<Grid, String> {
     let mut reader = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
     let mut grid = Grid::new(Some(name), false);
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
         let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
         let format = format.map_or("", |format| &format.format_code);
         let (row, column) = cell.get_position();
+        let row = row.saturating_add(1);
         let (text, is_typed) = match cell.get_value() {
-            DataRef::Empty if uncalculated.contains(&(row, column)) => (UNCALCULATED.into(), false),
+            _ if facts.uncalculated.contains(&(row, column)) => (UNCALCULATED.into(), false),
             DataRef::Empty => continue,
             DataRef::Int(whole) => (number(*whole as f64, format), true),
             DataRef::Float(value) => (number(*value, format), true),
@@ -116,8 +98,13 @@ fn sheet(
             DataRef::Bool(value) => (value.to_string().to_uppercase(), false),
             DataRef::Error(error) => (error.to_string(), false),
         };
-        grid.push(row.saturating_add(1), column, Written { text: &text, is_typed })?;
+        grid.push(row, column, Written { text: &text, is_typed })?;
     }
+    grid.spread(&facts.merged)?;
+    let is_hidden =
+        |column| facts.hidden_columns.iter().take(grid.width() + 1).any(|it| it.contains(&column));
+    grid.hidden_columns = (0..grid.width() as u32).map(is_hidden).collect();
+    grid.hidden_rows = facts.hidden_rows;
     Ok(grid)
 }
 
@@ -132,13 +119,32 @@ fn number(value: f64, format: &str) -> String {
     format!("{value:0width$}", width = if is_padded { format.len() } else { 0 })
 }
 
-/// A time as `h:mm` or `h:mm:ss`. A date stays a date, which no reader of times accepts.
+/// A time as `h:mm` or `h:mm:ss`. A date stays a date, with its time of day if it has or shows one.
 fn clock_or_date(value: &ExcelDateTime, format: &str) -> String {
     let days = value.as_f64();
-    let shows_a_date = format.contains(['y', 'Y']) || !format.contains(':');
+    // Brackets hold a locale or a colour.
+    let shown = format.rsplit(']').next().unwrap_or_default();
+    let shows_a_date =
+        shown.contains(['y', 'Y', 'd', 'D']) || !shown.contains(':') || days >= LEAST_DATE;
     if !value.is_duration() && shows_a_date && days >= 1.0 {
-        let (year, month, day, ..) = value.to_ymd_hms_milli();
-        return format!("{year:04}-{month:02}-{day:02}");
+        let (year, month, day, hour, minute, second, milli) = value.to_ymd_hms_milli();
+        let moment = DateTime::new(
+            year as i16,
+            month as i8,
+            day as i8,
+            hour as i8,
+            minute as i8,
+            second as i8,
+            i32::from(milli) * 1_000_000,
+        );
+        return match moment.and_then(|moment| moment.round(jiff::Unit::Second)) {
+            Ok(it) if it.time() == Time::midnight() && !shown.contains(':') => {
+                it.date().to_string()
+            }
+            Ok(it) if it.second() == 0 => it.strftime("%Y-%m-%dT%H:%M").to_string(),
+            Ok(it) => it.to_string(),
+            Err(_) => format!("{year:04}-{month:02}-{day:02}"),
+        };
     }
     let sign = if days < 0.0 { "-" } else { "" };
     let millis = (days.abs() * 86_400_000.0).round() as u64;

@@ -16,8 +16,8 @@ fn an_oversized_file_is_refused_unread() {
 fn deep_nesting_is_refused_without_recursion() {
     let (open, close) = ("[".repeat(200_000), "]".repeat(200_000));
     assert_has(&refusal(&open), "not JSON");
-    assert_has(&refusal(format!("{open}{close}")), "expected an instance");
-    assert_has(&refusal(format!(r#"{{"jobs": {open}{close}}}"#)), "expected a job");
+    assert_has(&refusal(format!("{open}{close}")), "--format jobshop");
+    assert_has(&refusal(format!(r#"{{"jobs": {open}{close}}}"#)), "--format jobshop");
 }
 
 #[test]

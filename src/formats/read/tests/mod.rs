@@ -1,19 +1,24 @@
 //! The readers, against instances that are built through the shop's own constructors.
 
 mod benchmarks;
+mod book_round_trip;
+mod books;
 mod damage;
+mod grids;
 mod json;
 mod json_rules;
 mod limits;
+mod operation_rows;
 mod plans;
+mod research;
 mod round_trips;
 mod samples;
 mod sheets;
 mod workbooks;
 mod xlsx;
 
-use super::{ReadOptions, Source};
-use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale, Time};
+use super::{ReadOptions, Role, Source};
+use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale, Time, Work};
 
 fn source(bytes: impl AsRef<[u8]>) -> Source {
     Source { name: "week.x".into(), stem: "week".into(), bytes: bytes.as_ref().to_vec() }
@@ -24,11 +29,69 @@ fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Vec<Insta
     reading.map(|reading| reading.value).map_err(|error| error.to_string())
 }
 
+fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    options
+}
+
+fn with_columns(roles: &[(&str, Role)]) -> ReadOptions {
+    options(|it| it.columns = roles.iter().map(|&(heading, role)| (heading.into(), role)).collect())
+}
+
+/// All that the user is told of a file that is read.
+#[track_caller]
+fn told(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> String {
+    let reading = super::instances(source(bytes), options).unwrap();
+    let lines = reading.account.lines().chain(reading.notes).chain(reading.warnings);
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+/// The first instance's work, as in `A: Saw 5, Old 3|New 2; B: Saw 7`, or else the refusal.
+fn work_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> String {
+    let spec = match read_with(bytes, options) {
+        Ok(instances) => instances[0].to_spec(),
+        Err(refusal) => return refusal,
+    };
+    let way = |machine: &str, time| format!("{machine} {}", spec.scale.display(time));
+    let operation = |op: &OperationSpec| match &op.rules().alternatives[..] {
+        [] => way(&op.machine, op.duration),
+        ways => ways.iter().map(|it| way(&it.machine, it.duration)).collect::<Vec<_>>().join("|"),
+    };
+    let jobs = spec.jobs.iter().map(|job| {
+        let operations: Vec<_> = match &job.work {
+            Work::Operations(operations) => operations.iter().map(operation).collect(),
+            Work::Proportionate(time) => spec.machines.iter().map(|it| way(it, *time)).collect(),
+        };
+        format!("{}: {}", job.name, operations.join(", "))
+    });
+    jobs.collect::<Vec<_>>().join("; ")
+}
+
+fn work(bytes: impl AsRef<[u8]>) -> String {
+    work_with(bytes, &ReadOptions::default())
+}
+
+/// Checks many files at once, and lists all that read otherwise.
+#[track_caller]
+fn assert_all_read_as(expected: &str, files: &[&str]) {
+    let wrong = files.iter().map(|file| (file, work(file))).filter(|(_, work)| work != expected);
+    let wrong: Vec<_> = wrong.map(|(file, work)| format!("{file:?} gives {work}")).collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
 /// The file's only instance.
 #[track_caller]
 fn read(bytes: impl AsRef<[u8]>) -> Instance {
     let [instance] = read_with(bytes, &ReadOptions::default()).unwrap().try_into().unwrap();
     instance
+}
+
+/// The file's only instance, without what is only carried along or warned of.
+#[track_caller]
+fn read_plain(bytes: impl AsRef<[u8]>) -> Instance {
+    let spec = read(bytes).to_spec();
+    Instance::new(InstanceSpec { attributes: Vec::new(), warnings: Vec::new(), ..spec }).unwrap()
 }
 
 #[track_caller]

@@ -1,5 +1,6 @@
 use super::{
-    assert_has, encodings, instance, job, pair, read, read_with, refusal, source, with_machines,
+    assert_has, encodings, instance, job, pair, read, read_plain, read_with, refusal, source, told,
+    with_machines,
 };
 use crate::formats::read::{DecimalMark, ReadOptions, instances};
 use crate::shop::JobKind::{Flow, Open, Staged};
@@ -22,7 +23,7 @@ fn a_sheet_as_people_save_it_reads_like_a_clean_one() {
         ",job,kind,duration,\n0,A,flow,7,\n1,B,open,9,rush\n",
         "job,kind,duration\nA,flow,7\njob,kind,duration\nB,open,9\nTotal:,,16\n\u{1a}",
     ] {
-        assert_eq!(read(sheet), pair(0, "", 7, 9), "{sheet:?}");
+        assert_eq!(read_plain(sheet), pair(0, "", 7, 9), "{sheet:?}");
     }
 }
 
@@ -91,6 +92,15 @@ fn times_come_out_in_the_finest_unit_that_the_sheet_uses() {
         ("duration_min", "7 min", "9mins", pair(0, "min", 7, 9)),
         ("duration （s）", "7", "9", pair(0, "s", 7, 9)),
         ("duration\n,,[h]", "7", "9", pair(0, "h", 7, 9)),
+        ("duration", "45 min", "1h30", pair(0, "min", 45, 90)),
+        ("duration", "1 hr 15 mins", "PT2H", pair(0, "min", 75, 120)),
+        ("duration", "1.5h", "2 hours", pair(1, "h", 15, 20)),
+        ("Duration (min)", "2 h", "5", pair(0, "min", 120, 5)),
+        ("Duration (h)", "2", "45min", pair(0, "min", 120, 45)),
+        ("duration", "2m30s", "1 min", pair(0, "s", 150, 60)),
+        ("duration", "2 days", "1 day", pair(0, "days", 2, 1)),
+        ("duration,unit", "2,h", "5,min", pair(0, "min", 120, 5)),
+        ("duration", "0.30000000000000004", "0.6666666666666666", pair(6, "", 300_000, 666_667)),
         ("Duration (cycles)", "7", "9", pair(0, "cycles", 7, 9)),
     ] {
         assert_eq!(read(format!("job,kind,{heading}\nA,flow,{a}\nB,open,{b}")), expected);
@@ -117,9 +127,8 @@ fn a_wide_sheet_skips_blanks_and_goes_left_to_right() {
         job("A", Flow, &[("Saw", 4), ("Oven", 0)]),
         job("B", Open, &[("Mill", 6), ("Oven", 7)]),
     ];
-    assert_eq!(read(sheet), instance(&["Saw", "Mill", "Oven"], 0, "", jobs));
-    let notes = instances(source(sheet), &ReadOptions::default()).unwrap().notes.join("\n");
-    assert_has(&notes, "column \"Customer\": not taken for a machine");
+    assert_eq!(read_plain(sheet), instance(&["Saw", "Mill", "Oven"], 0, "", jobs));
+    assert_has(&told(sheet, &ReadOptions::default()), "carried along \"Customer\", \"Notes\"");
 
     let picked = read_with(sheet, &with_machines(&["oven", "Saw"])).unwrap();
     assert_eq!(picked[0].machines(), ["Saw", "Oven"]);
@@ -132,10 +141,15 @@ fn brackets_that_hold_no_unit_belong_to_a_machines_name() {
 }
 
 #[test]
-fn a_column_that_is_not_read_is_noted_unless_it_holds_notes() {
-    let sheet = source("job,kind,duration,Notes,Count\nA,flow,1,x,2");
-    let notes = instances(sheet, &ReadOptions::default()).unwrap().notes;
-    assert_eq!(notes, ["week.x, column \"Count\": passed over"]);
+fn the_account_of_a_sheet_names_every_column() {
+    let sheet = "job,Machine,Minutes,Customer,Operator,Total\nA,Saw,1,North,Kim,1";
+    assert_eq!(
+        told(sheet, &ReadOptions::default()),
+        "week.x: a row for each operation; job \"job\"; machine \"Machine\"; duration \"Minutes\"; \
+         carried along \"Customer\"; not honoured \"Operator\"; passed over \"Total\"\n\
+         week.x: 1 flow job on Saw; times in min\n\
+         week.x, column \"Operator\": the plan does not honour this column"
+    );
 }
 
 #[test]
@@ -156,12 +170,12 @@ fn totals_and_planning_columns_are_not_taken_for_work() {
         instance(&["Saw", "Mill"], 0, "", vec![job("A", Flow, &[("Saw", 1), ("Mill", 2)])]);
     for sheet in [
         "job,kind,machine,duration\nA,flow,Saw,1\n,,Mill,2\n,,Total,3",
-        "job,kind,Order no,Saw,Mill,Deadline,Release date,Weight\nA,flow,71,1,2,16:00,8:00,5",
+        "job,kind,Order no,Saw,Mill,Deadline,Order date,Weight (kg)\nA,flow,71,1,2,16:00,8:00,5",
     ] {
-        assert_eq!(read(sheet), expected, "{sheet}");
+        assert_eq!(read_plain(sheet), expected, "{sheet}");
     }
     let settled =
-        read_with("job,kind,Saw,Mill,Duration\nA,flow,1,2,3", &with_machines(&["Saw", "Mill"]));
+        read_with("job,kind,Saw,Mill,Duration\nA,flow,1,2,4", &with_machines(&["Saw", "Mill"]));
     assert_eq!(settled.unwrap(), [expected]);
 }
 
@@ -204,6 +218,8 @@ fn a_sheet_that_could_be_misread_is_refused() {
         (short, "A,flow,0.0000001", "more than six decimal places"),
         (short, "A,flow,1e16", "over the limit"),
         (short, "A,flow,1,\"note\nB,open,2", "a quote opens in row 2, column 4, and never closes"),
+        (short, "A,flow,2 h\nB,flow,45", "some times are in hours and some have no unit"),
+        (short, "A,flow,2027-01-05", "is a date, not a duration"),
         (short, "", "there are no jobs"),
         (long, "A,flow,Saw,1\nA,open,Mill,1", "row 3, column \"kind\": job \"A\" is \"open\" here"),
         (long, "A,flow,Saw,1\nB,flow,saw,1", "\"saw\" is written \"Saw\" above"),
@@ -216,10 +232,9 @@ fn a_sheet_that_could_be_misread_is_refused() {
         ("job,kind,durration\n", "A,flow,1", "\"durration\" would be the only machine"),
         ("job,kind,duration,Duration\n", "A,flow,1,2", "two columns are headed"),
         ("job,kind,machine,length\n", "A,flow,Saw,1", "no column \"duration\""),
-        ("job,kind,Saw,Mill,Duration\n", "A,flow,1,2,3", "\"Saw\" and \"Mill\" look like machines"),
+        ("job,kind,Saw,Mill,Duration\n", "A,flow,1,2,4", "\"Saw\" and \"Mill\" look like machines"),
         ("job,kind,machne,duration\n", "A,flow,Saw,1", "\"machne\" is not read"),
         ("job,kind,Saw (days),Mill (h)\n", "A,flow,1,2", "row 1: the units \"days\" and \"h\""),
-        ("job,duration\n", "A,1", "row 1: the header has no column \"kind\""),
         ("", "A,flow,1", "no header"),
         ("", " \n", "the file is empty"),
     ] {

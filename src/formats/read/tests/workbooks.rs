@@ -1,6 +1,8 @@
-use super::xlsx::{CLOCK, DATE, ELAPSED, FOUR_DIGITS, number, row, text, workbook};
-use super::{assert_has, pair, read, read_with, refusal};
-use crate::formats::read::ReadOptions;
+use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
+
+use super::xlsx::{CLOCK, DATE, ELAPSED, FOUR_DIGITS, number, parts, row, text, workbook, zipped};
+use super::{assert_has, pair, read, read_with, refusal, told, with_columns, work, work_with};
+use crate::formats::read::{ReadOptions, Role};
 
 /// A title, and then jobs A and B with these cells for durations.
 fn rows(a: String, b: String) -> String {
@@ -40,15 +42,57 @@ fn numbers_used_as_names_stay_as_shown() {
 
 #[test]
 fn dates_errors_and_formulas_without_a_value_are_no_times() {
-    for (cell, shown) in [
-        (number(45_778, DATE), "2025-05-01"),
-        (r#"<c t="e"><v>#DIV/0!</v></c>"#.to_owned(), "#DIV/0!"),
-        ("<c><f>C4*2</f></c>".to_owned(), "#formula without a saved value"),
+    for (cell, cause) in [
+        (number(45_778, DATE), "\"2025-05-01\" is a date"),
+        (number(45_778.5, CLOCK), "\"2025-05-01T12:00\" is a date"),
+        (r#"<c t="e"><v>#DIV/0!</v></c>"#.to_owned(), "\"#DIV/0!\" is not a time"),
+        ("<c><f>C4*2</f></c>".to_owned(), "this formula has never been calculated"),
+        ("<c><f>C4*2</f><v/></c>".to_owned(), "this formula has never been calculated"),
     ] {
         let place = "week.x, sheet \"Plan\", row 5, column \"Duration\"";
         let message = refusal(book("<c><f>1+1</f><v>2</v></c>".into(), cell));
-        assert!(message.starts_with(&format!("{place}: \"{shown}\" is not a time")), "{message}");
+        assert!(message.starts_with(&format!("{place}: {cause}")), "{message}");
     }
+}
+
+/// A workbook as a program that does not calculate writes it.
+fn written(fill: impl FnOnce(&mut Worksheet) -> Result<&mut Worksheet, XlsxError>) -> Vec<u8> {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    sheet.write_row(0, 0, ["Job", "Saw", "Mill"]).unwrap().write_column(1, 0, ["A", "B"]).unwrap();
+    fill(sheet.write_column(1, 1, [4, 5]).unwrap()).unwrap();
+    book.save_to_buffer().unwrap()
+}
+
+#[test]
+fn a_formula_that_gives_0_counts_only_if_it_was_calculated() {
+    let stale = written(|sheet| sheet.write_formula(1, 2, "=B2*2")?.write_formula(2, 2, "=B3*2"));
+    assert_has(&refusal(stale), "row 2, column \"Mill\": this formula has never been calculated");
+
+    let zero = || "<c><f>1-1</f><v>0</v></c>".to_owned();
+    let mut saved = parts(&[(r#"name="Plan""#, &rows(zero(), zero()))]);
+    for (_, xml) in &mut saved {
+        *xml = xml.replace("</sheets>", r#"</sheets><calcPr calcId="191029"/>"#);
+    }
+    assert_eq!(read(zipped(&saved)), pair(0, "", 0, 0));
+}
+
+#[test]
+fn a_merged_cell_holds_for_each_of_its_rows() {
+    let merged = written(|sheet| sheet.merge_range(1, 2, 2, 2, "", &Format::new())?.write(1, 2, 7));
+    assert_eq!(work(merged), "A: Saw 4, Mill 7; B: Saw 5, Mill 7");
+}
+
+#[test]
+fn a_hidden_column_is_no_machine_unless_the_user_says_so() {
+    let hidden = written(|sheet| sheet.write_column(1, 2, [70, 70])?.set_column_hidden(2));
+    assert_eq!(work(&hidden), "A: Saw 4; B: Saw 5");
+    assert_has(
+        &told(&hidden, &ReadOptions::default()),
+        "column \"Mill\": passed over, as it is hidden",
+    );
+    let asked = with_columns(&[("Mill", Role::Machine)]);
+    assert_eq!(work_with(&hidden, &asked), "A: Saw 4, Mill 70; B: Saw 5, Mill 70");
 }
 
 #[test]

@@ -35,6 +35,26 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     zipped(&parts(sheets))
 }
 
+/// A workbook of these sheets, each with its name and its rows as CSV.
+pub fn of_csv(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    for (name, rows) in sheets {
+        let sheet = book.add_worksheet().set_name(*name).unwrap();
+        let mut reader = csv::ReaderBuilder::new();
+        let records = reader.has_headers(false).flexible(true).from_reader(rows.as_bytes());
+        for (record, row) in records.into_records().zip(0..) {
+            for (cell, column) in record.unwrap().iter().zip(0..).filter(|it| !it.0.is_empty()) {
+                match cell.parse::<f64>() {
+                    Ok(number) if number.to_string() == cell => sheet.write(row, column, number),
+                    _ => sheet.write(row, column, cell),
+                }
+                .unwrap();
+            }
+        }
+    }
+    book.save_to_buffer().unwrap()
+}
+
 /// The name and XML of each part.
 pub fn parts(sheets: &[(&str, &str)]) -> Vec<(String, String)> {
     let (mut list, mut links, mut parts) = (String::new(), String::new(), Vec::new());

@@ -1,0 +1,203 @@
+//! Finds the rows of each job, and those that hold no work.
+
+use std::borrow::Cow;
+
+use foldhash::HashMap;
+
+use super::cells::{At, Cells};
+use crate::formats::read::account::{Shape, listed};
+use crate::formats::read::faults::quoted;
+use crate::formats::read::keywords::parse_kind;
+use crate::formats::read::names::{appearance, name_key, words};
+use crate::formats::read::role::Role;
+use crate::formats::read::sheet::{Row, begins_as_a_number, is_total};
+use crate::formats::read::table::{Column, Table};
+
+/// A sheet's rows, job by job in order of first mention.
+pub struct JobRows<'t, 'a> {
+    pub table: &'t Table<'a>,
+    names: Vec<&'t Column<'a>>,
+    /// Positions in the grid.
+    rows: Vec<u32>,
+    /// Where each job's rows begin among those, and where the last one's end.
+    bounds: Vec<u32>,
+}
+
+impl<'t, 'a> JobRows<'t, 'a> {
+    pub fn new(table: &'t Table<'a>, cells: &mut Cells<'_, 'a>) -> Self {
+        let names = table.with_role(Role::Job).collect();
+        let mut found =
+            JobRows { table, names, rows: working_rows(table, cells), bounds: Vec::new() };
+        let count = found.rows.len() as u32;
+        found.bounds = match (table.shape.has_operation_rows(), found.names.is_empty()) {
+            (true, false) => found.gather(cells),
+            (true, true) if table.has(Role::Step) && count > 0 => {
+                cells.remark(
+                    || table.place(None, None),
+                    "no column names a job, so these are the steps of one",
+                    false,
+                );
+                vec![0, count]
+            }
+            _ => (0..=count).collect(),
+        };
+        found
+    }
+
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn rows(&self, job: usize) -> impl ExactSizeIterator<Item = Row<'a>> + Clone + use<'_, 'a> {
+        let own = &self.rows[self.bounds[job] as usize..self.bounds[job + 1] as usize];
+        own.iter().map(|&index| self.table.grid.row(index as usize))
+    }
+
+    pub fn first_row(&self, job: usize) -> Row<'a> {
+        self.table.grid.row(self.rows[self.bounds[job] as usize] as usize)
+    }
+
+    /// Where a job's name stands, unless no column has names.
+    pub fn name_at(&self, job: usize) -> Option<At<'t, 'a>> {
+        Some(At { table: self.table, row: self.first_row(job), column: self.names.first()? })
+    }
+
+    pub fn name(&self, job: usize) -> Cow<'a, str> {
+        self.name_in(self.first_row(job)).unwrap_or_default()
+    }
+
+    /// The jobs by the appearance of their names.
+    pub fn positions(&self) -> HashMap<String, usize> {
+        (0..self.len()).map(|job| (appearance(&self.name(job)).into_owned(), job)).collect()
+    }
+
+    fn name_in(&self, row: Row<'a>) -> Option<Cow<'a, str>> {
+        let parts =
+            self.names.iter().filter_map(|column| Some(Cow::Borrowed(column.cell(row)?.text)));
+        parts.reduce(|name, part| format!("{name} / {part}").into())
+    }
+
+    /// Sorts the rows by job. A job's later rows may leave its name blank.
+    fn gather(&mut self, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
+        let (table, kind) = (self.table, self.table.column(Role::Kind));
+        let mut positions: HashMap<String, u32> = HashMap::default();
+        let mut spellings: HashMap<String, u32> = HashMap::default();
+        let mut parts: Vec<Option<&str>> = vec![None; self.names.len()];
+        let (mut jobs, mut slip) = (Vec::with_capacity(self.rows.len()), None);
+        for &index in &self.rows {
+            let row = table.grid.row(index as usize);
+            let is_named = self.names.iter().any(|column| column.cell(row).is_some());
+            if !is_named && (jobs.is_empty() || kind.is_some_and(|kind| kind.cell(row).is_some())) {
+                cells.required(At { table, row, column: self.names[0] });
+                continue;
+            }
+            parts
+                .iter_mut()
+                .zip(&self.names)
+                .for_each(|(part, column)| *part = column.cell(row).map(|it| it.text).or(*part));
+            let name = parts
+                .iter()
+                .flatten()
+                .map(|&part| Cow::Borrowed(part))
+                .reduce(|name, part| format!("{name} / {part}").into());
+            let name = name.unwrap_or_default();
+            let name = appearance(&name[..name.floor_char_boundary(1024)]);
+            let job = positions.get(&*name).copied().unwrap_or_else(|| {
+                let earlier = spellings.insert(name_key(&name), index);
+                slip = slip.or(earlier.map(|earlier| (earlier, row)));
+                let job = positions.len() as u32;
+                positions.insert(name.into_owned(), job);
+                job
+            });
+            jobs.push((job, index));
+        }
+        if let Some((earlier, row)) = slip {
+            let [earlier, name] = [table.grid.row(earlier as usize), row]
+                .map(|row| self.name_in(row).unwrap_or_default());
+            let doubt = format!(
+                "{} and {} are planned as two jobs; if they are one, spell it one way",
+                quoted(&earlier),
+                quoted(&name)
+            );
+            cells.remark(|| At { table, row, column: self.names[0] }.place(), &doubt, true);
+        }
+        jobs.sort_unstable();
+        self.rows = jobs.iter().map(|&(_, index)| index).collect();
+        let ends = jobs.chunk_by(|one, other| one.0 == other.0).scan(0, |end, rows| {
+            *end += rows.len() as u32;
+            Some(*end)
+        });
+        [0].into_iter().chain(ends).collect()
+    }
+}
+
+/// The positions of the rows that are neither totals nor only notes.
+fn working_rows<'a>(table: &Table<'a>, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
+    let mut roles = vec![None; table.grid.width()];
+    table.columns.iter().for_each(|column| roles[column.index] = Some(column));
+    let is_used = |column: &Column<'_>| {
+        !matches!(
+            column.role,
+            Some(Role::Carry | Role::Ignore | Role::Unsupported | Role::Operation)
+        )
+    };
+    let [job, kind, machine] =
+        [Role::Job, Role::Kind, Role::Machine].map(|role| table.column(role));
+    let is_totals = |row: Row<'_>| {
+        let [job, kind, machine] =
+            [job, kind, machine].map(|it| it.and_then(|it| it.cell(row)).map(|it| it.text));
+        let first = row.cells().next().map(|(_, cell)| cell.text);
+        match machine {
+            Some(machine) => job.or(kind).is_none() && is_total(machine),
+            None if table.shape == Shape::Operations => row.cells().take(8).any(|(_, it)| {
+                is_total(it.text) || words(it.text).split(' ').any(|word| word.ends_with("total"))
+            }),
+            None => {
+                job.or(kind).or(first).is_some_and(is_total)
+                    && kind.is_none_or(|it| parse_kind(it).is_err())
+            }
+        }
+    };
+    let first_heading = table.header.and_then(|row| row.cells().next()).map(|(index, _)| index);
+    let notes = table.columns.iter().find(|it| {
+        it.heading.has_word("note notes comment comments remark remarks")
+            && table.grid.is_comma_separated
+    });
+    let (mut rows, mut passed) = (Vec::new(), Vec::new());
+    for row in table.body() {
+        if !row.cells().any(|(index, _)| roles[index].is_some_and(is_used)) || is_totals(row) {
+            passed.push(row.number);
+            continue;
+        }
+        rows.push(row.index);
+        // An unquoted 7,5 leaves a number under no heading, or among the notes.
+        let is_stray = |&(index, text): &(usize, &str)| {
+            let column = roles[index]
+                .filter(|it| it.heading.text.is_empty() && it.is(Role::Ignore) && !it.is_given);
+            first_heading.is_some_and(|first| index > first)
+                && column.is_some()
+                && begins_as_a_number(text)
+        };
+        if let Some((index, text)) =
+            row.cells().map(|(index, cell)| (index, cell.text)).find(is_stray)
+        {
+            let advice =
+                "give its column one, or quote a value that holds the separator, as in \"7,5\"";
+            cells.faults.add(
+                table.place(Some(row.number), roles[index]),
+                format_args!("{} has no heading; {advice}", quoted(text)),
+            );
+        }
+        if let Some(column) = notes.filter(|it| {
+            it.text(row).is_some_and(|text| text.bytes().all(|byte| byte.is_ascii_digit()))
+        }) {
+            let remark = "this number is read as a note; quote a time with a comma, as in \"7,5\"";
+            cells.remark(|| At { table, row, column }.place(), remark, false);
+        }
+    }
+    if !passed.is_empty() {
+        let remark = format!("passed over as totals or notes: row {}", listed(passed.iter()));
+        cells.remark(|| table.place(None, None), &remark, false);
+    }
+    rows
+}

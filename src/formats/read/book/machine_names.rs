@@ -1,0 +1,92 @@
+//! Tells a machine's name from a choice of machines in one cell.
+
+use foldhash::{HashMap, HashSet};
+
+use super::cells::{At, Cells};
+use crate::formats::read::faults::quoted;
+use crate::formats::read::names::{appearance, name_key};
+use crate::formats::read::role::Role;
+use crate::formats::read::sheet::{Row, machine_parts};
+use crate::formats::read::table::{Column, Table};
+
+const PLURALS: &str =
+    "machines eligible allowed possible compatible candidate options alternatives";
+
+/// The machines that each different cell of a sheet stands for.
+pub struct MachineNames<'a> {
+    choices: HashMap<&'a str, Vec<&'a str>>,
+}
+
+impl<'a> MachineNames<'a> {
+    /// `listed` are the machines and groups that the user has named elsewhere.
+    pub fn new(table: &Table<'a>, listed: &HashSet<&str>, cells: &mut Cells<'_, 'a>) -> Self {
+        let mut columns = vec![None; table.grid.width()];
+        table.with_role(Role::Machine).for_each(|column| columns[column.index] = Some(column));
+        let mut seen = HashSet::default();
+        let mut different: Vec<(&'a str, Row<'a>, &Column<'a>)> = Vec::new();
+        for row in table.data().take(if table.has(Role::Machine) { usize::MAX } else { 0 }) {
+            let own =
+                row.cells().filter_map(|(index, cell)| Some((cell.text, row, columns[index]?)));
+            different.extend(own.filter(|&(text, ..)| seen.insert(text)));
+        }
+        // A name counts as a machine if it stands alone or by a bar, or else in two different lists.
+        let mut mentions: HashMap<&str, usize> = listed.iter().map(|&name| (name, 2)).collect();
+        for &(text, ..) in &different {
+            machine_parts(text, false)
+                .into_iter()
+                .for_each(|name| *mentions.entry(name).or_default() += 2);
+            machine_parts(text, true)
+                .into_iter()
+                .for_each(|name| *mentions.entry(name).or_default() += 1);
+        }
+        let is_machine = |name: &&str| mentions.get(name).is_some_and(|&count| count > 1);
+
+        let (mut choices, mut spellings) = (HashMap::default(), HashMap::default());
+        for (text, row, column) in different {
+            let at = At { table, row, column };
+            let (sure, loose) = (machine_parts(text, false), machine_parts(text, true));
+            let is_plural = column.heading.has_word(PLURALS) && !text.contains('/');
+            let mut names = match () {
+                () if listed.contains(text) => vec![text],
+                () if is_plural || loose.iter().all(is_machine) => loose,
+                () => {
+                    if loose.len() > sure.len()
+                        && (!text.contains('/') || loose.iter().any(is_machine))
+                        && cells.remarks.len() < 20
+                    {
+                        let doubt = format!(
+                            "{} is planned as one machine; for a choice, write {}",
+                            quoted(text),
+                            quoted(&loose.join("|"))
+                        );
+                        cells.remark(|| at.place(), &doubt, true);
+                    }
+                    sure
+                }
+            };
+            names.retain(|name| cells.name(at, name).is_some());
+            // Two spellings of one machine would silently double its capacity, so they are refused.
+            for name in names.iter_mut().filter(|_| listed.is_empty()) {
+                let known = *spellings.entry(name_key(name)).or_insert(*name);
+                if appearance(known) != appearance(name) {
+                    let advice = "spell it one way, or list both with --machines";
+                    cells.fault(
+                        at,
+                        format_args!(
+                            "{} is written {} above; {advice}",
+                            quoted(name),
+                            quoted(known)
+                        ),
+                    );
+                }
+                *name = known;
+            }
+            choices.insert(text, names);
+        }
+        MachineNames { choices }
+    }
+
+    pub fn of(&self, text: &'a str) -> Vec<&'a str> {
+        self.choices.get(text).cloned().unwrap_or_else(|| vec![text])
+    }
+}

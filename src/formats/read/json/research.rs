@@ -1,0 +1,269 @@
+//! JSON as researchers have it: JobShopLib's matrices, and lists of pairs of machine and duration.
+
+use std::borrow::Cow;
+
+use super::fields::Fields;
+use super::node::{Node, opens_lists};
+use crate::formats::read::decimal::Decimal;
+use crate::formats::read::faults::within;
+use crate::formats::read::keywords::parse_ordinal;
+use crate::formats::read::numbered::{self, Numbered};
+use crate::formats::read::options::{Rows, ShopKind};
+use crate::shop::Instance;
+use crate::shop::limits::{MAX_ALTERNATIVES, MAX_MACHINES, MAX_OPERATIONS};
+
+const PAIR: &str = "a pair of machine and duration, such as [0, 5]";
+
+/// Whether a record is in one of these layouts.
+pub fn is_research(node: Node<'_>) -> bool {
+    // Looking a key up parses the whole record, so the text is asked first.
+    let text = node.source();
+    let has_lists = |key: &str| {
+        let is_quoted_key = text
+            .match_indices(key)
+            .any(|(at, _)| opens_lists(text[at + key.len()..].trim_start_matches(['"', ':', ' '])));
+        is_quoted_key && node.member(key).is_some_and(|list| opens_lists(list.source()))
+    };
+    node.is_list() || ["duration_matrix", "jobs", "jobs_data"].into_iter().any(has_lists)
+}
+
+pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) -> Option<Instance> {
+    let faults_before = fields.document.faults.count();
+    let name = fields.text(node.member("name"), "name").map_or(unnamed, Cow::into_owned);
+    let (mut shop, mut dates) = (Numbered::default(), [None; 2]);
+    if let Some(jobs) =
+        Some(node).filter(|it| it.is_list()).or(node.member("jobs")).or(node.member("jobs_data"))
+    {
+        if node.is_object() {
+            let keys = ["name", "jobs", "jobs_data", "num_jobs", "num_machines", "metadata"];
+            fields.object(node, "a list of pairs", keys)?;
+        }
+        lists(fields, jobs, &mut shop);
+    } else {
+        let keys = [
+            "name",
+            "duration_matrix",
+            "machines_matrix",
+            "metadata",
+            "release_dates_matrix",
+            "due_dates_matrix",
+            "deadlines_matrix",
+        ];
+        let [_, durations, machines, _, releases, dues, deadlines] =
+            fields.object(node, "a JobShopLib instance", keys)?;
+        let durations = fields.required(node, durations, "duration_matrix");
+        let machines = fields.required(node, machines, "machines_matrix");
+        matrices(fields, durations?, machines?, &mut shop);
+        if let Some(deadlines) =
+            deadlines.filter(|it| it.source().contains(|it: char| it.is_ascii_digit()))
+        {
+            fields.fault(
+                deadlines,
+                "deadlines_matrix",
+                "deadlines that must hold cannot be honoured; give them as due dates",
+            );
+        }
+        dates = [releases, dues];
+    }
+    let releases = job_dates(fields, dates[0], "release_dates_matrix", true);
+    let dues = job_dates(fields, dates[1], "due_dates_matrix", false);
+    if fields.document.faults.count() > faults_before {
+        return None;
+    }
+    let options = fields.options;
+    let machines = shop.count_from_zero();
+    let built = shop.draft(name, machines, options).and_then(|mut draft| {
+        if options.shop == Some(ShopKind::Flowshop) && !shop.is_flow_shop() {
+            return Err(
+                "the jobs have their own orders of machines; try --format jobshop".to_owned()
+            );
+        } else if releases.iter().chain(&dues).any(|&(job, _)| job >= draft.spec.jobs.len()) {
+            return Err("there are dates for more jobs than have durations".to_owned());
+        }
+        releases.into_iter().for_each(|(job, date)| draft.set_release(job, date));
+        dues.into_iter().for_each(|(job, date)| draft.set_due(job, date));
+        numbered::finish(draft, options)
+    });
+    built.map_err(|cause| fields.fault(node, "", cause)).ok()
+}
+
+/// A list for each job: of pairs, of lists of alternative pairs, or of a duration for each machine.
+fn lists(fields: &mut Fields<'_, '_>, jobs: Node<'_>, shop: &mut Numbered) {
+    let first = jobs.element(0).and_then(|job| job.element(0));
+    if first.is_some_and(|it| !it.is_list()) {
+        return bare_matrix(fields, jobs, shop);
+    } else if first.is_some() && fields.options.shop.is_none() {
+        let cause = "this looks like a list of jobs, each of pairs of machine and duration; add \
+                     --format jobshop, --format flowshop or --format openshop";
+        return fields.fault(jobs, "", cause);
+    }
+    let mut count = 0;
+    fields.each(Some(jobs), "", |fields, job| {
+        shop.add_job();
+        fields.each(Some(job), "", |fields, operation| {
+            let mut ways = Vec::new();
+            if operation.element(0).is_some_and(Node::is_list)
+                && fields.options.shop == Some(ShopKind::Flexible)
+            {
+                fields.each(Some(operation), "", |fields, way| {
+                    ways.extend(pair(fields, way));
+                    within("alternatives", ways.len(), MAX_MACHINES)
+                });
+            } else {
+                ways.extend(pair(fields, operation));
+            }
+            count += ways.len().max(1);
+            shop.add_operation(ways);
+            within("alternatives", count, MAX_ALTERNATIVES)
+        });
+        count += 1;
+        within("alternatives", count, MAX_ALTERNATIVES)
+    });
+}
+
+fn pair(fields: &mut Fields<'_, '_>, node: Node<'_>) -> Option<(usize, Decimal)> {
+    let [Some(machine), Some(duration), None] = [0, 1, 2].map(|at| node.element(at)) else {
+        fields.fault(node, "", node.is_not(PAIR));
+        return None;
+    };
+    if machine.is_list() {
+        fields.fault(
+            node,
+            "",
+            format_args!("expected {PAIR}; for lists of alternative pairs, add --format flexible"),
+        );
+        return None;
+    }
+    let machine = fields.word(Some(machine), "", parse_ordinal);
+    Some((machine? as usize, fields.duration(Some(duration), "")?))
+}
+
+fn bare_matrix(fields: &mut Fields<'_, '_>, matrix: Node<'_>, shop: &mut Numbered) {
+    let Some(rows_are) = fields.options.rows else {
+        let cause = "this looks like a matrix of durations; add --rows jobs or --rows machines to say what a row is";
+        return fields.fault(matrix, "", cause);
+    };
+    let rows = rows(fields, Some(matrix), "", |fields, time| {
+        fields.duration(Some(time), "").unwrap_or_default()
+    });
+    let width = rows.first().map_or(0, Vec::len);
+    if let Some(at) = rows.iter().position(|row| row.len() != width) {
+        return fields.fault(
+            matrix,
+            "",
+            format_args!("row {at} has {} numbers, but the first has {width}", rows[at].len()),
+        );
+    }
+    let is_by_job = rows_are == Rows::Jobs;
+    let (jobs, machines) = if is_by_job { (rows.len(), width) } else { (width, rows.len()) };
+    let cell = |row: usize, column: usize| rows[row][column];
+    for job in 0..jobs {
+        shop.add_job();
+        for on in 0..machines {
+            shop.add_operation([(on, if is_by_job { cell(job, on) } else { cell(on, job) })]);
+        }
+    }
+}
+
+/// In JobShopLib's matrices an operation has a machine, or a list of them.
+fn matrices(
+    fields: &mut Fields<'_, '_>,
+    durations: Node<'_>,
+    machines: Node<'_>,
+    shop: &mut Numbered,
+) {
+    let times = rows(fields, Some(durations), "duration_matrix", |fields, node| {
+        one_or_more(fields, node, |fields, it| fields.duration(Some(it), ""))
+    });
+    let routes = rows(fields, Some(machines), "machines_matrix", |fields, node| {
+        one_or_more(fields, node, |fields, it| fields.word(Some(it), "", parse_ordinal))
+    });
+    let fits = |(route, times): (&Vec<Vec<u32>>, &Vec<Vec<Decimal>>)| {
+        route.len() == times.len()
+            && route
+                .iter()
+                .zip(times)
+                .all(|(on, times)| times.len() == 1 || times.len() == on.len())
+    };
+    let odd = routes.iter().zip(&times).position(|job| !fits(job));
+    if let Some(job) = odd.or((routes.len() != times.len()).then(|| routes.len().min(times.len())))
+    {
+        return fields.fault(
+            machines,
+            "machines_matrix",
+            format_args!("job {job} does not have a duration for each of its machines"),
+        );
+    }
+    for (route, times) in routes.into_iter().zip(times) {
+        shop.add_job();
+        for (machines, times) in route.into_iter().zip(times) {
+            shop.add_operation(
+                machines.into_iter().map(|it| it as usize).zip(times.into_iter().cycle()),
+            );
+        }
+    }
+}
+
+/// The date of each job's first operation, or of its last. Any other that binds is a fault.
+fn job_dates(
+    fields: &mut Fields<'_, '_>,
+    matrix: Option<Node<'_>>,
+    key: &'static str,
+    is_first: bool,
+) -> Vec<(usize, Decimal)> {
+    let all = rows(fields, matrix, key, |fields, date| {
+        fields.duration(Some(date).filter(|it| !it.is_null()), "")
+    });
+    let mut dates = Vec::new();
+    for (job, own) in all.into_iter().enumerate() {
+        let date = if is_first { own.first() } else { own.last() }.copied().flatten();
+        let binds = |&other: &Decimal| {
+            if is_first {
+                other.max(date.unwrap_or_default()) != date.unwrap_or_default()
+            } else {
+                Some(other) != date
+            }
+        };
+        if let Some(matrix) = matrix.filter(|_| own.iter().flatten().any(binds)) {
+            fields.fault(matrix, key, format_args!("job {job} has dates for single operations, and only a whole job's can be honoured"));
+        }
+        dates.extend(date.map(|date| (job, date)));
+    }
+    dates
+}
+
+fn rows<T>(
+    fields: &mut Fields<'_, '_>,
+    matrix: Option<Node<'_>>,
+    key: &'static str,
+    mut read: impl FnMut(&mut Fields<'_, '_>, Node<'_>) -> T,
+) -> Vec<Vec<T>> {
+    let (mut rows, mut count) = (Vec::new(), 0);
+    fields.each(matrix, key, |fields, row| {
+        let mut own = Vec::new();
+        fields.each(Some(row), "", |fields, cell| {
+            own.push(read(fields, cell));
+            count += 1;
+            within("operations", count, MAX_OPERATIONS)
+        });
+        rows.push(own);
+        within("operations", count.max(rows.len()), MAX_OPERATIONS)
+    });
+    rows
+}
+
+fn one_or_more<T>(
+    fields: &mut Fields<'_, '_>,
+    node: Node<'_>,
+    mut read: impl FnMut(&mut Fields<'_, '_>, Node<'_>) -> Option<T>,
+) -> Vec<T> {
+    if !node.is_list() {
+        return read(fields, node).into_iter().collect();
+    }
+    let mut all = Vec::new();
+    fields.each(Some(node), "", |fields, element| {
+        all.extend(read(fields, element));
+        within("alternatives", all.len(), MAX_MACHINES)
+    });
+    all
+}

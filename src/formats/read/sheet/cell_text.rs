@@ -1,0 +1,123 @@
+//! What a cell's text shows it to be, and the parts of a cell that lists several things.
+
+use crate::formats::read::names::words;
+use crate::formats::read::unit::spelt_parts;
+use crate::shop::{DateError, When};
+
+/// A longer cell is no keyword, and is not worth normalising.
+pub const MAX_KEYWORD_BYTES: usize = 100;
+
+/// Stands for a formula that was saved without its value, which must not pass for a blank or a 0.
+pub const UNCALCULATED: &str = "#formula without a saved value";
+
+const TOTALS: &str = "total, totals, subtotal, sub total, grand total, sum, average, total time, \
+    total hours, total minutes, total load, total per machine, summe, gesamt, totale, suma, razem, \
+    合计, итого";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellKind {
+    /// A number, a duration or a clock time, or the error of a formula that should have given one.
+    Time,
+    Date,
+    Word,
+    /// A dash, or another way to say that there is no value.
+    Nothing,
+}
+
+impl CellKind {
+    pub fn of(text: &str) -> CellKind {
+        let is_error = text.strip_prefix('#').is_some_and(|it| it.starts_with(char::is_uppercase));
+        let is_nothing = |word: &&str| word.eq_ignore_ascii_case(text);
+        if text.bytes().all(|byte| byte.is_ascii_digit()) || is_error || text == UNCALCULATED {
+            return CellKind::Time;
+        } else if is_dash(text) || ["n/a", "na", "nan", "null", "none"].iter().any(is_nothing) {
+            return CellKind::Nothing;
+        } else if text.len() > MAX_KEYWORD_BYTES || !text.contains(char::is_numeric) {
+            return CellKind::Word;
+        }
+        let is_number = |part: &str| {
+            let digits = part.trim().trim_start_matches(['-', '−', '+']);
+            let is_plain = digits
+                .chars()
+                .all(|it| it.is_numeric() || it.is_whitespace() || ".,:'’".contains(it));
+            is_plain || part.parse::<f64>().is_ok() || spelt_parts(part.trim()).is_some()
+        };
+        let may_be_date = text.bytes().filter(u8::is_ascii_digit).count() > 2 && text.len() > 5;
+        match may_be_date.then(|| When::parse(text, None)) {
+            Some(Ok(When::Clock(_))) => CellKind::Time,
+            Some(Ok(_) | Err(DateError::Ambiguous | DateError::Zoned)) => CellKind::Date,
+            _ if text.split('|').all(is_number) => CellKind::Time,
+            Some(Err(DateError::NoSuchDate)) => CellKind::Date,
+            _ => CellKind::Word,
+        }
+    }
+}
+
+pub fn begins_as_a_number(text: &str) -> bool {
+    text.trim_start_matches(['-', '+', '.', ',']).starts_with(char::is_numeric)
+}
+
+/// People write a dash for "does not apply".
+pub fn is_dash(text: &str) -> bool {
+    matches!(text, "-" | "–" | "—")
+}
+
+/// Whether it labels a row of totals.
+pub fn is_total(text: &str) -> bool {
+    let is_label =
+        text.len() <= MAX_KEYWORD_BYTES && !text.contains(|it: char| it.is_ascii_digit());
+    is_label && {
+        let key = words(text);
+        TOTALS.split(',').any(|total| total.trim() == key)
+    }
+}
+
+/// What a numbered label has beside its digits, as the "Op" of "Op10".
+pub fn stem(text: &str) -> Option<String> {
+    let letters = text.chars().filter(|it| it.is_alphabetic()).flat_map(char::to_lowercase);
+    text.contains(|it: char| it.is_ascii_digit()).then(|| letters.collect())
+}
+
+/// The machines in a cell. Bars always part them, and so do the commas of a list in brackets.
+/// If `is_loose`, so do commas, semicolons, slashes and "or" in a cell without bars.
+pub fn machine_parts(text: &str, is_loose: bool) -> Vec<&str> {
+    let list = text.strip_prefix(['[', '{']).and_then(|it| it.strip_suffix([']', '}']));
+    let parts: Vec<&str> = match list {
+        Some(list) if list.contains([',', ';', '\'']) => {
+            list.split([',', ';', '|']).map(|it| it.trim().trim_matches(['\'', '"'])).collect()
+        }
+        Some(list) if list.split(' ').all(|it| it.parse::<u32>().is_ok()) => {
+            list.split(' ').collect()
+        }
+        _ if is_loose && !text.contains('|') => {
+            let parts = text.split([',', ';', '/']).flat_map(|it| it.split(" or "));
+            parts.flat_map(|it| it.split(" OR ")).flat_map(|it| it.split(" Or ")).collect()
+        }
+        _ => text.split('|').collect(),
+    };
+    let parts: Vec<&str> = parts.into_iter().map(str::trim).filter(|it| !it.is_empty()).collect();
+    if parts.is_empty() { vec![text] } else { parts }
+}
+
+/// The machines of `Saw > Mill`, or with their times, of `Saw (5) > Mill (8)` or `Saw:5, Mill:8`.
+pub fn route_steps(text: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
+    let text = text.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(text);
+    let marks: [&[char]; 5] = [&['>', '→'], &[';'], &[','], &['-'], &[' ']];
+    let is_one_step = text.matches(['(', '[', ':']).count() == 1;
+    let marks = marks
+        .into_iter()
+        .find(|&marks| text.contains(marks))
+        .filter(|it| !is_one_step || it.contains(&'>'));
+    let steps =
+        text.split(marks.unwrap_or_default()).map(|step| step.trim_end_matches(['-', '=']).trim());
+    steps.filter(|step| !step.is_empty()).map(|step| {
+        let bracketed = step.strip_suffix([')', ']']).and_then(|it| it.rsplit_once(['(', '[']));
+        match bracketed
+            .or_else(|| step.split_once(':'))
+            .filter(|it| begins_as_a_number(it.1.trim()))
+        {
+            Some((name, time)) => (name.trim(), Some(time.trim())),
+            None => (step, None),
+        }
+    })
+}
