@@ -67,8 +67,14 @@ fn share(text: &str) -> Result<f64, &'static str> {
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
     let choices = [
         (Algorithm::Auto, "The best solver for the instance, whatever its shape"),
-        (Algorithm::Fptas, "The approximation schemes of Liu et al. for the proportionate shop"),
-        (Algorithm::FourThirds, "Their 4/3 algorithm, for when the largest job is an open job"),
+        (
+            Algorithm::Fptas,
+            "Within 1 + EPSILON of the optimum, for most three-machine proportionate shops",
+        ),
+        (
+            Algorithm::FourThirds,
+            "The 4/3 algorithm of Liu et al., for when the largest job is an open job",
+        ),
         (
             Algorithm::TenNinths,
             "Within 10/9 of the optimum, for any three-machine proportionate shop",

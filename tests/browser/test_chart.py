@@ -1,85 +1,15 @@
-"""The charts, as Chromium shows them. Run by .ci/browser, after `cargo build`."""
+"""The charts of classic shops, as Chromium shows them."""
 
 import json
-import os
-import random
-import shutil
-import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from measuring import assert_no_text_overlaps, boxes, job_shop, middle, point_at, x_of_time
+from playwright.sync_api import expect
 
-ROOT = Path(__file__).parents[2]
-MIXSHOP = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "mixshop"
-MONDAY = json.loads((ROOT / "examples" / "clinic.jsonl").read_text().splitlines()[0])
-
-BOXES = """elements => elements.map(element => {
-    const {left, right, top, bottom} = element.getBoundingClientRect();
-    const fill = element.getAttribute("fill");
-    return {left, right, top, bottom, fill, text: element.textContent};
-})"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    assert chromium, "chromium is not on PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def draw(browser, tmp_path):
-    """Solves an instance and opens its chart. No chart may raise an error or load anything."""
-    page = browser.new_page(viewport={"width": 1200, "height": 900})
-    complaints = []
-    page.on("pageerror", lambda error: complaints.append(error.message))
-    page.on("console", lambda message: complaints.append(message.text))
-
-    def solve_and_open(instance, kind="html", time_limit="0"):
-        chart = tmp_path / f"chart.{kind}"
-        command = [MIXSHOP, "solve", "-", "--json", f"--{kind}", chart, "--time-limit", time_limit]
-        solved = subprocess.run(
-            command, input=json.dumps(instance), capture_output=True, text=True, check=True
-        )
-        page.on("request", lambda it: it.url == chart.as_uri() or complaints.append(it.url))
-        page.goto(chart.as_uri())
-        return page, json.loads(solved.stdout)
-
-    yield solve_and_open
-    page.close()
-    assert complaints == []
-
-
-def job_shop(jobs, machines):
-    rng = random.Random(1)
-
-    def route():
-        order = rng.sample(range(machines), machines)
-        return [{"machine": f"M{it}", "duration": rng.randint(1, 99)} for it in order]
-
-    return {"jobs": [{"kind": "flow", "operations": route()} for _ in range(jobs)]}
-
-
-def boxes(page, selector):
-    return page.eval_on_selector_all(selector, BOXES)
-
-
-def middle(box):
-    return (box["left"] + box["right"]) / 2, (box["top"] + box["bottom"]) / 2
-
-
-def x_of_time(page):
-    """Where a time stands, going by the axis labels alone, as a reader would."""
-    first, *_, last = boxes(page, ".ticks text")
-    slope = (middle(last)[0] - middle(first)[0]) / (float(last["text"]) - float(first["text"]))
-    return lambda time: middle(first)[0] + slope * (time - float(first["text"]))
-
-
-def point_at(page, operation):
-    row = next(it for it in boxes(page, ".machine") if it["text"] == operation["machine"])
-    page.mouse.move(x_of_time(page)((operation["start"] + operation["end"]) / 2), middle(row)[1])
+CLINIC = Path(__file__).parents[2] / "examples" / "clinic.jsonl"
+MONDAY = json.loads(CLINIC.read_text().splitlines()[0])
 
 
 @pytest.mark.parametrize("kind", ["html", "svg"])
@@ -115,23 +45,18 @@ def test_pointing_shows_an_operations_details_and_the_searchs_steps(draw):
     point_at(page, operation)
     for detail in "{job}", "on {machine}", "{start} to {end}":
         expect(tip).to_contain_text(detail.format(**operation))
+    expect(page.locator(".history")).to_be_hidden()
+    page.get_by_text("How the plan was found").click()
     page.locator(".history circle").last.hover()
     expect(tip).to_contain_text(f"lower bound {result['makespan']} min")
     page.mouse.move(0, 0)
     expect(tip).to_be_hidden()
 
 
-@pytest.mark.parametrize("size", [(6, 3), (100, 20), (667, 3), (30, 500)])
+@pytest.mark.parametrize("size", [(6, 3), (30, 10), (100, 20), (667, 3), (30, 500)])
 def test_no_text_overlaps_or_leaves_the_image(draw, size):
     page, _ = draw(job_shop(*size), "svg")
-    (image,), texts = boxes(page, ".paper"), boxes(page, "text")
-    for at, one in enumerate(texts):
-        assert image["left"] <= one["left"] and one["right"] <= image["right"], one
-        assert image["top"] <= one["top"] and one["bottom"] <= image["bottom"], one
-        for other in texts[:at]:
-            across = min(one["right"], other["right"]) - max(one["left"], other["left"])
-            down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
-            assert across < 1 or down < 1, (one, other)
+    assert_no_text_overlaps(page)
 
 
 def test_zooming_into_2000_operations_names_them_and_keeps_them_in_place(draw):
@@ -168,3 +93,77 @@ def test_text_stands_out_from_the_background(draw, scheme):
     green = "element => Number(getComputedStyle(element).fill.match(/\\d+/g)[1])"
     paper, ink = (page.eval_on_selector(it, green) for it in (".paper", ".machine"))
     assert (paper - ink if scheme == "light" else ink - paper) > 180
+
+
+def test_most_of_300_operations_have_a_label_inside_their_bar(draw):
+    page, _ = draw(job_shop(30, 10))
+    bars, labels = boxes(page, ".bars rect"), boxes(page, ".labels text")
+    assert len(labels) >= 0.8 * len(bars)
+    for label in labels:
+        x, y = middle(label)
+        (bar,) = [
+            it for it in bars if it["left"] < x < it["right"] and it["top"] < y < it["bottom"]
+        ]
+        assert bar["left"] - 2.5 <= label["left"] and label["right"] <= bar["right"] + 2.5
+        assert bar["top"] <= label["top"] and label["bottom"] <= bar["bottom"]
+
+
+def test_neighbours_on_a_machine_differ_in_colour(draw):
+    page, _ = draw(job_shop(30, 10))
+    bars = sorted(boxes(page, ".bars rect"), key=lambda it: (it["top"], it["left"]))
+    assert all(a["fill"] != b["fill"] for a, b in pairwise(bars) if a["top"] == b["top"])
+
+
+def test_each_machines_load_is_its_work_over_the_makespan(draw):
+    page, result = draw(job_shop(6, 3))
+    for machine, load in zip(boxes(page, ".machine"), boxes(page, ".load"), strict=True):
+        own = [it for it in result["operations"] if it["machine"] == machine["text"]]
+        work = sum(it["end"] - it["start"] for it in own)
+        assert load["text"] == f"{work / result['makespan']:.0%}"
+
+
+def test_a_search_follows_one_job_and_zooms_to_it(draw):
+    page, result = draw(job_shop(30, 10))
+    search, rows = page.get_by_label("Find a job"), page.locator("#jobs tbody tr:visible")
+    search.fill("j1")
+    end = max(it["end"] for it in result["operations"] if it["job"] == "J1")
+    expect(page.locator("#found")).to_contain_text(f"J1 ends {end}")
+    expect(page.locator(".bars .followed")).to_have_count(10)
+    expect(page.locator(".bars rect:not(.followed)").first).to_have_css("opacity", "0.16")
+    expect(rows).to_have_count(1)
+    search.press("Enter")
+    followed, (plot,) = boxes(page, ".bars .followed"), boxes(page, ".plot")
+    covered = max(it["right"] for it in followed) - min(it["left"] for it in followed)
+    assert covered > 0.85 * (plot["right"] - plot["left"])
+
+    search.fill("no such job")
+    expect(page.locator("#found")).to_have_text("No job matches.")
+    search.fill("")
+    expect(rows).to_have_count(30)
+
+
+def test_a_click_on_a_bar_follows_its_job(draw):
+    page, result = draw(MONDAY)
+    point_at(page, result["operations"][0])
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.get_by_label("Find a job")).to_have_value(result["operations"][0]["job"])
+
+
+def test_a_print_has_the_chart_and_no_controls_on_white(draw):
+    page, _ = draw(job_shop(30, 40))
+    page.emulate_media(media="print", color_scheme="dark")
+    for selector in "nav", "details":
+        expect(page.locator(selector)).to_be_hidden()
+    expect(page.locator(".gantt .paper")).to_have_css("fill", "rgb(255, 255, 255)")
+    (chart,) = boxes(page, ".gantt")
+    assert chart["bottom"] < 190 / 25.4 * 96  # The height of A4 on its side, less the margins.
+
+
+def test_the_axis_stays_in_sight_over_a_tall_chart(draw):
+    page, _ = draw(job_shop(5, 80))
+    page.mouse.wheel(0, 900)
+    expect(page.locator(".floating text").first).to_be_in_viewport()
+    (tools,), axis = boxes(page, "nav"), boxes(page, ".floating text")
+    assert [it["text"] for it in axis] == [it["text"] for it in boxes(page, ".ticks text")]
+    assert all(it["top"] >= tools["bottom"] for it in axis)

@@ -72,7 +72,7 @@ impl ProgressBar {
         if self.shares_terminal { bar.suspend(|| print(true)) } else { print(false) }
     }
 
-    pub(super) fn clear(&self) {
+    pub fn clear(&self) {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();
         }

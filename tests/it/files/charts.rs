@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use quick_xml::events::Event;
 
+use super::plant::{PLAN, PLANT};
 use super::sandbox::{Sandbox, job_shop};
 
 /// The names of the elements in a well-formed document.
@@ -84,5 +85,38 @@ fn the_shortest_and_the_longest_schedules_have_charts() {
         assert!(sandbox.run("solve a.csv --svg c.svg").success().contains("|0"));
         let svg = sandbox.read("c.svg");
         assert!(elements(&svg).contains("rect") && !svg.contains("NaN") && !svg.contains("inf"));
+    }
+}
+
+#[test]
+fn a_chart_shows_set_ups_downtime_due_dates_lateness_pins_and_dates() {
+    let sandbox = Sandbox::with(&[("a.json", PLANT), ("plan.csv", PLAN)]);
+    let svg = sandbox.run("check a.json plan.csv --svg -").success();
+    assert!(elements(&svg).contains("pattern"));
+    for (part, count) in [
+        ("<title>Set-up for Frame", 2),
+        ("<title>Downtime of New lathe\nMon 4 Jan 08:00 to Mon 4 Jan 11:20", 1),
+        ("Frame\ndue Mon 4 Jan 11:50\nlate by 50 min", 1),
+        ("class=\"late\"", 3),
+        ("class=\"pinned\"", 1),
+        (">12:30</text>", 1),
+        (">12:00</text>", 0),
+    ] {
+        assert_eq!(svg.matches(part).count(), count, "{part}");
+    }
+}
+
+#[test]
+fn a_date_axis_of_any_length_stays_small() {
+    for (hours, duration) in
+        [("08:00-08:01", "900000"), ("00:00-24:00", "1e9"), ("08:00-16:00", "3e15")]
+    {
+        let sandbox =
+            Sandbox::with(&[("a.csv", &format!("job,kind,Saw (min)\nA,flow,{duration}"))]);
+        let command =
+            format!("solve a.csv --start 2027-01-04 --hours {hours} --svg c.svg --xlsx p.xlsx");
+        sandbox.run(&command).success();
+        assert!(sandbox.read("c.svg").len() < 200_000);
+        sandbox.run("check a.csv p.xlsx").success();
     }
 }

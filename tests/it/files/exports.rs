@@ -75,3 +75,36 @@ fn the_files_are_completed_after_standard_output_is_closed() {
     assert!(child.wait().unwrap().success());
     assert_eq!(sandbox.read("plan.csv").lines().count(), 1 + 1000);
 }
+
+#[test]
+fn an_edited_plan_is_kept_when_the_command_is_run_again() {
+    let sandbox = Sandbox::with(&[("a.csv", SHEET)]);
+    let command = "solve a.csv --csv plan.csv --xlsx plan.xlsx --html plan.html";
+    for _untouched in 0..2 {
+        assert!(!sandbox.run(command).stderr.contains("edited"));
+    }
+    assert_eq!(sandbox.file_names(), ["a.csv", "plan.csv", "plan.html", "plan.xlsx"]);
+
+    for number in 1..=2 {
+        let edited = sandbox.read("plan.csv").replace(",0,7,", &format!(",{number},8,")) + "\n";
+        sandbox.write("plan.csv", &edited);
+        let (outcome, copy) = (sandbox.run(command), format!("plan.edited-{number}.csv"));
+        assert!(outcome.status == 0 && outcome.stderr.contains(&copy), "{}", outcome.stderr);
+        assert_eq!(sandbox.read(&copy), edited);
+        assert_ne!(sandbox.read("plan.csv"), edited);
+    }
+
+    sandbox.run("solve a.csv --xlsx other.xlsx --start 2027-01-04 --unit h").success();
+    let saved = std::fs::read(sandbox.path("other.xlsx")).unwrap();
+    std::fs::write(sandbox.path("plan.xlsx"), &saved).unwrap();
+    sandbox.run(command).success();
+    assert_eq!(std::fs::read(sandbox.path("plan.edited-1.xlsx")).unwrap(), saved);
+}
+
+#[test]
+fn a_workbook_of_instances_is_never_written_over() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.copy_example("laboratory.xlsx");
+    let message = sandbox.run("solve laboratory.xlsx --xlsx laboratory.xlsx").refusal();
+    assert!(message.contains("looks like an input file"), "{message}");
+}

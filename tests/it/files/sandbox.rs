@@ -1,7 +1,7 @@
 //! Runs the binary in a folder of its own.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
@@ -25,6 +25,10 @@ impl Sandbox {
         let sandbox = Sandbox(TempDir::new().unwrap());
         files.iter().for_each(|(name, text)| sandbox.write(name, text));
         sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
     }
 
     pub fn write(&self, name: &str, text: &str) {

@@ -63,8 +63,8 @@ pub enum Stray {
 /// An entry whose date does not fit the calendar, or its own working time.
 pub struct Misdated {
     pub origin: Origin,
-    /// The earliest that the entry may mean.
-    pub start: Decimal,
+    /// The earliest that the entry may mean, unless that is before the calendar's start.
+    pub start: Option<Decimal>,
     pub cause: String,
 }
 

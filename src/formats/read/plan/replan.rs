@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::entries::{Entries, Entry, Origin, Stray};
 use super::pairing::{at_position, describe, pair_by_machine};
+use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::{Faults, quoted};
 use crate::shop::limits::{MAX_TEXT_BYTES, MAX_WARNINGS};
 use crate::shop::{
@@ -28,11 +29,12 @@ pub fn replan(mut plan: Entries<'_>, faults: &mut Faults) -> Option<Instance> {
     }
     let instance = plan.fitted_instance().map_err(|cause| faults.add("", cause)).ok()?;
     let before = faults.count();
-    for misdated in &plan.misdated {
-        let start = misdated.start.ticks_at(instance.scale());
-        if start.is_some_and(|start| start < instance.now()) {
-            faults.add(&misdated.origin, &misdated.cause);
-        }
+    // The date of work still to come only guides the search. One fault says it for all the rest.
+    let has_begun =
+        |start: Decimal| start.ticks_at(instance.scale()).is_some_and(|it| it < instance.now());
+    if let Some(misdated) = plan.misdated.iter().find(|it| it.start.is_none_or(has_begun)) {
+        faults.add(&misdated.origin, &misdated.cause);
+        return None;
     }
     if plan.known.is_empty() {
         faults.add("", format_args!("it has none of the jobs of {:?}", instance.name()));

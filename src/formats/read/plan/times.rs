@@ -6,7 +6,7 @@ use crate::formats::read::faults::quoted;
 use crate::formats::read::fraction::Fraction;
 use crate::formats::read::notation::{Notation, Written};
 use crate::formats::read::unit::Unit;
-use crate::shop::{DateError, DateOrder, DayEdge, Moment, When};
+use crate::shop::{Calendar, DateError, DateOrder, DayEdge, Moment, When};
 
 /// A workbook's dates are read to the second.
 const TOLERANCE_MICROS: u128 = 1_000_000;
@@ -86,15 +86,12 @@ impl Times {
         let time = Decimal::exactly(Fraction::new(micros.into(), unit.micros().into()))
             .map_err(|error| format!("{} {error}", quoted(text)))?;
         let closing = calendar.after_working(micros - 1).and_then(|last| last.later(1));
-        if calendar.after_working(micros) != Some(date) && closing != Some(date) {
-            let cause = match date < calendar.start() {
-                true => format!(
-                    "its {side}, {date}, is before the calendar's start, {}",
-                    calendar.start()
-                ),
-                false => format!("its {side}, {date}, is outside the working hours"),
-            };
-            entries.misdated.push(Misdated { origin: origin.clone(), start: time, cause });
+        if date < calendar.start() {
+            let misdated = too_early(origin, side, date, calendar);
+            entries.misdated.push(misdated);
+        } else if calendar.after_working(micros) != Some(date) && closing != Some(date) {
+            let cause = format!("its {side}, {date}, is outside the working hours");
+            entries.misdated.push(Misdated { origin: origin.clone(), start: Some(time), cause });
         }
         Ok(time)
     }
@@ -113,17 +110,29 @@ pub fn compare(
     let (dated, scale) = (calendar.working_micros(date), time.scale());
     let ticks = time.ticks_at(scale).unwrap_or(0);
     let timed = i128::from(ticks) * i128::from(unit.micros() / scale.ticks_per_unit());
-    if timed.abs_diff(dated.into()) < TOLERANCE_MICROS && date >= calendar.start() {
+    if date < calendar.start() {
+        let misdated = too_early(origin, side, date, calendar);
+        return entries.misdated.push(misdated);
+    } else if timed.abs_diff(dated.into()) < TOLERANCE_MICROS {
         return;
     }
     let whole_units = Decimal::new((dated / unit.micros()).into(), 0).unwrap_or_default();
-    let start = if timed < dated.into() { time } else { whole_units };
+    let start = Some(if timed < dated.into() { time } else { whole_units });
     let cause = format!(
         "its {side}, {}, is not at {date} on the calendar; change both, or use the calendar that \
          the plan was made with",
         scale.display(ticks)
     );
     entries.misdated.push(Misdated { origin: origin.clone(), start, cause });
+}
+
+fn too_early(origin: &Origin, side: &str, date: Moment, calendar: &Calendar) -> Misdated {
+    let cause = format!(
+        "its {side}, {date}, is before the calendar's start, {}; keep the start that the plan was \
+         made with",
+        calendar.start()
+    );
+    Misdated { origin: origin.clone(), start: None, cause }
 }
 
 fn no_calendar(text: &str) -> String {

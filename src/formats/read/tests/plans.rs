@@ -148,6 +148,25 @@ fn one_instance_takes_one_schedule_whatever_it_is_called() {
 }
 
 #[test]
+fn a_misspelt_instance_name_is_blamed_on_its_own_row() {
+    let instance = "job,kind,Saw\nA,open,1\nB,open,1\nC,open,1";
+    for (names, row) in [
+        (["wek", "week", "week"], 2),
+        (["x", "y", "y"], 2),
+        (["x", "week", "x"], 2),
+        (["y", "y", "x"], 4),
+    ] {
+        let [a, b, c] = names;
+        let said = check(
+            instance,
+            format!("instance,job,machine,start\n{a},A,Saw,0\n{b},B,Saw,1\n{c},C,Saw,2"),
+        );
+        assert_has(&said, &format!("week.x, row {row}, column \"instance\""));
+        assert_eq!(said.lines().count(), 1, "{said}");
+    }
+}
+
+#[test]
 fn an_unreadable_schedule_is_an_error_not_a_verdict() {
     for (schedule, cause) in [
         (

@@ -12,6 +12,9 @@ const MAX_MARKS: i64 = 3_000;
 /// The minutes between clock times. The page's script has the same.
 const STEPS: [i64; 7] = [1, 5, 15, 30, 60, 120, 240];
 
+/// How much of the spacing between clock times a label fills.
+const LABEL_SHARE: f64 = 0.85;
+
 /// Places are in ticks.
 pub struct DateMarks {
     /// Where each day's work begins, with its date.
@@ -45,12 +48,22 @@ impl DateMarks {
         Some(Self { days, clocks: clocks.collect(), ticks_per_minute: place(MINUTE) })
     }
 
-    /// The roundest clock times that keep `spacing` apart on an axis.
+    /// The roundest clock times that keep `spacing` apart on an axis. One whose label would reach
+    /// into the next day is left out, as it would be taken for that day's.
     pub fn clock_labels(&self, axis: Axis, spacing: f64) -> Vec<(f64, String)> {
         let minute = axis.width * self.ticks_per_minute / axis.span as f64;
         let step = STEPS.into_iter().find(|&step| step as f64 * minute >= spacing);
         let round = self.clocks.iter().filter(|(_, at)| step.is_some_and(|step| at % step == 0));
-        round.map(|&(time, at)| (time, format!("{:02}:{:02}", at / 60, at % 60))).collect()
+        let is_clear = |&&(time, _): &&(f64, i64)| {
+            let next = self.days.get(self.days.partition_point(|day| day.0 <= time));
+            next.is_none_or(|day| {
+                axis.between_ticks(day.0) - axis.between_ticks(time) >= spacing * LABEL_SHARE
+            })
+        };
+        round
+            .filter(is_clear)
+            .map(|&(time, at)| (time, format!("{:02}:{:02}", at / 60, at % 60)))
+            .collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::bars::is_overdue;
-use super::layout::{Layout, MAX_NAME_CHARS};
+use super::layout::{Layout, MARGIN, MAX_NAME_CHARS};
 use super::markup::{escaped, text_width};
 use super::palette::{ALERT, SETUP};
 use crate::formats::printable::shortened;
@@ -60,12 +60,8 @@ fn meanings(layout: &Layout<'_>) -> Vec<(String, String)> {
     let keys = [
         (tasks().any(|task| task.setup > 0), rect(3, 6, SETUP), "set-up"),
         (has_downtime, rect(0, 12, "url(#hatching)"), "downtime"),
-        (
-            tasks().any(|task| instance.pin(task.id).is_some()),
-            strip(0, "currentColor"),
-            "begun, and pinned",
-        ),
-        (is_late, strip(9, ALERT), "work past its due date"),
+        (tasks().any(|task| instance.pin(task.id).is_some()), strip(0, "currentColor"), "begun"),
+        (is_late, strip(9, ALERT), "late work"),
         (layout.has_due_dates, marker(SETUP), "due date, met"),
         (layout.has_due_dates && is_late, marker(ALERT), "due date, missed"),
         (plan.verdict.is_some_and(|verdict| !verdict.culprits.is_empty()), outline, "conflict"),
@@ -105,7 +101,7 @@ impl Flow<'_> {
         text: &str,
     ) -> io::Result<()> {
         let width = 17.0 + text_width(text);
-        if self.x + width > self.layout.axis.right() {
+        if self.x + width > self.layout.width - MARGIN {
             self.new_line();
         }
         let (x, y, text) = (self.x, self.y, escaped(text));

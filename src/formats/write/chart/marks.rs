@@ -4,12 +4,10 @@ use std::io::{self, Write};
 
 use super::axis::Axis;
 use super::dates::DateMarks;
-use super::labels::LABEL_SIZE;
 use super::layout::{LINE, Layout, MARGIN, MAX_NAME_CHARS};
 use super::markup::{chars_in, escaped, text_width};
 use super::palette::{ALERT, SETUP};
 use crate::formats::printable::shortened;
-use crate::formats::write::plan::Outcome;
 use crate::formats::write::wording::{self, with_unit};
 use crate::shop::{Objective, Time};
 use crate::solve::Status;
@@ -102,74 +100,20 @@ fn tick_line(
     let mut free = 0.0;
     for (time, label) in ticks {
         let x = layout.axis.between_ticks(*time);
-        let end = x + text_width(label) + 8.0;
-        if x >= free && end <= layout.axis.right() + 40.0 {
-            free = end;
-            writeln!(
-                out,
-                "<path d=\"M{x:.1} {}V{}\" stroke=\"currentColor\" opacity=\"{opacity}\"/>\
-                 <text x=\"{:.1}\" y=\"{}\">{label}</text>",
-                y - LINE + 2.0,
-                layout.bottom(),
-                x + 3.0,
-                y - 5.0
-            )?;
+        if x < free {
+            continue;
+        }
+        free = x + text_width(label) + 8.0;
+        let (top, bottom) = (y - LINE + 2.0, layout.bottom());
+        writeln!(
+            out,
+            r#"<path d="M{x:.1} {top}V{bottom}" stroke="currentColor" opacity="{opacity}"/>"#
+        )?;
+        if free <= layout.axis.right() + 40.0 {
+            writeln!(out, r#"<text x="{:.1}" y="{}">{label}</text>"#, x + 3.0, y - 5.0)?;
         }
     }
     Ok(())
-}
-
-/// A marker for each due date, below the rows. The page's script moves whatever has a `data-x`.
-pub fn due_dates(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
-    if !layout.has_due_dates {
-        return Ok(());
-    }
-    let (instance, axis, y) = (layout.plan.instance, layout.axis, layout.bottom() + 2.0);
-    writeln!(
-        out,
-        r#"<text x="{}" y="{}" text-anchor="end" opacity=".75">Due</text><g class="dues">"#,
-        axis.left - 8.0,
-        y + 12.0
-    )?;
-    let outcomes = layout.plan.outcomes().filter_map(|it| Some((it.job.due()?, it)));
-    let mut dues: Vec<(Time, Outcome<'_>)> = outcomes.collect();
-    // Of jobs that are due together, the latest is drawn last and on top, and has the label.
-    dues.sort_by_key(|(due, outcome)| (*due.min(&axis.span), outcome.tardiness));
-    let mut free = 0.0;
-    for (at, &(due, Outcome { job, tardiness, .. })) in dues.iter().enumerate() {
-        let (x, tag) = (axis.at(due.min(axis.span)), layout.tag(job));
-        let shape = if due > axis.span { "M0 0v10l8 -5z" } else { "M0 0l5 9h-10z" };
-        let paint = if tardiness > 0 { ALERT } else { SETUP };
-        let verdict = match tardiness {
-            0 => "on time".to_owned(),
-            _ => format!("late by {}", with_unit(instance, tardiness)),
-        };
-        write!(
-            out,
-            "<g transform=\"translate({x:.3} {y})\" data-x=\"{x:.3}\" data-job=\"{}\">\
-             <path class=\"line\" d=\"M0 0V{}\" stroke=\"{ALERT}\" stroke-width=\"1.5\" \
-             visibility=\"hidden\" pointer-events=\"none\"/><path d=\"{shape}\" fill=\"{paint}\">\
-             <title>{}\ndue {}\n{}</title></path>",
-            job.id().index(),
-            layout.top - y,
-            escaped(job.name()),
-            wording::end(instance, due),
-            escaped(&verdict),
-        )?;
-        let half = text_width(tag) / 2.0;
-        let is_on_top =
-            dues.get(at + 1).is_none_or(|next| next.0.min(axis.span) > due.min(axis.span));
-        if is_on_top && x - half >= free && due <= axis.span {
-            free = x + half;
-            let tag = escaped(tag);
-            write!(
-                out,
-                r#"<text y="20" font-size="{LABEL_SIZE}" text-anchor="middle">{tag}</text>"#
-            )?;
-        }
-        writeln!(out, "</g>")?;
-    }
-    writeln!(out, "</g>")
 }
 
 /// The lines at `now` and at the makespan's lower bound. Returns where their

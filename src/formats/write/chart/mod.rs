@@ -3,6 +3,7 @@
 mod axis;
 mod bars;
 mod dates;
+mod due_dates;
 mod history;
 mod html;
 mod labels;

@@ -28,7 +28,8 @@ function showDetails(event) {
   const job = jobAt(event);
   tip.hidden = !details;
   if (details) {
-    tip.textContent = event.target.matches(".bars *") && job ? `${details}\nThe job ${job.about}` : details;
+    const isBar = job && event.target.matches(".bars *");
+    tip.textContent = isBar ? `${details}\nThe job ${job.about}` : details;
     const beside = (at, size, room) => (at + 14 + size > room ? at - 14 - size : at + 14);
     tip.style.left = `${beside(event.clientX, tip.offsetWidth, innerWidth)}px`;
     tip.style.top = `${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
@@ -61,7 +62,7 @@ function follow() {
   }
   if (!isSearching) found.textContent = hint;
   else if (followed.length === 0) found.textContent = "No job matches.";
-  else if (followed.length > 1) found.textContent = `${followed.length} jobs match. Enter zooms to them.`;
+  else if (followed.length > 1) found.textContent = `${followed.length} jobs match.`;
   else found.textContent = `${followed[0].name} ${followed[0].about}. Enter zooms to it.`;
 }
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::layout::{LINE, Layout, MARGIN};
 use super::markup::{FONT_SIZE, chars_in, escaped};
 use super::palette::{ALERT, INK, SETUP};
-use super::{bars, legend, marks};
+use super::{bars, due_dates, legend, marks};
 use crate::formats::printable::shortened;
 use crate::formats::write::facts;
 use crate::formats::write::plan::Plan;
@@ -61,7 +61,7 @@ pub fn element(out: &mut impl Write, layout: &Layout<'_>, heading: &str) -> io::
     marks::lanes(&mut body, layout)?;
     marks::axis(&mut body, layout)?;
     bars::draw(&mut body, layout)?;
-    marks::due_dates(&mut body, layout)?;
+    due_dates::draw(&mut body, layout)?;
     let below = marks::lines(&mut body, layout)?;
     let height = legend::draw(&mut body, layout, below + 10.0)? + MARGIN / 2.0;
     let label = format!("Gantt chart of {}", title(layout.plan.instance));

@@ -105,9 +105,10 @@ function tickLine(marks, y, opacity) {
   let free = left - 0.5;
   for (const [at, text] of marks) {
     const x = place(at);
-    if (x < free || x > left + width || x + textWidth(text) > left + width + 32) continue;
+    if (x < free || x > left + width) continue;
     free = x + textWidth(text) + 8;
-    ticks.push(gridLine(x, y - LINE + 2, opacity), create("text", { x: x + 3, y: y - 5 }, text));
+    ticks.push(gridLine(x, y - LINE + 2, opacity));
+    if (free <= left + width + 40) ticks.push(create("text", { x: x + 3, y: y - 5 }, text));
   }
   return ticks;
 }
@@ -120,8 +121,10 @@ function dateTicks() {
   const minute = (Number(plot.dataset.minute) * width) / view.size;
   const step = CLOCK_STEPS.find((it) => it * minute >= CLOCK_SPACING);
   const digits = (it) => String(Math.floor(it)).padStart(2, "0");
-  const round = clocks.filter(([, minutes]) => minutes % step === 0);
-  const times = round.map(([at, minutes]) => [at, `${digits(minutes / 60)}:${digits(minutes % 60)}`]);
+  const nextDay = (at) => days.find(([day]) => day > at)?.[0] ?? Infinity;
+  const isClear = (at) => place(nextDay(at)) - place(at) >= CLOCK_SPACING * 0.85;
+  const round = clocks.filter(([at, minutes]) => minutes % step === 0 && isClear(at));
+  const times = round.map(([at, it]) => [at, `${digits(it / 60)}:${digits(it % 60)}`]);
   const dates = hasRoom || view.from === 0 ? [[view.from, today], ...later] : later;
   return [...tickLine(dates, plotTop - LINE, 0.45), ...tickLine(times, plotTop, 0.12)];
 }
@@ -139,6 +142,22 @@ function drawMarks() {
     mark.style.display = Math.abs(x - inPlot(x)) < 1 ? "" : "none";
   }
 }
+
+// A copy of the axis stays in sight while a tall chart scrolls under it.
+const floating = svg.appendChild(create("g", { class: "floating" }));
+
+function floatAxis() {
+  const { bottom } = document.querySelector("nav").getBoundingClientRect();
+  const { y } = pointOf({ clientX: 0, clientY: bottom });
+  floating.replaceChildren();
+  if (y < LINE / 2 || y > height - LINE) return;
+  const texts = [...svg.querySelectorAll(".ticks text")].map((text) => text.cloneNode(true));
+  const ground = { class: "paper", y: -1, width: "100%", height: plotTop + 1, fill: "#fff" };
+  floating.append(create("rect", ground), ...texts);
+  floating.setAttribute("transform", `translate(0 ${y})`);
+}
+
+addEventListener("scroll", floatAxis, { passive: true });
 
 const moves = {
   "zoom-in": () => show(view.from + view.size / 4, view.size / 2),
@@ -163,6 +182,7 @@ function show(from, size) {
   drawBars();
   svg.querySelector(".ticks").replaceChildren(...(days.length ? dateTicks() : numberTicks()));
   drawMarks();
+  floatAxis();
   enableButtons();
 }
 

@@ -1,5 +1,8 @@
 //! Moves work as late as it can go without ending any job later.
 
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 
 use super::{Instance, InvalidSchedule, OperationId, Schedule, Slot, Time, Timetable};

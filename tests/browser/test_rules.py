@@ -1,0 +1,76 @@
+"""The chart of a shop with every rule, as Chromium shows it."""
+
+import pytest
+from measuring import assert_no_text_overlaps, boxes, middle, x_of_time
+from playwright.sync_api import expect
+
+CALENDAR = ["--start", "2027-01-08T08:00", "--hours", "Mon-Fri 08:00-12:00,12:30-16:30"]
+
+# The booth paints the gate from 60 to 360. It is down until 420, and set up until 480.
+PLANT = {
+    "unit": "min",
+    "objective": "total_tardiness",
+    "now": 30,
+    "setups": [{"from": "Red", "to": "White", "duration": 60}],
+    "downtime": [{"machine": "Booth", "start": 360, "end": 420}],
+    "jobs": [
+        {
+            "name": "Gate",
+            "family": "Red",
+            "due": 400,
+            "operations": [
+                {"machine": "Saw", "duration": 60, "start": 0},
+                {"machine": "Booth", "duration": 300},
+            ],
+        },
+        {
+            "name": "Frame",
+            "family": "White",
+            "due": 600,
+            "after": ["Gate"],
+            "operations": [{"machine": "Booth", "duration": 240}],
+        },
+    ],
+}
+
+
+def assert_spans(page, selector, start, end):
+    x, (box,) = x_of_time(page), boxes(page, selector)
+    assert (box["left"], box["right"]) == pytest.approx((x(start), x(end)), abs=2), selector
+
+
+def test_each_rule_is_marked_at_its_time_before_and_after_a_zoom(draw):
+    page, _ = draw(PLANT, time_limit="1h")
+    assert_spans(page, ".pinned", 0, 60)
+    assert_spans(page, ".late", 480, 720)
+    assert middle(boxes(page, ".now path")[0])[0] == pytest.approx(x_of_time(page)(30), abs=2)
+    for _ in range(2):
+        assert_spans(page, ".downtime rect", 360, 420)
+        assert_spans(page, ".setups rect", 420, 480)
+        met = boxes(page, '.dues [data-job="0"] path:not(.line)')[0]
+        assert middle(met)[0] == pytest.approx(x_of_time(page)(400), abs=2)
+        assert_no_text_overlaps(page)
+        page.get_by_role("button", name="Zoom in").click()
+    expect(page.locator("#jobs tbody tr").first).to_contain_text("Frame")
+    expect(page.locator("#jobs .alert").first).to_have_text("120 min")
+
+
+def test_the_date_axis_leaves_out_breaks_and_the_weekend(draw):
+    page, _ = draw(PLANT, time_limit="1h", flags=CALENDAR)
+    for _ in range(2):
+        ticks = {it["text"]: it["left"] for it in reversed(boxes(page, ".ticks text"))}
+        frame, (stop,) = boxes(page, ".bars rect")[-1], boxes(page, ".downtime rect")
+        assert ticks["Mon 11 Jan"] == pytest.approx(frame["left"] + 4, abs=3)
+        assert ticks["Fri 8 Jan"] < stop["left"] and "12:00" not in ticks
+        assert_no_text_overlaps(page)
+        page.get_by_role("button", name="Zoom in").click()
+    assert {it["text"]: it["left"] for it in boxes(page, ".ticks text")}["14:30"] == pytest.approx(
+        boxes(page, ".downtime rect")[0]["left"] + 4, abs=3
+    )
+
+
+def test_a_warning_is_shown_above_the_chart(draw, tmp_path):
+    plan = tmp_path / "old.csv"
+    plan.write_text("job,machine,start\nGate,Saw,0\n<b>Fence</b>,Saw,60\n")
+    page, _ = draw(PLANT, flags=["--from", plan])
+    expect(page.locator(".notice")).to_contain_text('left out: "<b>Fence</b>"')
