@@ -1,6 +1,6 @@
 //! The best plan so far, turned into start times only when somebody could look at them.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 
 use super::Proportionate;
 use super::blocks::{Order, Plan};
@@ -58,8 +58,8 @@ impl<'a> Incumbent<'a> {
         result
     }
 
-    pub fn into_plan(self) -> Plan {
-        self.best.into_inner()
+    pub fn plan(&self) -> Ref<'_, Plan> {
+        self.best.borrow()
     }
 
     pub fn should_stop(&self) -> bool {

@@ -37,7 +37,7 @@ pub(super) fn require(
         Err(cause) => format!("this is no three-machine proportionate shop, as {cause}; use auto"),
         Ok(shop) => match (algorithm, shop.case()) {
             (Algorithm::Fptas, Case::OpenMax) if !theorems::fptas::covers(&shop) => {
-                "no scheme is known when the largest job is open, a second open job is over a \
+                "it has no scheme when the largest job is open, a second open job is over a \
                  third as long, and the load is near three times the largest job; use ten-ninths \
                  for the best ratio, or else use auto or four-thirds"
                     .to_owned()
@@ -75,10 +75,7 @@ fn approximate(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     let plan = match shop.case() {
         Case::FlowMax => paper::fptas::flow_max(shop, epsilon, &stop),
         Case::OneOpen => paper::fptas::one_open(shop, epsilon, &stop),
-        // With many jobs the quick subset sums come close enough, where a small ε makes long lists.
-        Case::OpenMax => Some(quick_plan(shop, search))
-            .filter(|plan| epsilon.implied_bound(plan.makespan()) <= search.lower_bound())
-            .or_else(|| theorems::fptas::plan(shop, epsilon, &stop)),
+        Case::OpenMax => approximate_open_case(shop, search, epsilon),
     };
     let guarantee = plan.as_ref().map(|plan| {
         search.raise_bound(epsilon.implied_bound(plan.makespan()));
@@ -88,10 +85,19 @@ fn approximate(shop: &Proportionate<'_>, search: &Search<'_>) -> Verdict {
     Verdict { algorithm: "fptas", guarantee }
 }
 
-fn quick_plan(shop: &Proportionate<'_>, search: &Search<'_>) -> Plan {
+fn approximate_open_case(
+    shop: &Proportionate<'_>,
+    search: &Search<'_>,
+    epsilon: Epsilon,
+) -> Option<Plan> {
+    // With many jobs the quick steps come close enough, where a small ε makes long lists.
     let incumbent = Incumbent::new(shop, search, first_plan(shop));
     hurry(&incumbent);
-    incumbent.into_plan()
+    if epsilon.implied_bound(incumbent.plan().makespan()) <= search.lower_bound() {
+        return Some(incumbent.plan().clone());
+    }
+    incumbent.publish();
+    theorems::fptas::plan(shop, epsilon, &|| search.is_interrupted())
 }
 
 /// Takes every step that needs no slow subset sum. These ignore the time limit, and leave a plan

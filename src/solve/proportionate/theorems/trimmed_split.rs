@@ -11,6 +11,9 @@ use crate::solve::proportionate::{Proportionate, parted_plans};
 use crate::solve::subset_sum::ShouldStop;
 use crate::solve::subset_sum::trimmed::{Entry, TrimmedSums};
 
+/// Binary searches between two looks at the stop signal, under a millisecond.
+const TRIES_PER_POLL: u64 = 4096;
+
 /// A plan within half the tolerance of Theorem 1's value.
 pub fn together(shop: &Proportionate<'_>, tolerance: Time, stop: ShouldStop<'_>) -> Option<Plan> {
     let others = &shop.open()[1..];
@@ -38,11 +41,15 @@ pub fn parted(shop: &Proportionate<'_>, tolerance: Time, stop: ShouldStop<'_>) -
     let first = first_candidate(shop);
     let candidates = &flow[first..];
     let (mut flow_sums, mut waiting) = TrimmedSums::of_small_items(candidates, tolerance);
-    let (mut least, mut best) = (Time::MAX, None);
+    let (mut least, mut best, mut tried) = (Time::MAX, None, 0_u64);
     loop {
         // No early flow job in the list is longer than the one that was added last.
         let leader = candidates.get(waiting).copied().unwrap_or(0);
         for &open in open_sums.entries() {
+            tried += 1;
+            if tried.is_multiple_of(TRIES_PER_POLL) && stop() {
+                return None;
+            }
             let sides = Sides {
                 floor: giant,
                 first: open.sum.max(leader),
@@ -58,9 +65,6 @@ pub fn parted(shop: &Proportionate<'_>, tolerance: Time, stop: ShouldStop<'_>) -
         let class = candidates[..waiting].partition_point(|&job| job > next + tolerance)..waiting;
         waiting = class.start;
         flow_sums.extend(candidates, class.rev(), stop)?;
-        if stop() {
-            return None;
-        }
     }
     let (early, open) = best?;
     Some(Split {
