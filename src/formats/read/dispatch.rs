@@ -59,7 +59,9 @@ fn numbers(text: &str, options: &ReadOptions, found: &mut Collection, faults: &m
     let is_asked = options.rows.is_some() || !options.columns.is_empty();
     // Two numbers a row may as well be sizes with too few rows beneath them.
     let is_likely = |grid: &Result<Grid, String>| {
-        grid.as_ref().is_ok_and(|it| is_asked || it.width() > 2 || options.shop.is_none())
+        grid.as_ref().is_ok_and(|it| {
+            is_asked || it.width() > 2 || text.contains([',', ';']) || options.shop.is_none()
+        })
     };
     let matrix = table::bare_matrix(text).filter(|it| is_likely(it) && !benchmark::has_sizes(text));
     match (matrix, options.shop) {

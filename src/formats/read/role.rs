@@ -6,10 +6,11 @@ use std::str::FromStr;
 use super::faults::quoted;
 use super::names::words;
 
-/// Declares each role with its word for `--column`, and then three lists of phrases:
+/// Declares each role with its word for `--column`, and then lists of phrases:
 ///
 /// - `Headings` name the role. Of two columns, the one whose phrase comes first is preferred.
 /// - `Timed` name it only beside a unit or a word such as "time" or "date".
+/// - `Anywhere` name it as any word of a longer heading, and `Ending` as the last.
 /// - `Within` suggest it as one word of a longer heading, unless the column is a machine's.
 ///
 /// Phrases are in lower case, without accents, and without words such as "id" and "planned".
@@ -44,6 +45,8 @@ macro_rules! roles {
 pub(super) enum Phrases {
     Headings,
     Timed,
+    Anywhere,
+    Ending,
     Within,
 }
 
@@ -71,7 +74,9 @@ roles! {
             machine options, maschine, maquina, macchina, maszyna, makine, mesin, станок, 机器, \
             设备, 機械, mach, mc, resource, resources, ressource, recurso, equipment, workstation, \
             station, ws, room, device, instrument, work center, work centre, wc, arbeitsplatz, \
-            poste, stanowisko, work cell, cell, line, production line, subdivision, department, dept",
+            poste, stanowisko, work cell, cell, line, production line, subdivision, department, dept, \
+            asset, processor, facility",
+        Within: "machine, machines, station, workstation, center, centre, equipment, line, room",
     }
     /// How long the operation takes.
     Duration = "duration" {
@@ -86,7 +91,8 @@ roles! {
     /// How long one piece takes, to be multiplied by the quantity.
     PerPiece = "per-piece" {
         Headings: "stuckzeit",
-        Timed: "unit, piece, cycle, takt",
+        Timed: "unit, piece, cycle, takt, unit processing, unit process, unit run, unit cycle, \
+            machine cycle, piece processing",
     }
     /// The jobs' durations on the machine that the heading names.
     Times = "times" {}
@@ -96,6 +102,7 @@ roles! {
             operation order, op order, step order, sequence order, task order, task sequence, \
             process sequence, process order, process step, routing step, route step, position, \
             pos, schritt, reihenfolge, secuencia, sequencia, paso, etape, kolejnosc, 顺序",
+        Within: "step, seq, sequence, order, rank, position, op, operation",
     }
     /// The stage of an operation in a staged job.
     Stage = "stage" {
@@ -114,7 +121,8 @@ roles! {
     /// Time that is added to the operation's.
     Setup = "setup" {
         Headings: "setup, set up, changeover, change over, rustzeit, ruestzeit",
-        Timed: "setup, set up, changeover, change over, setting",
+        Timed: "setup, set up, changeover, change over, setting, prep, preparation",
+        Within: "setup, changeover",
     }
     /// How long the job stays busy after the operation.
     Wait = "wait" {
@@ -127,6 +135,7 @@ roles! {
         Headings: "quantity, qty, order quantity, order qty, job quantity, lot size, batch size, \
             batch quantity, lot qty, pieces, pcs, units, demand, amount, menge, stuckzahl, anzahl, \
             cantidad, quantidade, quantite, quantita, ilosc, 数量",
+        Anywhere: "quantity, qty",
     }
     /// The unit of the row's times.
     Unit = "unit" {
@@ -135,10 +144,12 @@ roles! {
     /// When the job may start.
     Release = "release" {
         Headings: "release, released, arrival, arrives, arrived, ready, earliest start, earliest, \
-            available from, not before, start after, rj, freigabe, llegada, liberacion",
+            available from, not before, start after, check in, appointment, rj, freigabe, llegada, liberacion",
         Timed: "release, released, arrival, ready, earliest start, earliest, available, \
-            availability, material ready, material available, job release, job arrival, appointment",
-        Within: "release, arrival",
+            availability, material ready, material available, job release, job arrival, appointment, \
+            check in",
+        Anywhere: "arrival, earliest, earlier",
+        Within: "release",
     }
     /// When the job should have ended.
     Due = "due" {
@@ -147,6 +158,7 @@ roles! {
             finish by, latest end, latest finish, dj, dd, termin, liefertermin, fallig, \
             echeance, fecha entrega, fecha limite, data entrega, prazo, scadenza, 交货期, 納期",
         Timed: "due, deadline, due by, job due, order due, latest end, latest finish",
+        Anywhere: "due, deadline",
     }
     /// How much the job counts in the objective.
     Weight = "weight" {
@@ -200,6 +212,9 @@ roles! {
         Headings: "customer, client, kunde, cliente, notes, note, comment, comments, remark, \
             remarks, description, status, reason, cost, price, profit, revenue, value, material, \
             colour, color, category, size, length, width, height, thickness, diameter, age",
+        Anywhere: "note, notes, comment, comments, remark, remarks, description, cost, price, \
+            value, profit, revenue",
+        Ending: "id, no, nr, number, code, date, kg, mm, percent, weight",
     }
     /// A rule that mixshop cannot honour. It earns a warning that stays with the result.
     Unsupported = "unsupported" {
@@ -207,12 +222,13 @@ roles! {
             labour, labor, manpower, headcount, skill, skills, skill level, shift, priority, prio, \
             priority level, urgency, penalty, tool, tools, tooling, fixture, mould, mold, \
             capacity, speed, rate, efficiency, max wait, maximum wait, no wait, overlap, \
-            transfer batch, preemptive, successor, successors",
+            transfer batch, preemptive, successor, successors, assigned to, assignee, responsible",
         Timed: "max wait, maximum wait, max lag, max delay, max queue, labour, labor, operator",
+        Anywhere: "priority, penalty, predecessor, predecessors, efficiency",
         Within: "operator, operators, worker, workers, crew, staff, employee, technician, nurse, \
-            doctor, person, team, labour, labor, skill, shift, priority, tool, tooling, fixture, \
-            capacity, speed, rate, efficiency, max, maximum, overlap, predecessor, predecessors, \
-            successor, precedence, depends, setup, changeover, available, availability, working, \
+            doctor, person, team, labour, labor, skill, shift, tool, tooling, fixture, \
+            capacity, speed, rate, max, maximum, overlap, \
+            successor, precedence, depends, available, availability, working, \
             calendar, downtime, maintenance, eligible, resource",
     }
     /// Passed over.
@@ -220,6 +236,7 @@ roles! {
         Headings: "total, totals, sum, row, lp, summe, gesamt, suma, slack, tardiness, lateness, \
             makespan, instance",
         Timed: "total, total processing, sum, flow, lead",
+        Anywhere: "total",
     }
 }
 

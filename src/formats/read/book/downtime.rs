@@ -1,5 +1,7 @@
 //! Reads a list of downtime.
 
+use foldhash::HashSet;
+
 use super::cells::{At, Cells};
 use super::setups::is_any;
 use crate::formats::read::draft::Draft;
@@ -26,6 +28,7 @@ pub fn read<'a>(
     cells: &mut Cells<'_, 'a>,
 ) {
     let Some(column) = table.column(Role::Start).or(table.column(Role::Date)) else { return };
+    let known: HashSet<&str> = known.iter().copied().collect();
     for row in table.data() {
         let at = At { table, row, column };
         let named =
@@ -56,7 +59,7 @@ pub fn read<'a>(
             _ => {}
         }
         let machines = match named {
-            Some(name) if !known.contains(&name) => {
+            Some(name) if !known.contains(name) => {
                 machine_parts(name, true).into_iter().map(Some).collect()
             }
             _ => vec![named],

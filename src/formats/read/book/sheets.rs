@@ -4,7 +4,7 @@ use super::instance::instance;
 use super::settings::Settings;
 use crate::formats::read::account::{Shape, SheetAccount};
 use crate::formats::read::collection::Collection;
-use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::faults::{Faults, quoted, within};
 use crate::formats::read::options::ReadOptions;
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::{CellKind, Grid};
@@ -12,6 +12,9 @@ use crate::formats::read::table::{Shops, Table, is_called, is_settings, oriented
 
 pub const NO_HEADER: &str = "found no JSON, no rows of numbers and no header; a sheet begins with \
     a row such as job,machine,duration";
+
+/// Blank cells cost time too, and a workbook does not store them. A CSV file has room for these.
+const MAX_AREA: usize = 512 << 20;
 
 const BARE_MATRIX: &str = "this is a matrix of numbers with no headings; add --rows jobs or --rows \
     machines to say what a row is, or give it a header such as job,machine,duration";
@@ -58,6 +61,12 @@ pub fn instances(
     let tables = shops.iter().flat_map(|shop| shop.lists.iter().chain([&shop.work]));
     let tables: Vec<_> =
         tables.chain(&unread).chain(faulty.iter().map(|(table, _)| table)).collect();
+    for table in &tables {
+        let area = table.grid.rows().len() * table.columns.len();
+        if let Err(cause) = within("rows times columns", area, MAX_AREA) {
+            return faults.add(table.place(None, None), cause);
+        }
+    }
     for (heading, _) in &options.columns {
         if !tables
             .iter()

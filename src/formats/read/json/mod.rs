@@ -5,6 +5,7 @@ mod fields;
 mod instance;
 mod job;
 mod machines;
+mod matrices;
 mod node;
 mod research;
 

@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
+
 use super::fields::Fields;
+use super::matrices::{job_dates, matrices, rows};
 use super::node::{Node, opens_lists};
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::within;
@@ -10,9 +13,16 @@ use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::numbered::{self, Numbered};
 use crate::formats::read::options::{Rows, ShopKind};
 use crate::shop::Instance;
-use crate::shop::limits::{MAX_ALTERNATIVES, MAX_MACHINES, MAX_OPERATIONS};
+use crate::shop::limits::{MAX_ALTERNATIVES, MAX_MACHINES};
 
 const PAIR: &str = "a pair of machine and duration, such as [0, 5]";
+
+/// The machines of a list of pairs, if it names them.
+#[derive(Default)]
+struct Names {
+    are_used: Option<bool>,
+    positions: HashMap<String, usize>,
+}
 
 /// Whether a record is in one of these layouts.
 pub fn is_research(node: Node<'_>) -> bool {
@@ -30,7 +40,7 @@ pub fn is_research(node: Node<'_>) -> bool {
 pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) -> Option<Instance> {
     let faults_before = fields.document.faults.count();
     let name = fields.text(node.member("name"), "name").map_or(unnamed, Cow::into_owned);
-    let (mut shop, mut dates) = (Numbered::default(), [None; 2]);
+    let (mut shop, mut dates, mut names) = (Numbered::default(), [None; 2], Names::default());
     if let Some(jobs) =
         Some(node).filter(|it| it.is_list()).or(node.member("jobs")).or(node.member("jobs_data"))
     {
@@ -38,18 +48,20 @@ pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) ->
             let keys = ["name", "jobs", "jobs_data", "num_jobs", "num_machines", "metadata"];
             fields.object(node, "a list of pairs", keys)?;
         }
-        lists(fields, jobs, &mut shop);
+        lists(fields, jobs, &mut shop, &mut names);
     } else {
         let keys = [
             "name",
             "duration_matrix",
             "machines_matrix",
             "metadata",
+            "num_jobs",
+            "num_machines",
             "release_dates_matrix",
             "due_dates_matrix",
             "deadlines_matrix",
         ];
-        let [_, durations, machines, _, releases, dues, deadlines] =
+        let [_, durations, machines, _, _, _, releases, dues, deadlines] =
             fields.object(node, "a JobShopLib instance", keys)?;
         let durations = fields.required(node, durations, "duration_matrix");
         let machines = fields.required(node, machines, "machines_matrix");
@@ -70,7 +82,13 @@ pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) ->
     if fields.document.faults.count() > faults_before {
         return None;
     }
-    let options = fields.options;
+    let mut named: Vec<_> = names.positions.into_iter().collect();
+    named.sort_unstable_by_key(|&(_, position)| position);
+    let mut options = fields.options.clone();
+    if !named.is_empty() {
+        options.machines = named.into_iter().map(|(name, _)| name).collect();
+    }
+    let options = &options;
     let machines = shop.count_from_zero();
     let built = shop.draft(name, machines, options).and_then(|mut draft| {
         if options.shop == Some(ShopKind::Flowshop) && !shop.is_flow_shop() {
@@ -88,7 +106,7 @@ pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) ->
 }
 
 /// A list for each job: of pairs, of lists of alternative pairs, or of a duration for each machine.
-fn lists(fields: &mut Fields<'_, '_>, jobs: Node<'_>, shop: &mut Numbered) {
+fn lists(fields: &mut Fields<'_, '_>, jobs: Node<'_>, shop: &mut Numbered, names: &mut Names) {
     let first = jobs.element(0).and_then(|job| job.element(0));
     if first.is_some_and(|it| !it.is_list()) {
         return bare_matrix(fields, jobs, shop);
@@ -106,11 +124,11 @@ fn lists(fields: &mut Fields<'_, '_>, jobs: Node<'_>, shop: &mut Numbered) {
                 && fields.options.shop == Some(ShopKind::Flexible)
             {
                 fields.each(Some(operation), "", |fields, way| {
-                    ways.extend(pair(fields, way));
+                    ways.extend(pair(fields, way, names));
                     within("alternatives", ways.len(), MAX_MACHINES)
                 });
             } else {
-                ways.extend(pair(fields, operation));
+                ways.extend(pair(fields, operation, names));
             }
             count += ways.len().max(1);
             shop.add_operation(ways);
@@ -121,7 +139,12 @@ fn lists(fields: &mut Fields<'_, '_>, jobs: Node<'_>, shop: &mut Numbered) {
     });
 }
 
-fn pair(fields: &mut Fields<'_, '_>, node: Node<'_>) -> Option<(usize, Decimal)> {
+/// A machine may have a name in place of a number, which is then its position among `names`.
+fn pair(
+    fields: &mut Fields<'_, '_>,
+    node: Node<'_>,
+    names: &mut Names,
+) -> Option<(usize, Decimal)> {
     let [Some(machine), Some(duration), None] = [0, 1, 2].map(|at| node.element(at)) else {
         fields.fault(node, "", node.is_not(PAIR));
         return None;
@@ -134,8 +157,21 @@ fn pair(fields: &mut Fields<'_, '_>, node: Node<'_>) -> Option<(usize, Decimal)>
         );
         return None;
     }
-    let machine = fields.word(Some(machine), "", parse_ordinal);
-    Some((machine? as usize, fields.duration(Some(duration), "")?))
+    let is_named = machine.is_string();
+    if *names.are_used.get_or_insert(is_named) != is_named {
+        fields.fault(
+            machine,
+            "",
+            "some machines have names and some have numbers; use one or the other",
+        );
+    }
+    let machine = if is_named {
+        let next = names.positions.len();
+        *names.positions.entry(fields.text(Some(machine), "")?.into_owned()).or_insert(next)
+    } else {
+        fields.word(Some(machine), "", parse_ordinal)? as usize
+    };
+    Some((machine, fields.duration(Some(duration), "")?))
 }
 
 fn bare_matrix(fields: &mut Fields<'_, '_>, matrix: Node<'_>, shop: &mut Numbered) {
@@ -163,107 +199,4 @@ fn bare_matrix(fields: &mut Fields<'_, '_>, matrix: Node<'_>, shop: &mut Numbere
             shop.add_operation([(on, if is_by_job { cell(job, on) } else { cell(on, job) })]);
         }
     }
-}
-
-/// In JobShopLib's matrices an operation has a machine, or a list of them.
-fn matrices(
-    fields: &mut Fields<'_, '_>,
-    durations: Node<'_>,
-    machines: Node<'_>,
-    shop: &mut Numbered,
-) {
-    let times = rows(fields, Some(durations), "duration_matrix", |fields, node| {
-        one_or_more(fields, node, |fields, it| fields.duration(Some(it), ""))
-    });
-    let routes = rows(fields, Some(machines), "machines_matrix", |fields, node| {
-        one_or_more(fields, node, |fields, it| fields.word(Some(it), "", parse_ordinal))
-    });
-    let fits = |(route, times): (&Vec<Vec<u32>>, &Vec<Vec<Decimal>>)| {
-        route.len() == times.len()
-            && route
-                .iter()
-                .zip(times)
-                .all(|(on, times)| times.len() == 1 || times.len() == on.len())
-    };
-    let odd = routes.iter().zip(&times).position(|job| !fits(job));
-    if let Some(job) = odd.or((routes.len() != times.len()).then(|| routes.len().min(times.len())))
-    {
-        return fields.fault(
-            machines,
-            "machines_matrix",
-            format_args!("job {job} does not have a duration for each of its machines"),
-        );
-    }
-    for (route, times) in routes.into_iter().zip(times) {
-        shop.add_job();
-        for (machines, times) in route.into_iter().zip(times) {
-            shop.add_operation(
-                machines.into_iter().map(|it| it as usize).zip(times.into_iter().cycle()),
-            );
-        }
-    }
-}
-
-/// The date of each job's first operation, or of its last. Any other that binds is a fault.
-fn job_dates(
-    fields: &mut Fields<'_, '_>,
-    matrix: Option<Node<'_>>,
-    key: &'static str,
-    is_first: bool,
-) -> Vec<(usize, Decimal)> {
-    let all = rows(fields, matrix, key, |fields, date| {
-        fields.duration(Some(date).filter(|it| !it.is_null()), "")
-    });
-    let mut dates = Vec::new();
-    for (job, own) in all.into_iter().enumerate() {
-        let date = if is_first { own.first() } else { own.last() }.copied().flatten();
-        let binds = |&other: &Decimal| {
-            if is_first {
-                other.max(date.unwrap_or_default()) != date.unwrap_or_default()
-            } else {
-                Some(other) != date
-            }
-        };
-        if let Some(matrix) = matrix.filter(|_| own.iter().flatten().any(binds)) {
-            fields.fault(matrix, key, format_args!("job {job} has dates for single operations, and only a whole job's can be honoured"));
-        }
-        dates.extend(date.map(|date| (job, date)));
-    }
-    dates
-}
-
-fn rows<T>(
-    fields: &mut Fields<'_, '_>,
-    matrix: Option<Node<'_>>,
-    key: &'static str,
-    mut read: impl FnMut(&mut Fields<'_, '_>, Node<'_>) -> T,
-) -> Vec<Vec<T>> {
-    let (mut rows, mut count) = (Vec::new(), 0);
-    fields.each(matrix, key, |fields, row| {
-        let mut own = Vec::new();
-        fields.each(Some(row), "", |fields, cell| {
-            own.push(read(fields, cell));
-            count += 1;
-            within("operations", count, MAX_OPERATIONS)
-        });
-        rows.push(own);
-        within("operations", count.max(rows.len()), MAX_OPERATIONS)
-    });
-    rows
-}
-
-fn one_or_more<T>(
-    fields: &mut Fields<'_, '_>,
-    node: Node<'_>,
-    mut read: impl FnMut(&mut Fields<'_, '_>, Node<'_>) -> Option<T>,
-) -> Vec<T> {
-    if !node.is_list() {
-        return read(fields, node).into_iter().collect();
-    }
-    let mut all = Vec::new();
-    fields.each(Some(node), "", |fields, element| {
-        all.extend(read(fields, element));
-        within("alternatives", all.len(), MAX_MACHINES)
-    });
-    all
 }

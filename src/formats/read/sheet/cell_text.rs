@@ -1,7 +1,7 @@
 //! What a cell's text shows it to be, and the parts of a cell that lists several things.
 
 use crate::formats::read::names::words;
-use crate::formats::read::unit::spelt_parts;
+use crate::formats::read::unit::{Unit, spelt_parts};
 use crate::shop::{DateError, When};
 
 /// A longer cell is no keyword, and is not worth normalising.
@@ -10,9 +10,42 @@ pub const MAX_KEYWORD_BYTES: usize = 100;
 /// Stands for a formula that was saved without its value, which must not pass for a blank or a 0.
 pub const UNCALCULATED: &str = "#formula without a saved value";
 
-const TOTALS: &str = "total, totals, subtotal, sub total, grand total, sum, average, total time, \
-    total hours, total minutes, total load, total per machine, summe, gesamt, totale, suma, razem, \
-    合计, итого";
+/// A row of totals is labelled with one of these, and then at most with words of the second list.
+const TOTALS: [&str; 13] = [
+    "total",
+    "totals",
+    "subtotal",
+    "sum",
+    "average",
+    "mean",
+    "summe",
+    "gesamt",
+    "totale",
+    "suma",
+    "razem",
+    "合计",
+    "итого",
+];
+const BESIDE_TOTALS: [&str; 18] = [
+    "grand",
+    "sub",
+    "time",
+    "times",
+    "processing",
+    "duration",
+    "load",
+    "work",
+    "workload",
+    "per",
+    "by",
+    "of",
+    "in",
+    "all",
+    "machine",
+    "machines",
+    "jobs",
+    "orders",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CellKind {
@@ -64,12 +97,16 @@ pub fn is_dash(text: &str) -> bool {
 
 /// Whether it labels a row of totals.
 pub fn is_total(text: &str) -> bool {
-    let is_label =
-        text.len() <= MAX_KEYWORD_BYTES && !text.contains(|it: char| it.is_ascii_digit());
-    is_label && {
-        let key = words(text);
-        TOTALS.split(',').any(|total| total.trim() == key)
+    if text.len() > MAX_KEYWORD_BYTES || text.contains(|it: char| it.is_ascii_digit()) {
+        return false;
     }
+    let key = words(text);
+    let is_beside = |word| {
+        BESIDE_TOTALS.contains(&word)
+            || (word.len() > 1 || text.contains('(')) && Unit::known(word).is_some()
+    };
+    key.split(' ').any(|word| TOTALS.contains(&word))
+        && key.split(' ').all(|word| TOTALS.contains(&word) || is_beside(word))
 }
 
 /// What a numbered label has beside its digits, as the "Op" of "Op10".

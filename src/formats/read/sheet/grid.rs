@@ -82,6 +82,10 @@ impl Grid {
         Ok(())
     }
 
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
     pub fn text_bytes(&self) -> usize {
         self.text.len()
     }

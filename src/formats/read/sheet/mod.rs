@@ -11,5 +11,5 @@ pub(super) use cell_text::{
     machine_parts, route_steps, stem,
 };
 pub(super) use delimited::{declared_delimiter, delimited, first_rows};
-pub(super) use grid::{Grid, MAX_TEXT_BYTES, Row};
+pub(super) use grid::{Grid, MAX_CELLS, MAX_TEXT_BYTES, Row};
 pub(super) use workbook::{MAX_SHEETS, workbook};

@@ -21,14 +21,13 @@ const PAIR_WORDS: &str = "first second third op operation step";
 pub const CHOICE_WORDS: &str =
     "alt alternative alternatives alternate backup secondary primary option";
 const PIECES: &str = "unit piece pc pcs part item ea stk";
-/// A heading that ends in one of these is no machine's, though its cells are numbers.
-const FACTS: &str = "id no nr number code date cost price kg mm qty quantity percent";
 /// These end a machine's heading as its unit. A shorter word might be part of its name.
 const UNITS_WITHOUT_BRACKETS: &str = "hours hrs minutes mins min seconds secs sec";
 
 /// Each list's phrases without their spaces, with their role and their place in its list.
-static VOCABULARY: LazyLock<[HashMap<String, (Role, usize)>; 3]> = LazyLock::new(|| {
-    [Phrases::Headings, Phrases::Timed, Phrases::Within].map(|list| {
+static VOCABULARY: LazyLock<[HashMap<String, (Role, usize)>; 5]> = LazyLock::new(|| {
+    use Phrases::{Anywhere, Ending, Headings, Timed, Within};
+    [Headings, Timed, Anywhere, Ending, Within].map(|list| {
         let entries = Role::ALL.iter().rev().flat_map(|&role| {
             let ranked = role.phrases(list).enumerate();
             ranked.map(move |(rank, phrase)| (split_words(phrase).concat(), (role, rank)))
@@ -36,6 +35,12 @@ static VOCABULARY: LazyLock<[HashMap<String, (Role, usize)>; 3]> = LazyLock::new
         entries.collect()
     })
 });
+
+/// Of the roles that a heading's words suggest, these say the most about it, in this order.
+const TELLING: [Role; 7] = {
+    use Role::{Carry, Due, Machine, Quantity, Release, Setup, Unsupported};
+    [Unsupported, Due, Release, Setup, Quantity, Carry, Machine]
+};
 
 /// "Run time" comes after "duration" and "processing time", and before a bare "time".
 const TIMED_RANK: usize = 4;
@@ -71,7 +76,13 @@ impl<'a> Heading<'a> {
         }
         let bracketed =
             text.strip_suffix([')', ']', '）']).and_then(|it| it.rsplit_once(['(', '[', '（']));
-        let (before, inside) = bracketed.unwrap_or((text, ""));
+        let (mut before, mut inside) = bracketed.unwrap_or((text, ""));
+        if inside == "s"
+            && look_up(&split_words(before), false).is_some_and(|it| it.0 == Role::Machine)
+        {
+            // "Machine(s)" is a plural.
+            (before, inside) = (before.trim_end(), "");
+        }
         let (mut words, mut inner) = (split_words(before), split_words(inside));
         heading.is_per_piece =
             strip_per_piece(&mut words, before) | strip_per_piece(&mut inner, inside);
@@ -112,20 +123,24 @@ impl<'a> Heading<'a> {
             (self.name, self.unit) = (name.trim_end(), Unit::known(last));
             self.words.pop();
         }
-        let (first, last) = (self.words.first(), self.words.last());
-        let is_note = |word: &String| {
-            ["note", "comment", "remark", "descr"].iter().any(|it| word.starts_with(it))
+        let [.., anywhere, ending, within] = &*VOCABULARY;
+        let among = |list: &HashMap<String, (Role, usize)>| {
+            let roles = self.words.iter().filter_map(|word| Some(list.get(word)?.0));
+            roles.min_by_key(|role| {
+                TELLING.iter().position(|it| it == role).unwrap_or(TELLING.len())
+            })
         };
-        let is_fact = last.is_some_and(|it| has(FACTS, it)) || first.is_some_and(is_note);
-        self.hint = self.words.iter().find_map(|word| Some(VOCABULARY[2].get(word)?.0));
+        let (named, hint) = (among(anywhere), among(within));
+        let ended = self.words.last().and_then(|word| Some(ending.get(word)?.0));
+        let is_rule =
+            |role: &Role| matches!(role, Role::Release | Role::Unsupported | Role::Machine);
+        let named = named.or(ended.map(|role| hint.filter(is_rule).unwrap_or(role)));
+        self.hint = hint;
         (self.role, self.rank) = match found {
             Some((Role::Weight, _)) if has("kg g t lb lbs", self.bracket) => (Some(Role::Carry), 0),
             Some((Role::Duration, rank)) if self.is_per_piece => (Some(Role::PerPiece), rank),
             Some((role, rank)) => (Some(role), rank),
-            None if self.has_word("due deadline") => (Some(Role::Due), UNIT_RANK),
-            None if first.is_some_and(|word| word == "total") => (Some(Role::Ignore), 0),
-            None if is_fact => (self.hint.or(Some(Role::Carry)), UNIT_RANK),
-            None => (None, 0),
+            None => (named, UNIT_RANK),
         };
         let is_plain = |word: &&String| {
             !word.starts_with(char::is_numeric)
@@ -133,7 +148,7 @@ impl<'a> Heading<'a> {
                 && !has(CHOICE_WORDS, word)
         };
         let plain: Vec<_> = self.words.iter().filter(is_plain).cloned().collect();
-        if self.role.is_none() && plain.len() < self.words.len() {
+        if found.is_none() && named.is_none() && plain.len() < self.words.len() {
             let is_alternative = self.words.first().is_some_and(|word| word.starts_with("alt"));
             let bare = (plain.is_empty() && is_alternative).then_some(Role::Machine);
             self.numbered = look_up(&plain, self.unit.is_some()).map(|(role, _)| role).or(bare);
@@ -163,7 +178,7 @@ pub fn has(list: &str, word: &str) -> bool {
 
 /// The role of these words, and its rank.
 fn look_up(words: &[String], is_timed: bool) -> Option<(Role, usize)> {
-    let [headings, timed, _] = &*VOCABULARY;
+    let [headings, timed, ..] = &*VOCABULARY;
     let without = |lists: &[&str]| -> String {
         let kept = words.iter().filter(|word| !lists.iter().any(|list| has(list, word)));
         kept.map(String::as_str).collect()

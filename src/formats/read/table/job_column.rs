@@ -90,6 +90,7 @@ fn by_cells(table: &mut Table<'_>, names_machines: bool) -> Option<usize> {
     let is_series = stems.len() > 1 && stems.iter().all(|stem| stem.is_some() && *stem == stems[0]);
     let is_number = match first.role {
         None if first.heading.text.is_empty() => true,
+        None if first.heading.has_word("n i j") && first.heading.words.len() == 1 => true,
         None if names_machines => table.repeats(0),
         None if first.heading.stem().is_some() || first.unit().is_some() => false,
         None => is_counting(table, first.index) || (is_series && !table.repeats(0)),

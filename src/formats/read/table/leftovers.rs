@@ -60,7 +60,10 @@ pub fn settle_work(table: &mut Table<'_>, options: &ReadOptions) {
             {
                 Role::Release
             }
-            None if column.heading.hint.is_some()
+            None if column.heading.hint == Some(Role::Setup) && has_operations && is_timed => {
+                Role::Setup
+            }
+            None if column.heading.hint.is_some_and(|it| it != Role::Step)
                 || (is_timed && shape != Shape::MachineColumns) =>
             {
                 Role::Unsupported

@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::column::Column;
 use super::columns::Table;
+use super::doubts;
 use super::heading::has;
 use super::job_column::is_counting;
 use crate::formats::read::account::Shape;
@@ -184,7 +185,7 @@ fn take_likely(table: &mut Table<'_>) {
         let column = &table.columns[at];
         let is_timed = column.cells.are_mostly_times();
         let is_machine = match column.role {
-            None => column.heading.hint != Some(Role::Release) || !column.heading.speaks_of_time(),
+            None => column.heading.hint != Some(Role::Release) || column.heading.stem().is_some(),
             Some(Role::Setup | Role::Wait | Role::From | Role::To) => is_timed,
             Some(Role::Operation) => {
                 is_timed && has_one_row_each && column.heading.words.len() == 1
@@ -217,21 +218,7 @@ fn take_likely(table: &mut Table<'_>) {
             table.columns[at].assign(Role::Times);
         }
     }
-    for at in table.find(|it| it.is(Role::Carry) && !it.is_given && it.cells.are_mostly_times()) {
-        let heading = &table.columns[at].heading;
-        if heading.role == Some(Role::Job) && !heading.has_word("id no nr number order code index")
-        {
-            table.note(
-                at,
-                format_args!(
-                    "not taken for a machine; if it is one, add {}",
-                    table.flag(at, Role::Machine)
-                ),
-            );
-        }
-    }
     attach_setups(table);
-    warn_of_order(table);
     if let [parts @ .., last] = &table.find(|it| it.is(Role::Times))[..]
         && parts.len() > 1
         && table.sample().count() > 3
@@ -247,34 +234,7 @@ fn take_likely(table: &mut Table<'_>) {
             format_args!("passed over, as it is the sum of the others; {flag} reads it"),
         );
     }
-    for at in table.find(|it| it.is(Role::Times) && !it.is_given) {
-        let (heading, flag) = (&table.columns[at].heading, table.flag(at, Role::Ignore));
-        if heading.role == Some(Role::Setup) || heading.has_word("setup changeover wait waiting") {
-            table.warn(
-                at,
-                format_args!("is planned as a machine of its own; if it is none, add {flag}"),
-            );
-        } else if heading.hint.or(heading.role).is_some()
-            && heading.unit.is_none()
-            && heading.stem().is_none()
-        {
-            table.note(at, format_args!("taken for a machine; if it is none, add {flag}"));
-        }
-    }
-}
-
-/// Programs sort "M10" before "M2", which is hardly the order in which jobs visit them.
-fn warn_of_order(table: &mut Table<'_>) {
-    let machines = table.find(|it| it.is(Role::Times));
-    let number = |&at: &usize| {
-        let heading = &table.columns[at].heading;
-        heading.stem().filter(|&stem| table.columns[machines[0]].heading.stem() == Some(stem))?;
-        heading.words.last()?.parse::<u32>().ok()
-    };
-    let numbers: Option<Vec<u32>> = machines.iter().map(number).collect();
-    if numbers.is_some_and(|all| !all.is_sorted() && all.is_sorted_by_key(|it| it.to_string())) {
-        table.warn(machines[1], "flow jobs go left to right, though the machines' numbers do not");
-    }
+    doubts::remark(table);
 }
 
 /// "Saw setup" beside "Saw" is part of that machine's time.

@@ -3,6 +3,7 @@
 
 mod column;
 mod columns;
+mod doubts;
 mod header;
 mod heading;
 mod job_column;
@@ -12,6 +13,7 @@ mod machine_columns;
 mod matrices;
 mod orientation;
 mod separator;
+mod shops;
 mod subject;
 mod work;
 
@@ -19,4 +21,5 @@ pub(super) use column::Column;
 pub(super) use columns::{Remark, Table, is_called};
 pub(super) use orientation::oriented;
 pub(super) use separator::{bare_matrix, text_sheet};
-pub(super) use subject::{Shop, Shops, is_settings};
+pub(super) use shops::{Shop, Shops};
+pub(super) use subject::is_settings;

@@ -24,7 +24,7 @@ pub fn understand(table: &mut Table<'_>, options: &ReadOptions) -> Result<(), St
         table.mark_varying(job);
     }
     let repeats = |table: &Table<'_>| job.is_some_and(|job| table.repeats(job));
-    if !table.has(Role::Machine) && !table.has(Role::Route) {
+    if !table.has(Role::Machine) && !table.has(Role::Route) && options.machines.is_empty() {
         infer_machine(table, repeats);
     }
     let has_steps = [Role::Step, Role::Stage, Role::Operation].iter().any(|&it| table.has(it));
@@ -134,8 +134,15 @@ fn infer_machine(table: &mut Table<'_>, repeats: impl Fn(&Table<'_>) -> bool) {
         return;
     }
     let is_named = |it: &Column<'_>| it.varies && !it.is_given && it.cells.are_mostly_words();
-    let candidates = [
-        table.find(|it| it.is(Role::Group) && it.heading.words.len() > 1),
+    let is_label = |it: &Column<'_>| !it.is_given && it.cells.are_mostly_words();
+    let is_spare =
+        |it: &Column<'_>| it.is_open() || it.is(Role::Unsupported) && it.heading.hint.is_some();
+    let is_hinted = |it: &Column<'_>| {
+        it.heading.hint == Some(Role::Machine) && (it.is_open() || it.is(Role::Group))
+    };
+    let hinted =
+        table.find(|it| is_hinted(it) && (is_label(it) || it.varies || it.is(Role::Group)));
+    let varying = [
         table.find(|it| is_named(it) && it.is_open()),
         table.find(|it| {
             is_named(it) && matches!(it.role, Some(Role::Operation | Role::Step | Role::Stage))
@@ -143,13 +150,28 @@ fn infer_machine(table: &mut Table<'_>, repeats: impl Fn(&Table<'_>) -> bool) {
         table.find(|it| is_named(it) && matches!(it.role, Some(Role::Unsupported | Role::Group))),
         table.find(|it| it.varies && !it.is_given && it.is(Role::Stage) && has_duration),
     ];
-    let is_group = !candidates[0].is_empty();
-    let Some(&at) = candidates.iter().flatten().next().filter(|_| is_group || repeats(table))
-    else {
-        return;
+    let varying = varying.concat().first().copied().filter(|_| repeats(table));
+    // Jobs of one operation each share their machines, so that those names come again.
+    let shared = table.find(|it| has_duration && is_label(it) && is_spare(it));
+    let shared = shared
+        .into_iter()
+        .find(|&at| table.texts(at).count() == table.sample().count() && table.repeats(at));
+    let at = match (hinted.first().copied().filter(|_| has_duration).or(varying), shared) {
+        (Some(at), _) => at,
+        (None, Some(at)) if !table.has(Role::Kind) => at,
+        (None, Some(at)) => {
+            return table.note(
+                at,
+                format_args!("if these are the machines, add {}", table.flag(at, Role::Machine)),
+            );
+        }
+        (None, None) => return,
     };
     table.columns[at].assign(Role::Machine);
-    table.note(at, "taken for the machine, as no heading names one");
+    table.note(
+        at,
+        format_args!("taken for the machine; if it is none, add {}", table.flag(at, Role::Carry)),
+    );
     if let ([duration], false) = (&open_times[..], has_duration) {
         table.columns[*duration].assign(Role::Duration);
         table.note(*duration, "taken for the duration, as it has the only times");
@@ -168,7 +190,8 @@ fn infer_duration(table: &mut Table<'_>) -> Result<(), String> {
     };
     let is_time = |&at: &usize| {
         let heading = &table.columns[at].heading;
-        heading.hint.is_none() && (heading.speaks_of_time() || is_spelt(at))
+        heading.hint.is_none_or(|it| matches!(it, Role::Machine | Role::Step))
+            && (heading.speaks_of_time() || is_spelt(at))
     };
     if let [only] = numbers.iter().copied().filter(is_time).collect::<Vec<_>>()[..] {
         let is_per_piece = table.columns[only].heading.is_per_piece;
@@ -208,7 +231,22 @@ fn keep_one_pair(table: &mut Table<'_>) {
 
 /// Chooses the column that orders a job's rows.
 fn settle_steps(table: &mut Table<'_>, job: Option<usize>) {
-    let candidates = [Role::Step, Role::Operation].map(|role| table.ranked(role)).concat();
+    let mut candidates = [Role::Step, Role::Operation].map(|role| table.ranked(role)).concat();
+    let is_hinted = |it: &Column<'_>| match it.role {
+        None => it.heading.hint == Some(Role::Step) && !it.heading.speaks_of_time(),
+        Some(Role::Carry) => {
+            it.heading.hint == Some(Role::Step)
+                || it.heading.has_word("index no nr number") && it.heading.words.len() == 1
+        }
+        _ => false,
+    };
+    let hinted =
+        table.find(|it| is_hinted(it) && !it.is_given && it.varies && it.cells.are_mostly_times());
+    // The number of a step begins anew with each job, where that of a row or an order does not.
+    candidates.extend(hinted.into_iter().filter(|&at| {
+        table.columns[at].heading.role.is_none()
+            || (table.repeats(at) && table.texts(at).any(|text| text == "1"))
+    }));
     let is_numbered = |at: usize| {
         let mut stems = table.texts(at).map(stem);
         table.columns[at].cells.are_mostly_times()

@@ -22,6 +22,7 @@ fn the_column_of_jobs_is_found_without_a_known_heading() {
             "Job,Saw,Mill,Duration\nA,5,6,11\nB,7,8,15\nC,9,1,10",
             "Job,Saw,Mill,Total processing time,Unit cost,Batch\nA,5,6,11,2,70\nB,7,8,15,2,71\nC,9,1,10,3,72",
             "Job,Machines,\n,Saw,Mill\nA,5,6\nB,7,8\nC,9,1",
+            "Job,Job priority,Order value,Penalty per hour,Saw,Mill\nA,1,90,2,5,6\nB,2,80,2,7,8\nC,1,70,2,9,1\nTOTAL (min),,,,21,15",
             "Machine,A,B,C\nSaw,5,7,9\nMill,6,8,1",
         ],
     );
@@ -82,6 +83,8 @@ fn dates_and_weights_are_never_machines() {
         ("ready_time", "due_minute"),
         ("Earliest start", "Delivery date"),
         ("RELEASETIME", "Customer due"),
+        ("Start no earlier than", "Need by"),
+        ("Order release", "Promised"),
         ("r_j", "d_j"),
         ("Available from", "Due by"),
     ] {
@@ -151,6 +154,7 @@ fn a_reading_that_the_owner_may_well_not_mean_earns_a_warning() {
     let warnings = |sheet| read(sheet).to_spec().warnings.concat();
     assert_has(&warnings("job,duration\nA,5"), "for a single machine, add --machines");
     assert_has(&warnings("job,M1,M10,M2\nA,5,6,7"), "flow jobs go left to right");
+    assert_has(&warnings("job,Slot,Saw\nA,8:20,6"), "if these are times of day");
     assert_eq!(warnings("job,kind,duration\nA,flow,5") + &warnings("job,M2,M1\nA,5,6"), "");
 }
 

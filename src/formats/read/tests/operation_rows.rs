@@ -24,6 +24,8 @@ fn headings_are_understood_by_their_words() {
         "Zlecenie,Operacja,Maszyna,Czas",
         "job,task,machine,Cutting time",
         "Job,Stage,Machine,Time",
+        "Job,Order of operation,Machine(s),Time",
+        "Job,Index,Target machine,Time required",
         "工件,工序,机器,加工时间",
     ]
     .map(|header| format!("{header}\nA,2,Mill,6\nB,1,Mill,2\nA,1,Saw,4\n"));
@@ -48,6 +50,20 @@ fn rows_are_found_however_they_are_laid_out() {
             "Task,Machine,Duration\nA,Saw,4\nA,Mill,6\nB,Mill,2",
         ],
     );
+}
+
+#[test]
+fn jobs_of_one_operation_each_show_their_machines_by_sharing_them() {
+    let rows = "\nA,Kim,5\nB,Kim,6\nC,Lee,3";
+    for heading in ["Doctor", "Sted", "Processing station"] {
+        assert_eq!(
+            work(format!("Patient,{heading},Minutes{rows}")),
+            "A: Kim 5; B: Kim 6; C: Lee 3"
+        );
+    }
+    let with_kinds = "job,kind,Site,duration\nA,flow,East,5\nB,open,East,6";
+    assert_has(&work(with_kinds), "A: M1 5, M2 5, M3 5");
+    assert_has(&told(with_kinds, &ReadOptions::default()), "--column Site=machine");
 }
 
 #[test]
@@ -124,6 +140,7 @@ fn times_for_one_piece_are_multiplied_and_set_ups_added() {
             "job,machine,Quantity,Run time (min/pc),Set-up (min)\nA,Saw,10,3,5\nA,Mill,,1,0",
             "job,machine,Lot size,Cycle time (min),Setup time (h)\nA,Saw,10 pcs,2,0.25\nA,Mill,10,1,-",
             "job,machine,Pieces,Time per piece,Changeover per batch\nA,Saw,30,1,5\nA,Mill,30,0.3333333333333333,",
+            "job,machine,Planned qty,unit_processing_time,Machine setup time\nA,Saw,10,3,5\nA,Mill,10,1,",
             "job,Qty,Saw (min/pc),Saw setup (min),Mill (min/pc)\nA,10,3,5,1",
         ],
     );
@@ -148,6 +165,7 @@ fn a_rule_that_cannot_be_honoured_stays_with_the_instance() {
         ("Operator", "Kim", "Lee"),
         ("workers_required", "1", "2"),
         ("Required skill", "CNC", "CNC"),
+        ("Assigned to", "Kim", "Lee"),
         ("Tool no", "7", "8"),
         ("Max wait (min)", "5", "5"),
         ("Priority", "1", "1"),

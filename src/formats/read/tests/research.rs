@@ -25,6 +25,10 @@ fn jobs_may_differ_in_length() {
         assert_has(&refusal(text), "--format jobshop");
         assert_has(&work_as(text, Flowshop), "their own orders of machines");
     }
+    assert_eq!(
+        work_as(r#"[[["Saw", 5], ["Mill", 6]], [["Saw", 7]]]"#, Jobshop),
+        "J1: Saw 5, Mill 6; J2: Saw 7"
+    );
     assert_eq!(work_as("1 2\n1 5 0 6 -1 -1\n", Jobshop), "J1: M2 5, M1 6");
 }
 

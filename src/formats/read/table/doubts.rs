@@ -1,0 +1,61 @@
+//! Tells the user of the columns in a grid that may or may not be machines.
+
+use super::columns::Table;
+use crate::formats::read::role::Role;
+
+/// Hardly an operation takes this many hours where the others take minutes, but a day begins then.
+const MORNING: u32 = 5;
+
+pub fn remark(table: &mut Table<'_>) {
+    for at in table.find(|it| it.is(Role::Carry) && !it.is_given && it.cells.are_mostly_times()) {
+        let (heading, flag) = (&table.columns[at].heading, table.flag(at, Role::Machine));
+        if heading.role == Some(Role::Job) && !heading.has_word("id no nr number order code index")
+        {
+            table.note(at, format_args!("not taken for a machine; if it is one, add {flag}"));
+        }
+    }
+    let machines = table.find(|it| it.is(Role::Times));
+    let numbered =
+        machines.iter().filter(|&&at| table.columns[at].heading.stem().is_some()).count();
+    let is_hour = |text: &str| {
+        text.split_once(':')
+            .is_some_and(|it| it.0.parse().is_ok_and(|hour| (MORNING..24).contains(&hour)))
+    };
+    let has_numbers = machines.iter().any(|&at| table.texts(at).any(|text| !text.contains(':')));
+    for &at in machines.iter().filter(|&&at| !table.columns[at].is_given).collect::<Vec<_>>() {
+        let (column, flag) = (&table.columns[at], table.flag(at, Role::Ignore));
+        let heading = &column.heading;
+        let is_odd = numbered > 1 && numbered + 1 == machines.len();
+        let is_suspect = heading.role.is_some() || heading.hint == Some(Role::Unsupported);
+        if heading.role == Some(Role::Setup) || heading.has_word("setup changeover wait waiting") {
+            table.warn(
+                at,
+                format_args!("is planned as a machine of its own; if it is none, add {flag}"),
+            );
+        } else if has_numbers && column.cells.times > 0 && table.texts(at).all(is_hour) {
+            let flag = table.flag(at, Role::Release);
+            table.warn(
+                at,
+                format_args!(
+                    "is planned as a machine; if these are times of day, add such as {flag}"
+                ),
+            );
+        } else if (is_odd || is_suspect && heading.unit.is_none()) && heading.stem().is_none() {
+            table.note(at, format_args!("taken for a machine; if it is none, add {flag}"));
+        }
+    }
+    warn_of_order(table, &machines);
+}
+
+/// Programs sort "M10" before "M2", which is hardly the order in which jobs visit them.
+fn warn_of_order(table: &mut Table<'_>, machines: &[usize]) {
+    let number = |&at: &usize| {
+        let heading = &table.columns[at].heading;
+        heading.stem().filter(|&stem| table.columns[machines[0]].heading.stem() == Some(stem))?;
+        heading.words.last()?.parse::<u32>().ok()
+    };
+    let numbers: Option<Vec<u32>> = machines.iter().map(number).collect();
+    if numbers.is_some_and(|all| !all.is_sorted() && all.is_sorted_by_key(|it| it.to_string())) {
+        table.warn(machines[1], "flow jobs go left to right, though the machines' numbers do not");
+    }
+}
