@@ -40,7 +40,7 @@ pub fn shop_with_giant(random: &mut Rng, jobs: usize, rivals: bool) -> (Vec<Time
 pub fn seeded_shop(seed: u64, most_jobs: usize) -> (Vec<Time>, Vec<Time>) {
     let mut random = Rng::with_seed(seed);
     let [any_size, enough] = [1, 4].map(|least| random.usize(least..=most_jobs));
-    match seed % 4 {
+    match random.u8(..4) {
         0 => any_shop(&mut random, any_size),
         3 => shop_near_the_thresholds(&mut random, enough),
         kind => shop_with_giant(&mut random, enough, kind == 2),
