@@ -129,7 +129,7 @@ impl Run {
             id: BatchId(row.take()?).run(row.take_u32()?),
             name: row.take()?,
             state: {
-                let word = row.take_word()?;
+                let word: &str = row.take()?;
                 let state = RunState::ALL.into_iter().find(|state| state.as_str() == word);
                 state.ok_or_else(|| StoreError::Corrupt(format!("a run's state is {word:?}")))?
             },
@@ -140,7 +140,7 @@ impl Run {
             started_at: row.take()?,
             finished_at: row.take()?,
             objective: row
-                .take_word()?
+                .take::<&str>()?
                 .parse()
                 .map_err(|it| StoreError::Corrupt(format!("{it}")))?,
             score: Score::read(row)?,

@@ -3,8 +3,6 @@
 use std::fs::{self, File};
 use std::path::Path;
 
-use futures_util::TryStreamExt;
-
 use crate::store::database::{Backend, Store};
 use crate::store::error::{Result, StoreError};
 use crate::store::ids::BatchId;
@@ -62,7 +60,7 @@ pub struct Copied {
 /// have no daemon, or both would solve its queued runs.
 pub async fn copy(from: &Path, to: &Location) -> Result<Copied> {
     let (_lock, source) = sqlite::lock_and_check(from).await?;
-    copy_snapshot(Connection::Sqlite(source.acquire().await?), to).await
+    copy_snapshot(source, to).await
 }
 
 /// Writes a consistent copy of a database, live or not, to a new SQLite file.
@@ -91,10 +89,9 @@ pub async fn backup(from: &Location, to: &Path) -> Result<()> {
 async fn write_backup(from: &Location, to: &Path) -> Result<()> {
     match from {
         Location::Sqlite(path) => {
-            let source = sqlite::open_checked(path).await?;
+            let mut source = sqlite::open_checked(path).await?;
             let name = Path::new(".").join(to);
             let name = name.to_str().ok_or(StoreError::Other("the path is not UTF-8".into()))?;
-            let mut source = Connection::Sqlite(source.acquire().await?);
             source.execute("VACUUM INTO ?", args![name]).await.map(drop)
         }
         Location::Postgres(_) => {
@@ -186,23 +183,31 @@ async fn transfer(
     (select, insert): (&str, &str),
     kinds: &[Value<'static>],
 ) -> Result<()> {
-    let mut selected = source.stream(select, args![batch])?;
-    loop {
-        let (mut rows, mut bytes) = (Vec::new(), 0);
-        while rows.len() < FLUSH_ROWS && bytes < FLUSH_BYTES {
-            let Some(row) = selected.try_next().await? else { break };
-            bytes += values(&row, kinds)?.iter().map(Value::bytes).sum::<usize>();
-            rows.push(row);
+    let (mut rows, mut bytes) = (Vec::new(), 0);
+    let gather = async |row| {
+        bytes += values(&row, kinds)?.iter().map(Value::bytes).sum::<usize>();
+        rows.push(row);
+        if rows.len() == FLUSH_ROWS || bytes >= FLUSH_BYTES {
+            bytes = 0;
+            insert_rows(tx, insert, std::mem::take(&mut rows), kinds).await?;
         }
-        let mut flat = Vec::new();
-        for row in &rows {
-            flat.extend(values(row, kinds)?);
-        }
-        tx.execute_rows(insert, &flat, kinds.len(), &[]).await?;
-        if rows.len() < FLUSH_ROWS && bytes < FLUSH_BYTES {
-            return Ok(());
-        }
+        Ok(())
+    };
+    source.for_each_row(select, args![batch], gather).await?;
+    insert_rows(tx, insert, rows, kinds).await
+}
+
+async fn insert_rows(
+    tx: &mut Transaction,
+    sql: &str,
+    rows: Vec<Row>,
+    kinds: &[Value<'_>],
+) -> Result<()> {
+    let mut flat = Vec::new();
+    for row in &rows {
+        flat.extend(values(row, kinds)?);
     }
+    tx.execute_rows(sql, &flat, kinds.len(), &[]).await.map(drop)
 }
 
 fn values<'r>(row: &'r Row, kinds: &[Value<'_>]) -> Result<Vec<Value<'r>>> {

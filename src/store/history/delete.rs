@@ -113,7 +113,7 @@ impl Write for Discard {
 
 /// Removes a batch's runs, and the instances that nothing else uses.
 async fn delete_runs(tx: &mut Transaction, id: BatchId) -> Result<()> {
-    let used = tx.fetch_bulk(INSTANCES_USED, args![id]).await?;
+    let used = tx.fetch(INSTANCES_USED, args![id]).await?;
     // Runs go before checkpoints: a heartbeat of release 0.1.0 locks only its run to save one.
     tx.execute("DELETE FROM runs WHERE batch = ?", args![id]).await?;
     tx.execute("DELETE FROM checkpoints WHERE batch = ?", args![id]).await?;

@@ -72,7 +72,7 @@ impl Store {
         let sql = FullRun::select("batch = ? AND sequence > ? ORDER BY sequence LIMIT ?");
         let instance = if with_instances { PAGE_BLOB_BYTES } else { 0 };
         let values = args![PAGE_BLOB_BYTES, instance, instance, batch.id, after, PAGE_RESULTS];
-        let mut rows = self.reader().await?.fetch_bulk(&sql, values).await?;
+        let mut rows = self.reader().await?.fetch(&sql, values).await?;
         let results = rows.iter_mut().map(FullRun::read).collect::<Result<_>>()?;
         Ok((results, rows.len() == PAGE_RESULTS))
     }

@@ -12,7 +12,7 @@ use tokio::time::timeout;
 use tokio_util::task::AbortOnDropHandle;
 
 use crate::store::error::{Result, StoreError};
-use crate::store::pool::Pool;
+use crate::store::pool::postgres::Pool;
 use crate::store::sql::{Connection, Shared, Transaction, Write};
 
 static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");

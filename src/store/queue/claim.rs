@@ -21,7 +21,7 @@ use crate::store::sql::{Row, Transaction, args};
 const BUNDLE_TIME: Duration = Duration::from_millis(10);
 
 /// The most runs in one claim, which keeps its transaction about as short as a bundle.
-const MAX_CLAIM: usize = 768;
+const MAX_CLAIM: usize = 1536;
 
 /// A batch's bundles grow with its record: to this many runs for each one that has ended.
 const GROWTH: i64 = 8;
@@ -206,7 +206,7 @@ impl Claimer<'_> {
             let wanted = fitting.clamp(1, share);
 
             let values = args![&*batch.owner, batch.status, batch.id, wanted];
-            let mut rows = tx.fetch_bulk(NEXT_RUNS, values).await?;
+            let mut rows = tx.fetch(NEXT_RUNS, values).await?;
             let claims = rows.iter_mut().map(|row| Claim::read(batch, row));
             let mut claims = claims.collect::<Result<Vec<_>>>()?;
             if let Some(suspect) = claims.iter().position(|claim| claim.is_suspect) {

@@ -65,7 +65,7 @@ impl Write for ReadLeases {
         let mut leases = Vec::new();
         for mut row in tx.fetch(RUNNING_BATCHES, &[]).await? {
             let (batch, owner) = (BatchId(row.take()?), row.take::<String>()?);
-            for mut row in tx.fetch_bulk(&sql, args![&owner, batch]).await? {
+            for mut row in tx.fetch(&sql, args![&owner, batch]).await? {
                 let run = batch.run(row.take_u32()?);
                 let lease = Lease { run, attempt: row.take_u32()?, crashes: row.take_u32()? };
                 let ends_at: i64 = row.take()?;

@@ -232,7 +232,10 @@ async fn sqlite_is_past_the_wal_reset_bug_and_syncs_every_commit() {
     let (store, _folder) = on_sqlite().await;
     let Backend::Sqlite(database) = &store.backend else { unreachable!() };
     let mut db = database.writing().await.unwrap();
-    let mut text = async |sql| db.fetch(sql, &[]).await.unwrap()[0].take::<String>().unwrap();
+    let mut text = async |sql| {
+        let row = db.fetch(sql, &[]).await.unwrap().remove(0);
+        row.get::<String>(0).unwrap_or_else(|_| row.get::<i64>(0).unwrap().to_string())
+    };
     let version = text("SELECT sqlite_version()").await;
     let parts: Vec<u32> = version.split('.').map(|part| part.parse().unwrap()).collect();
     assert!(parts > vec![3, 51, 2], "{version}");
@@ -253,6 +256,7 @@ async fn a_batch_that_is_written_in_parts_is_seen_whole_or_leaves_nothing() {
     // Each poll lets it write at most one more part.
     while count(&store, "runs").await == 0 {
         assert!(futures_util::poll!(&mut submitting).is_pending());
+        tokio::task::yield_now().await;
     }
     store.shrink().await.unwrap();
     assert!(

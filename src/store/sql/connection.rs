@@ -1,27 +1,19 @@
 //! One way to run a statement on either database.
 
-use std::time::Duration;
-
-use futures_util::stream::BoxStream;
-use futures_util::{FutureExt, StreamExt, TryStreamExt};
-use sqlx::Sqlite;
-use sqlx::pool::PoolConnection;
+use futures_util::{FutureExt, TryStreamExt};
 
 use super::row::Row;
-use super::statement::{Value, postgres_query, sqlite_query};
+use super::statement::{Value, postgres_query, sqlite_statement};
 use crate::store::error::Result;
-use crate::store::pool::Pooled;
+use crate::store::pool::{postgres, sqlite};
 
 /// The most rows in one SQLite statement. Each takes a power of two, so that few are prepared.
 const SQLITE_ROWS: usize = 1024;
 
-/// See [`Connection::fetch_bulk`]. The pause is the timer's next tick, within a millisecond.
-const ROWS_AWAITED_SINGLY: usize = 16;
-const GATHERING: Duration = Duration::from_micros(1);
-
+#[allow(clippy::large_enum_variant, reason = "there are few, and they are not kept in lists")]
 pub enum Connection {
-    Sqlite(PoolConnection<Sqlite>),
-    Postgres(Pooled),
+    Sqlite(sqlite::Pooled),
+    Postgres(postgres::Pooled),
 }
 
 impl Connection {
@@ -52,30 +44,16 @@ impl Connection {
     }
 
     pub async fn fetch(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Vec<Row>> {
-        let Self::Postgres(db) = self else { return self.stream(sql, args)?.try_collect().await };
-        let query = postgres_query(sql, &[], 1, args);
-        db.run(bytes(args), |db| query.fetch(db).map_ok(Row::from).try_collect().boxed()).await
-    }
-
-    /// The same, for what may be hundreds of rows. SQLite's thread hands them over one at a time,
-    /// and waking this task for each would cost more than the query. So past the first few, it
-    /// lets them gather.
-    pub async fn fetch_bulk(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Vec<Row>> {
-        if let Self::Postgres(_) = self {
-            return self.fetch(sql, args).await;
-        }
-        let (mut stream, mut rows) = (self.stream(sql, args)?, Vec::new());
-        loop {
-            let next = match stream.next().now_or_never() {
-                Some(next) => next,
-                None if rows.len() < ROWS_AWAITED_SINGLY => stream.next().await,
-                None => {
-                    tokio::time::sleep(GATHERING).await;
-                    continue;
-                }
-            };
-            let Some(row) = next else { return Ok(rows) };
-            rows.push(row?);
+        match self {
+            Self::Sqlite(db) => db.run(|db| {
+                let mut statement = sqlite_statement(db, sql, &[], 1, args)?;
+                statement.raw_query().and_then(Row::copy_of).collect()
+            }),
+            Self::Postgres(db) => {
+                let query = postgres_query(sql, &[], 1, args);
+                db.run(bytes(args), |db| query.fetch(db).map_ok(Row::from).try_collect().boxed())
+                    .await
+            }
         }
     }
 
@@ -90,17 +68,27 @@ impl Connection {
     }
 
     /// For more rows than fit in memory.
-    pub fn stream(&mut self, sql: &str, args: &[Value<'_>]) -> Result<BoxStream<'_, Result<Row>>> {
-        Ok(match self {
+    pub async fn for_each_row(
+        &mut self,
+        sql: &str,
+        args: &[Value<'_>],
+        mut visit: impl AsyncFnMut(Row) -> Result<()>,
+    ) -> Result<()> {
+        match self {
             Self::Sqlite(db) => {
-                let rows = sqlite_query(sql, &[], 1, args).fetch(&mut **db);
-                rows.map_ok(Row::from).err_into().boxed()
+                let mut statement = sqlite_statement(db.direct()?, sql, &[], 1, args)?;
+                for row in statement.raw_query().and_then(Row::copy_of) {
+                    visit(row?).await?;
+                }
             }
             Self::Postgres(db) => {
-                let rows = postgres_query(sql, &[], 1, args).fetch(db.unwatched()?);
-                rows.map_ok(Row::from).err_into().boxed()
+                let mut rows = postgres_query(sql, &[], 1, args).fetch(db.unwatched()?);
+                while let Some(row) = rows.try_next().await? {
+                    visit(row.into()).await?;
+                }
             }
-        })
+        }
+        Ok(())
     }
 
     async fn execute_with(
@@ -111,9 +99,13 @@ impl Connection {
         args: &[Value<'_>],
     ) -> Result<u64> {
         Ok(match self {
-            Self::Sqlite(db) => {
-                sqlite_query(sql, rows, width, args).execute(&mut **db).await?.rows_affected()
-            }
+            Self::Sqlite(db) => db.run(|db| {
+                let mut statement = sqlite_statement(db, sql, rows, width, args)?;
+                // A pragma does its work as it gives rows.
+                let mut given = statement.raw_query();
+                while given.next()?.is_some() {}
+                Ok(db.changes())
+            })?,
             Self::Postgres(db) => {
                 let (query, bytes) =
                     (postgres_query(sql, rows, width, args), bytes(rows) + bytes(args));

@@ -6,10 +6,10 @@
 
 use std::fmt::Write as _;
 
+use rusqlite::CachedStatement;
 use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
-use sqlx::sqlite::SqliteArguments;
-use sqlx::{AssertSqlSafe, Postgres, Sqlite};
+use sqlx::{AssertSqlSafe, Postgres};
 
 use crate::store::ids::BatchId;
 
@@ -62,31 +62,29 @@ macro_rules! args {
 }
 pub(in crate::store) use args;
 
-macro_rules! bind {
-    ($query:expr, $value:expr) => {
-        match *$value {
-            Value::Int(value) => $query.bind(value),
-            Value::Text(value) => $query.bind(value),
-            Value::Blob(value) => $query.bind(value),
-        }
-    };
-}
-
 // Users' text is only ever bound, so the statements built below are safe.
 
-pub(super) fn sqlite_query(
+pub(super) fn sqlite_statement<'c>(
+    db: &'c rusqlite::Connection,
     sql: &str,
     rows: &[Value<'_>],
     width: usize,
     args: &[Value<'_>],
-) -> Query<'static, Sqlite, SqliteArguments> {
+) -> rusqlite::Result<CachedStatement<'c>> {
     let mut sql = sql.replace("{skip_locked}", "");
     if !rows.is_empty() {
         let values = format!(",(?{})", ",?".repeat(width - 1)).repeat(rows.len() / width);
         sql = sql.replace("{rows}", &format!("VALUES {}", &values[1..]));
     }
-    let query = sqlx::query(AssertSqlSafe(sql));
-    rows.iter().chain(args).fold(query, |query, value| bind!(query, value))
+    let mut statement = db.prepare_cached(&sql)?;
+    for (index, value) in (1..).zip(rows.iter().chain(args)) {
+        match *value {
+            Value::Int(value) => statement.raw_bind_parameter(index, value),
+            Value::Text(value) => statement.raw_bind_parameter(index, value),
+            Value::Blob(value) => statement.raw_bind_parameter(index, value),
+        }?;
+    }
+    Ok(statement)
 }
 
 /// Sends each column of the rows as one array.
@@ -121,5 +119,9 @@ pub(super) fn postgres_query(
             Value::Blob(_) => column!(Value::Blob),
         };
     }
-    args.iter().fold(query, |query, value| bind!(query, value))
+    args.iter().fold(query, |query, value| match *value {
+        Value::Int(value) => query.bind(value),
+        Value::Text(value) => query.bind(value),
+        Value::Blob(value) => query.bind(value),
+    })
 }

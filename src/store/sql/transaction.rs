@@ -11,7 +11,7 @@ use super::connection::Connection;
 use crate::metrics::Metrics;
 use crate::store::error::Result;
 use crate::store::ids::BatchId;
-use crate::store::pool::Pooled;
+use crate::store::pool::postgres::Pooled;
 use crate::store::signals::{CHANNEL, Event, Signals};
 
 /// What a transaction tells the rest of the process.

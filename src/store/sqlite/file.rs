@@ -4,10 +4,9 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use sqlx::SqlitePool;
-
-use super::connect::{MIGRATOR, options, pool};
+use super::schema::MIGRATOR;
 use crate::store::error::{Result, StoreError};
+use crate::store::pool::sqlite::Pool;
 use crate::store::sql::Connection;
 
 /// Creates an empty file that only this user can read, and says whether it is new.
@@ -43,7 +42,7 @@ fn lock_path(path: &Path) -> Result<PathBuf> {
 }
 
 /// Takes the lock and checks the file. One that is refused is left with no lock file beside it.
-pub async fn lock_and_check(path: &Path) -> Result<(File, SqlitePool)> {
+pub async fn lock_and_check(path: &Path) -> Result<(File, Connection)> {
     let lock = lock(path)?;
     let checked = open_checked(path).await;
     if checked.is_err() {
@@ -53,21 +52,16 @@ pub async fn lock_and_check(path: &Path) -> Result<(File, SqlitePool)> {
 }
 
 /// Opens the file for reading alone, and refuses one that is corrupt, foreign or too new.
-pub async fn open_checked(path: &Path) -> Result<SqlitePool> {
+pub async fn open_checked(path: &Path) -> Result<Connection> {
     // SQLite would take a file this short for an empty database, and overwrite it.
     if (1..512).contains(&path.metadata()?.len()) {
         return Err(StoreError::NotSqlite);
     }
-    // Rows may be large, so few are read ahead.
-    let pool = pool(1).connect_with(options(path).read_only(true).row_buffer_size(2)).await?;
-    let checked = check(Connection::Sqlite(pool.acquire().await?)).await;
-    if checked.is_err() {
-        pool.close().await;
-    }
-    checked.map(|()| pool)
+    let mut db = Connection::Sqlite(Pool::reading(path, 1).acquire().await?);
+    check(&mut db).await.map(|()| db)
 }
 
-async fn check(mut db: Connection) -> Result<()> {
+async fn check(db: &mut Connection) -> Result<()> {
     let tables = "SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name";
     let mut version = 0;
     if db.fetch_int(&format!("{tables} = '_sqlx_migrations'"), &[]).await? > 0 {

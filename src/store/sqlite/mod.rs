@@ -1,20 +1,18 @@
 //! SQLite: one daemon, one writing connection, and a few that read.
 
-mod connect;
 mod file;
+mod schema;
 mod writer;
 
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use sqlx::SqlitePool;
-
 pub use file::{create_private, lock_and_check, open_checked};
 
 use crate::store::error::Result;
+use crate::store::pool::sqlite::Pool;
 use crate::store::sql::{Connection, Shared, Transaction, Write};
-use connect::{MIGRATOR, options, pool};
 use writer::Writer;
 
 /// Enough that a slow page of history holds up no watcher.
@@ -24,9 +22,9 @@ const READERS: u32 = 4;
 const VACUUM_STEP: &str = "PRAGMA incremental_vacuum(2048)";
 
 pub struct Database {
-    readers: SqlitePool,
+    readers: Arc<Pool>,
     /// Holds the one connection that `writer` uses.
-    writing: SqlitePool,
+    writing: Arc<Pool>,
     writer: Writer,
     lock: File,
 }
@@ -34,30 +32,12 @@ pub struct Database {
 impl Database {
     pub(super) async fn open(path: &Path, shared: &Arc<Shared>) -> Result<Self> {
         create_private(path)?;
-        let (lock, checked) = lock_and_check(path).await?;
-        checked.close().await;
-
-        let mut options = options(path);
-        // It takes effect only in a new file. In an old one it would still write, and so keep the
-        // daemon from starting on a full disk.
-        if path.metadata()?.len() == 0 {
-            options = options.pragma("auto_vacuum", "INCREMENTAL");
-        }
-        let options = options
-            .pragma("journal_mode", "WAL")
-            .pragma("synchronous", "FULL")
-            // On macOS a plain fsync leaves the data in the drive's cache. Elsewhere these do nothing.
-            .pragma("fullfsync", "ON")
-            .pragma("checkpoint_fullfsync", "ON")
-            // In KiB. It holds the indexes that a large batch touches at random.
-            .pragma("cache_size", "-32768")
-            // In pages. A longer log lets a checkpoint write a busy page once, not many times.
-            .pragma("wal_autocheckpoint", "4096")
-            .pragma("journal_size_limit", "33554432");
-        let writing = pool(1).connect_with(options).await?;
-        MIGRATOR.run(&writing).await?;
-        let readers = pool(READERS).connect_lazy_with(connect::options(path).read_only(true));
-        let writer = Writer::start(writing.clone(), shared.clone());
+        let (lock, _) = lock_and_check(path).await?;
+        schema::migrate(path).await?;
+        let (readers, writing) = (Pool::reading(path, READERS), Pool::writing(path));
+        // From here on the log has a connection that may write, which the readers rely on.
+        writing.acquire().await?;
+        let writer = Writer::start(writing.clone(), shared.clone())?;
         Ok(Self { readers, writing, writer, lock })
     }
 
@@ -96,8 +76,7 @@ impl Database {
         // Writes wait meanwhile, so it does not wait long for a reader such as a backup.
         let truncate = "PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(TRUNCATE); \
             PRAGMA busy_timeout = 5000";
-        sqlx::raw_sql(truncate).execute(&self.writing).await?;
-        Ok(())
+        self.writing.acquire().await?.run(|db| Ok(db.execute_batch(truncate)?))
     }
 
     pub async fn close(&self) {
@@ -111,7 +90,7 @@ impl Database {
 
 /// Stops SQLite from counting its memory, which takes a process-wide lock for every allocation.
 /// Call it while the process has one thread, and before SQLite is used.
-#[allow(unsafe_code, reason = "sqlx has no way to set this")]
+#[allow(unsafe_code, reason = "rusqlite has no way to set this")]
 pub fn skip_memory_statistics() {
     // SAFETY: this option takes one int. Once SQLite is in use, the call only returns an error.
     unsafe { libsqlite3_sys::sqlite3_config(libsqlite3_sys::SQLITE_CONFIG_MEMSTATUS, 0) };

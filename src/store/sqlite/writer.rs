@@ -1,13 +1,14 @@
 //! Group commits: the writes that arrive during one transaction share the next one's fsync.
 
-use std::slice;
 use std::sync::Arc;
+use std::{slice, thread};
 
 use futures_util::future::BoxFuture;
-use sqlx::SqlitePool;
+use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 
 use crate::store::error::{Result, StoreError};
+use crate::store::pool::sqlite::Pool;
 use crate::store::sql::{Connection, Shared, Transaction, Write};
 
 /// The most writes in one transaction. Beyond this the fsync is a small part of the cost.
@@ -16,9 +17,9 @@ const MAX_GROUP: usize = 64;
 pub struct Writer(mpsc::Sender<Box<dyn Waiting>>);
 
 impl Writer {
-    pub(in crate::store) fn start(pool: SqlitePool, shared: Arc<Shared>) -> Self {
+    pub(in crate::store) fn start(pool: Arc<Pool>, shared: Arc<Shared>) -> Result<Self> {
         let (sender, mut receiver) = mpsc::channel(MAX_GROUP);
-        tokio::spawn(async move {
+        let writing = async move {
             let mut group = Vec::new();
             while receiver.recv_many(&mut group, MAX_GROUP).await > 0 {
                 let together = commit(&pool, &shared, &mut group).await;
@@ -33,8 +34,11 @@ impl Writer {
                     write.answer(committed);
                 }
             }
-        });
-        Self(sender)
+        };
+        // It blocks for as long as it works, so it has a thread, which ends with the last sender.
+        let (thread, runtime) = (thread::Builder::new().name("writer".into()), Handle::current());
+        thread.spawn(move || runtime.block_on(writing))?;
+        Ok(Self(sender))
     }
 
     pub async fn write<W: Write>(&self, write: W) -> Result<W::Output> {
@@ -47,7 +51,7 @@ impl Writer {
 }
 
 async fn commit(
-    pool: &SqlitePool,
+    pool: &Arc<Pool>,
     shared: &Arc<Shared>,
     group: &mut [Box<dyn Waiting>],
 ) -> Result<()> {
