@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::failure::note;
 use super::output::ProgressBar;
 use super::server::ServerArgs;
 
@@ -18,8 +19,9 @@ impl InterruptNotice {
         let notice = Self(lines.clone());
         tokio::spawn(async move {
             if tokio::signal::ctrl_c().await.is_ok() {
+                bar.clear();
                 match lines.get() {
-                    Some(lines) => lines.iter().for_each(|line| bar.note(line)),
+                    Some(lines) => lines.iter().for_each(|line| note(line)),
                     None => bar
                         .note("the batch may be queued all the same: see `mixshop list --batches`"),
                 }

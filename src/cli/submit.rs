@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::failure::Failure;
+use super::failure::{Failure, note};
 use super::input::InputArgs;
 use super::interrupt::InterruptNotice;
 use super::output::{OutputArgs, Printer};
@@ -10,8 +10,8 @@ use super::replan::ReplanArgs;
 use super::results::{Fetched, fetch, follow, run_state};
 use super::server::{ServerArgs, label};
 use super::solver_options::SolverArgs;
-use crate::api::{Client, v1};
-use crate::shop::{Instance, Schedule};
+use crate::api::{Client, ClientError, v1};
+use crate::shop::{Instance, InstanceSpec, Schedule};
 
 /// Send instances to the daemon as one batch, and print the results as they come
 ///
@@ -69,17 +69,38 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let plan = stored.as_ref().map(|(instance, schedule)| (instance, schedule));
         let instances = args.replan.apply(instances, &args.input.options(), plan)?;
         if args.detach {
-            let batch = client.submit_with(request, &instances).await?;
+            let batch = submit(&client, request, &instances).await?;
             return Ok(writeln!(io::stdout(), "{}", batch.id)?);
         }
         let mut printer = Printer::new(&args.output, instances.len())?;
         printer.fit(&instances);
         let notice = InterruptNotice::start(printer.progress_bar());
-        let batch = client.submit_with(request, &instances).await?;
+        let batch = submit(&client, request, &instances).await?;
         notice.name_batch(&batch.id, &args.server);
         printer.progress_bar().note(&format!("submitted batch {}", batch.id));
         follow(client, &batch.id, &instances, printer).await
     })
+}
+
+async fn submit(
+    client: &Client,
+    request: v1::SubmitBatchRequest,
+    instances: &[Instance],
+) -> Result<v1::Batch, ClientError> {
+    let refusal = match client.submit_with(request.clone(), instances).await {
+        Err(refusal @ ClientError::DaemonTooOld(_)) => refusal,
+        outcome => return outcome,
+    };
+    // A sheet that release 0.1.0 read may have a column such as the customer, which changes no plan.
+    let bare = |instance: &Instance| {
+        let spec = InstanceSpec { attributes: Vec::new(), ..instance.to_spec() };
+        Instance::new(spec).ok().filter(Instance::is_classic)
+    };
+    let bare: Vec<_> = instances.iter().map(bare).collect::<Option<_>>().ok_or(refusal)?;
+    note(
+        "note: the daemon is too old to store the jobs' further columns, so its history lacks them",
+    );
+    client.submit_with(request, &bare).await
 }
 
 /// The instance and schedule of a run to re-plan from.

@@ -57,7 +57,7 @@ impl Submission {
         }
         ClientError::DaemonTooOld(
             "the daemon is too old for this batch: it knows no groups, dates, set-ups, downtime, \
-             objectives or further columns, and would leave them out. Nothing was queued; upgrade \
+             objectives or warnings, and would leave them out. Nothing was queued; upgrade \
              the daemon"
                 .to_owned(),
         )

@@ -4,11 +4,12 @@ mod document;
 mod fields;
 mod instance;
 mod job;
+mod lines;
 mod machines;
 mod matrices;
 mod node;
 mod research;
 
 pub(super) use document::{Document, records};
-pub(super) use instance::instances;
+pub(super) use lines::instances;
 pub(super) use node::Node;
