@@ -9,6 +9,7 @@ mod census;
 mod chunks;
 mod connections;
 mod cutoff;
+mod decode;
 mod expansion;
 mod gate;
 mod generated;

@@ -4,29 +4,32 @@
 //! that of the request and of its largest instance.
 
 use std::sync::{Mutex, PoisonError};
+use std::thread;
 use std::time::Duration;
 
 use prost::{DecodeError, Message};
 use tonic::Status;
 
 use super::census::Census;
+use super::decode::decode;
 use super::expansion::Expansion;
 use super::size::Size;
 use crate::api::MAX_REQUEST_BYTES;
-use crate::api::convert::{Assembly, SplitJob, operation_spec, override_options};
+use crate::api::convert::override_options;
 use crate::api::error::{Faults, Reason};
 use crate::api::v1;
-use crate::api::wire::number::{
-    INSTANCE_JOBS, INSTANCES, JOB_OPERATIONS, LABELS, STRICT_INSTANCES,
-};
+use crate::api::wire::number::{INSTANCES, LABELS, STRICT_INSTANCES};
 use crate::api::wire::{count, fields};
 use crate::shop::Instance;
-use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_NAME_BYTES, MAX_OPERATIONS};
+use crate::shop::limits::{MAX_NAME_BYTES, MAX_OPERATIONS};
 use crate::solve::{Options, Solver};
 use crate::store::{Labels, NewBatch, NewRun};
 
 const MAX_RUNS: usize = 100_000;
 const MAX_LABELS: usize = 32;
+
+/// Fewer runs than this are not worth a thread.
+const MIN_PIECE_RUNS: usize = 1000;
 
 /// Operations in a whole batch. A request of ordinary jobs cannot reach it, but a few kilobytes of
 /// proportionate jobs on thousands of machines could keep the daemon validating for minutes.
@@ -75,7 +78,11 @@ struct Validator {
     expansion: Expansion,
     /// Whether the batch as a whole has passed a limit, so that no more of it is expanded.
     is_too_large: bool,
+    /// Those of the same batch that are being validated beside this one.
+    other_pieces: usize,
 }
+
+type Encoded<'a> = (&'a [u8], Size);
 
 /// `Ok(None)` when a fault has been noted.
 type Checked<T> = Result<Option<T>, DecodeError>;
@@ -123,23 +130,62 @@ impl Validator {
         {
             return Ok(None);
         }
-        let (mut runs, mut stored) = (Vec::with_capacity(runs), 0);
-        for (index, (instance, size)) in instances.into_iter().enumerate() {
-            if let Some(run) = self.run(index, instance, size, &options)? {
+        let runs = match self.runs_in_pieces(&instances, &options) {
+            Some(runs) => runs,
+            None => self.runs(0, &instances, &options)?,
+        };
+        let request_id = Some(rest.request_id).filter(|id| !id.is_empty());
+        Ok(Some(NewBatch::new(owner.to_owned(), request_id, rest.labels, rest.priority, runs)))
+    }
+
+    /// Validates a long batch on several threads, each with its share of the batch's limits. At any
+    /// fault it gives up, so that faults are only ever reported by one pass, in order.
+    fn runs_in_pieces(&self, instances: &[Encoded<'_>], options: &Options) -> Option<Vec<NewRun>> {
+        let most = Some(instances.len() / MIN_PIECE_RUNS).filter(|&most| most > 1)?;
+        let pieces = most.min(thread::available_parallelism().ok()?.get());
+        let length = instances.len().div_ceil(pieces);
+        let Self { max_time_limit, is_strict, .. } = *self;
+        let validate = |first, piece| {
+            let mut own =
+                Self { max_time_limit, is_strict, other_pieces: pieces - 1, ..Self::default() };
+            own.runs(first, piece, options).ok().filter(|_| own.faults.count == 0)
+        };
+        thread::scope(|scope| {
+            let start = |(index, piece)| {
+                thread::Builder::new().spawn_scoped(scope, move || validate(index * length, piece))
+            };
+            let mut runs = Vec::new();
+            for started in instances.chunks(length).enumerate().map(start).collect::<Vec<_>>() {
+                runs.extend(started.ok()?.join().ok()??);
+            }
+            Some(runs)
+        })
+    }
+
+    /// The sound runs among these, the first of which is at position `first` in the batch.
+    fn runs(
+        &mut self,
+        first: usize,
+        instances: &[Encoded<'_>],
+        options: &Options,
+    ) -> Result<Vec<NewRun>, DecodeError> {
+        let (mut runs, mut stored) = (Vec::with_capacity(instances.len()), 0);
+        for (index, &(instance, size)) in (first..).zip(instances) {
+            if let Some(run) = self.run(index, instance, size, options)? {
                 stored += run.stored_bytes();
                 runs.push(run);
             }
             self.check_total(stored, "bytes to store", MAX_STORED_BYTES);
             if self.is_too_large || self.faults.are_enough() {
-                return Ok(None);
+                break;
             }
         }
-        let request_id = Some(rest.request_id).filter(|id| !id.is_empty());
-        Ok(Some(NewBatch::new(owner.to_owned(), request_id, rest.labels, rest.priority, runs)))
+        Ok(runs)
     }
 
     fn check_total(&mut self, total: usize, noun: &str, limit: usize) {
-        self.is_too_large |= !within(&mut self.faults, "instances", total, noun, limit);
+        let share = limit / (1 + self.other_pieces);
+        self.is_too_large |= !within(&mut self.faults, "instances", total, noun, share);
     }
 
     fn refuse_unknown(&mut self, path: &str, (message, number): (&str, u32)) {
@@ -209,33 +255,4 @@ impl Validator {
         }
         Ok((self.faults.count == 0).then(|| NewRun::new(&instance, &options)))
     }
-}
-
-/// Converts each job as soon as it is decoded. Says too whether it went on to the end, which it does
-/// not once more jobs are faulty than can be listed.
-fn decode(instance: &[u8], size: Size) -> Result<(Assembly, bool), DecodeError> {
-    let mut assembly = Assembly::with_capacity(size.jobs);
-    for field in fields(instance) {
-        let field = field?;
-        match (field.number, field.contents) {
-            (INSTANCE_JOBS, Some(job)) => assembly.add_job(decode_job(job)?),
-            _ => assembly.head.merge(field.encoded)?,
-        }
-        if assembly.faults.len() > MAX_LISTED_FAULTS {
-            return Ok((assembly, false));
-        }
-    }
-    Ok((assembly, true))
-}
-
-fn decode_job(job: &[u8]) -> Result<SplitJob, DecodeError> {
-    let (mut head, mut operations) = (v1::Job::default(), Vec::new());
-    for field in fields(job) {
-        let field = field?;
-        match (field.number, field.contents) {
-            (JOB_OPERATIONS, Some(it)) => operations.push(operation_spec(Message::decode(it)?)),
-            _ => head.merge(field.encoded)?,
-        }
-    }
-    Ok((head, operations))
 }
