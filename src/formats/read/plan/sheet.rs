@@ -13,7 +13,7 @@ use crate::formats::plan_headings::{
 use crate::formats::read::ReadOptions;
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::keywords::parse_ordinal;
-use crate::formats::read::notation::Survey;
+use crate::formats::read::notation::{Survey, Written};
 use crate::formats::read::sheet::{Grid, Row, is_total};
 use crate::formats::read::unit::Unit;
 use crate::shop::{Calendar, CalendarSpec, DateOrder};
@@ -108,7 +108,9 @@ impl<'a> Sheet<'a> {
             for column in
                 [Start, End, StartAt, EndAt].into_iter().filter_map(|role| columns[role as usize])
             {
-                let Some(cell) = column.cell(row) else { continue };
+                let is_telling =
+                    |cell: &Written<'_>| !cell.text.bytes().all(|it| it.is_ascii_digit());
+                let Some(cell) = column.cell(row).filter(is_telling) else { continue };
                 survey.add(cell, column.unit.as_ref());
                 if order.is_none() && cell.text.contains('/') {
                     order = DateOrder::shown_by(cell.text);

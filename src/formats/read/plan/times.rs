@@ -45,7 +45,11 @@ impl Times {
                 .transpose()
                 .map_err(in_date);
         };
-        let number = self.notation.read(written, given.unit);
+        let number = match written.text.parse::<i64>() {
+            // By far the commonest form, which tells at millions of rows.
+            Ok(whole) if given.unit.is_none() => Decimal::new(whole.into(), 0),
+            _ => self.notation.read(written, given.unit),
+        };
         let when = || When::parse(written.text, self.order);
         let is_date = match number {
             // With a calendar, 8:30 is a time of day, and no longer 510 minutes.
