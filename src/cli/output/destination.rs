@@ -85,7 +85,7 @@ fn is_expendable(path: &Path) -> io::Result<bool> {
         return Ok(true);
     };
     // Such a name stands for a stream that the shell has opened.
-    if path.starts_with("/dev") || path.starts_with("/proc") {
+    if ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it)) {
         return Ok(true);
     }
     let (mut file, mut beginning) = (File::open(path)?, Vec::new());
