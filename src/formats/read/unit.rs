@@ -75,6 +75,9 @@ impl Unit {
 
 /// The numbers and units of `45 min`, `1 h 30 min`, `1h30` or `PT1H30M`, from the coarsest.
 pub fn spelt_parts(text: &str) -> Option<Vec<(&str, Unit)>> {
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
     let mut rest = text.strip_prefix("PT").unwrap_or(text);
     let mut parts: Vec<(&str, Unit)> = Vec::new();
     while !rest.is_empty() && parts.len() < MAX_PARTS {
@@ -85,10 +88,11 @@ pub fn spelt_parts(text: &str) -> Option<Vec<(&str, Unit)>> {
             ("", Some(Some(3600))) if number.len() == 2 => Unit::Minutes,
             ("", Some(Some(60))) if number.len() == 2 => Unit::Seconds,
             ("", _) => return None,
+            _ if !number.contains(char::is_numeric) => return None,
             _ => Unit::known(label)?,
         };
         let is_finer = coarser.is_none_or(|it| unit.seconds().is_some() && unit.seconds() < it);
-        if !is_finer || !number.contains(char::is_numeric) {
+        if !is_finer {
             return None;
         }
         parts.push((number.trim(), unit));

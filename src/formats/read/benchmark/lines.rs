@@ -81,7 +81,7 @@ impl<'a> Line<'a> {
     }
 
     pub fn is_comment(self) -> bool {
-        self.data.is_empty()
+        self.words().next().is_none()
     }
 
     pub fn is_numbers(self) -> bool {

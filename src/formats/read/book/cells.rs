@@ -163,7 +163,18 @@ impl<'r, 'a> Cells<'r, 'a> {
             return None;
         }
         let point = self.checked(at, cell.text, point)?;
+        if self.is_day_number(cell.text) {
+            let doubt = "is read as working time, but may be a date that has lost its format; if so, format the column as dates";
+            self.remark(|| at.place(), doubt, true);
+        }
         self.rounded(at, Some(point))
+    }
+
+    /// Whether it is how a spreadsheet stores a day in about the year of the calendar's start.
+    fn is_day_number(&self, text: &str) -> bool {
+        let year = self.timeline.calendar().map(|it| f64::from(it.start().civil().year()));
+        let days = year.and_then(|_| text.replace(',', ".").parse::<f64>().ok());
+        year.zip(days).is_some_and(|(year, days)| (1900.0 + days / 365.25 - year - 0.5).abs() < 1.5)
     }
 
     /// `None` stands for a time that has overflowed.

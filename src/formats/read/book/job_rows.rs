@@ -83,9 +83,18 @@ impl<'t, 'a> JobRows<'t, 'a> {
         let mut positions: HashMap<String, u32> = HashMap::default();
         let mut spellings: HashMap<String, u32> = HashMap::default();
         let mut parts: Vec<Option<&str>> = vec![None; self.names.len()];
-        let (mut jobs, mut slip) = (Vec::with_capacity(self.rows.len()), None);
+        let (mut jobs, mut slip) = (Vec::<(u32, u32)>::with_capacity(self.rows.len()), None);
         for &index in &self.rows {
             let row = table.grid.row(index as usize);
+            let is_same = |(column, part): (&&Column<'_>, &Option<&str>)| {
+                column.cell(row).map(|it| it.text) == *part
+            };
+            if let Some(&(job, _)) =
+                jobs.last().filter(|_| self.names.iter().zip(&parts).all(is_same))
+            {
+                jobs.push((job, index));
+                continue;
+            }
             let is_named = self.names.iter().any(|column| column.cell(row).is_some());
             if !is_named && (jobs.is_empty() || kind.is_some_and(|kind| kind.cell(row).is_some())) {
                 cells.required(At { table, row, column: self.names[0] });

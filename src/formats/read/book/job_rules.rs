@@ -18,6 +18,8 @@ pub struct JobColumns<'t, 'a> {
     rules: Vec<(&'t Table<'a>, &'t Column<'a>)>,
     carried: Vec<(&'t Table<'a>, &'t Column<'a>)>,
     carried_bytes: usize,
+    /// Whether there is nothing else to read, as in the largest sheets.
+    has_only_kinds: bool,
 }
 
 /// A job's row in the list of jobs, and its rows in the sheet of work.
@@ -57,11 +59,9 @@ impl<'t, 'a> JobColumns<'t, 'a> {
             Attribute::new(cut(&it.label(), limits::MAX_NAME_BYTES), Vec::new())
         };
         draft.spec.attributes = carried.iter().map(attribute).collect();
-        JobColumns {
-            rules: all.filter(|(_, it)| it.role.is_some_and(Role::is_job_rule)).collect(),
-            carried,
-            carried_bytes: 0,
-        }
+        let rules: Vec<_> = all.filter(|(_, it)| it.role.is_some_and(Role::is_job_rule)).collect();
+        let has_only_kinds = carried.is_empty() && rules.iter().all(|(_, it)| it.is(Role::Kind));
+        JobColumns { rules, carried, carried_bytes: 0, has_only_kinds }
     }
 
     pub fn has(&self, role: Role) -> bool {
@@ -111,6 +111,9 @@ impl<'t, 'a> JobColumns<'t, 'a> {
         draft: &mut Draft,
         cells: &mut Cells<'_, 'a>,
     ) -> Result<(), String> {
+        if self.has_only_kinds {
+            return Ok(());
+        }
         let values = |role| self.cells(role, rows).filter_map(|at| Some((at, at.value()?)));
         if let Some(release) =
             values(Role::Release).next().and_then(|(at, cell)| cells.point(at, cell))

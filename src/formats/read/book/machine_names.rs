@@ -1,5 +1,7 @@
 //! Tells a machine's name from a choice of machines in one cell.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
 
 use super::cells::{At, Cells};
@@ -86,7 +88,7 @@ impl<'a> MachineNames<'a> {
         MachineNames { choices }
     }
 
-    pub fn of(&self, text: &'a str) -> Vec<&'a str> {
-        self.choices.get(text).cloned().unwrap_or_else(|| vec![text])
+    pub fn of(&self, text: &'a str) -> Cow<'_, [&'a str]> {
+        self.choices.get(text).map_or_else(|| vec![text].into(), Cow::from)
     }
 }

@@ -56,6 +56,16 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
             });
             used.map(|&pair| work.ways(row, pair, quantity, cells)).collect()
         } else {
+            let is_skipped = |at: &At<'_, '_>| at.text().is_some() && at.value().is_none();
+            let marked = row.cells().filter(|(_, cell)| cell.text.starts_with(['n', 'N']));
+            let mut marked = marked.filter_map(|(index, _)| work.under_machine(row, index));
+            if let Some(at) = marked.find(is_skipped) {
+                cells.remark(
+                    || at.place(),
+                    "read as a machine that the job skips, as are any others like it",
+                    false,
+                );
+            }
             let way = |(at, cell): (At<'t, 'a>, _)| {
                 Some(vec![(at.column.heading.name, work.duration(at, cell, quantity, cells)?)])
             };
@@ -106,7 +116,7 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
                         .required(at)
                         .and_then(|cell| work.duration(at, cell, quantity, cells));
                     all.push(duration.map(|duration| {
-                        names.of(name).into_iter().map(|name| (name, duration)).collect()
+                        names.of(name).iter().map(|&name| (name, duration)).collect()
                     }));
                 }
                 (None, Some(at)) if at.value().is_some_and(|it| it.text != "0") => {

@@ -154,6 +154,9 @@ fn look_at(
                 times.for_each(|text| survey.add(Written { text, ..cell }, column.unit()));
             }
             Some(Role::Duration) if has_lists => {}
+            Some(role) if role.is_length() && cell.text.bytes().all(|it| it.is_ascii_digit()) => {
+                survey.has_numbers |= cell.text != "0";
+            }
             Some(role) if role.is_length() => {
                 let parts = cell.text.split('|').map(str::trim);
                 parts.for_each(|text| survey.add(Written { text, ..cell }, column.unit()));

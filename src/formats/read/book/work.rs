@@ -74,15 +74,16 @@ impl<'t, 'a> Work<'t, 'a> {
         At { table: self.table, row, column }
     }
 
+    /// The place of a cell, if that is in a machine's column.
+    pub fn under_machine(&self, row: Row<'a>, index: usize) -> Option<At<'t, 'a>> {
+        let position = self.machines.binary_search_by_key(&index, |it| it.index).ok()?;
+        Some(self.at(row, self.machines[position]))
+    }
+
     /// The cells of a row that stand under machines.
     pub fn timed(&self, row: Row<'a>) -> impl Iterator<Item = (At<'t, 'a>, Written<'a>)> {
-        row.cells().filter_map(move |(index, _)| {
-            let at = self.at(
-                row,
-                self.machines[self.machines.binary_search_by_key(&index, |it| it.index).ok()?],
-            );
-            Some((at, at.value()?))
-        })
+        let places = row.cells().filter_map(move |(index, _)| self.under_machine(row, index));
+        places.filter_map(|at| Some((at, at.value()?)))
     }
 
     /// A duration: for all of the job's pieces, and with the row's set-up.
@@ -126,6 +127,9 @@ impl<'t, 'a> Work<'t, 'a> {
         let (machine, at) = (self.at(row, pair.0), self.at(row, pair.1));
         let (named, cell) = (cells.required(machine)?, cells.required(at)?);
         let names = self.names.of(named.text);
+        if let ([name], false) = (&names[..], cell.text.contains('|')) {
+            return Some(vec![(*name, self.duration(at, cell, quantity, cells)?)]);
+        }
         let count = |mark| cell.text.split(mark).count();
         if names.len() > 1
             && !cell.is_typed
@@ -137,7 +141,7 @@ impl<'t, 'a> Work<'t, 'a> {
             return cells.checked(at, cell.text, Err(cause));
         } else if count('|') == 1 {
             let duration = self.duration(at, cell, quantity, cells)?;
-            return Some(names.into_iter().map(|name| (name, duration)).collect());
+            return Some(names.iter().map(|&name| (name, duration)).collect());
         } else if count('|') != names.len() {
             return cells.checked(
                 at,
@@ -147,7 +151,8 @@ impl<'t, 'a> Work<'t, 'a> {
         }
         let times = cell.text.split('|').map(|text| Written { text: text.trim(), ..cell });
         names
-            .into_iter()
+            .iter()
+            .copied()
             .zip(times)
             .map(|(name, time)| Some((name, self.duration(at, time, quantity, cells)?)))
             .collect()

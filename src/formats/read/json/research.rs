@@ -39,7 +39,9 @@ pub fn is_research(node: Node<'_>) -> bool {
 
 pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) -> Option<Instance> {
     let faults_before = fields.document.faults.count();
-    let name = fields.text(node.member("name"), "name").map_or(unnamed, Cow::into_owned);
+    let name = fields
+        .text(node.member("name").filter(|it| !it.is_null()), "name")
+        .map_or(unnamed, Cow::into_owned);
     let (mut shop, mut dates, mut names) = (Numbered::default(), [None; 2], Names::default());
     if let Some(jobs) =
         Some(node).filter(|it| it.is_list()).or(node.member("jobs")).or(node.member("jobs_data"))

@@ -68,6 +68,11 @@ impl CellKind {
         } else if text.len() > MAX_KEYWORD_BYTES || !text.contains(char::is_numeric) {
             return CellKind::Word;
         }
+        // Names such as J1 are most of a large sheet's words, so they are told at once.
+        let is_joined = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        if is_joined && text.starts_with(char::is_alphabetic) && !text.starts_with("PT") {
+            return CellKind::Word;
+        }
         let is_number = |part: &str| {
             let digits = part.trim().trim_start_matches(['-', '−', '+']);
             let is_plain = digits

@@ -100,6 +100,13 @@ fn score(row: Row<'_>, roles: &[Role], below: &[Row<'_>]) -> Option<usize> {
         |from: usize| row.cells().zip(from..).all(|((_, it), n)| it.text.parse() == Ok(n));
     let is_counting = (counts_from(0) && row.width() > 2) || (counts_from(1) && row.width() > 3);
     let is_first = row.number == 1 && below.len() > 1;
-    let fits = (has_corner && texts.all(is_whole)) || is_headed || roles.len() > 1;
+    let has_names = below
+        .first()
+        .and_then(|next| next.cells().next())
+        .is_some_and(|(_, it)| !is_figure(it.text));
+    let fits =
+        (has_corner && texts.all(is_whole) && (has_names || counts_from(0) || counts_from(1)))
+            || is_headed
+            || roles.len() > 1;
     ((fits && are_labels && !is_pairs) || (is_counting && is_first)).then_some(score)
 }

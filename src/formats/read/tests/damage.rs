@@ -103,6 +103,7 @@ fn no_damage_to_text_breaks_a_reader() {
             delimited(shape, &instance, b',', "."),
             delimited(shape, &instance, b';', ","),
             BENCHMARK.to_owned(),
+            "Week,,\n,,\n2,2,\n5,6,7\n8,9,4\n".to_owned(),
             "2 3 1.5\n2 2 1 5 2 6 1 3 4\n1 1 2 7\n".to_owned(),
             "2 3\n0 5 2 1 -1 -1\n1 7 -1 -1\n".to_owned(),
             "[[[0, 3], [1, 2]], [[1, 4]]]".to_owned(),

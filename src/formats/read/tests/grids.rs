@@ -117,6 +117,7 @@ fn the_column_flag_overrides_a_role() {
 fn a_bare_matrix_waits_to_be_told_what_a_row_is() {
     for matrix in [
         "5,6,7\n8,9,4",
+        "Week,,\n,,\n5,6,7\n8,9,4",
         "5;6;7\n8;9;4,0",
         " 5  6 7\n 8 9 4\n",
         "5\t6\t7\n8\t9\t4",
@@ -144,6 +145,7 @@ fn a_bare_matrix_waits_to_be_told_what_a_row_is() {
 #[test]
 fn a_bare_matrix_may_number_its_rows() {
     let by_job = options(|it| it.rows = Some(Rows::Jobs));
+    assert_eq!(work_with(",6,7\n8,9,4", &by_job), "J1: M2 6, M3 7; J2: M1 8, M2 9, M3 4");
     let matrix = "1;5;6\n2;7;8\n3;9;1\n4;2;3";
     assert_has(&refusal(matrix), "--rows");
     assert_has(&work_with(matrix, &by_job), "1: M1 5, M2 6; 2: M1 7, M2 8; 3:");
@@ -153,6 +155,7 @@ fn a_bare_matrix_may_number_its_rows() {
 fn a_reading_that_the_owner_may_well_not_mean_earns_a_warning() {
     let warnings = |sheet| read(sheet).to_spec().warnings.concat();
     assert_has(&warnings("job,duration\nA,5"), "for a single machine, add --machines");
+    assert_has(&told("job,Saw,Mill\nA,NaN,6\nB,5,6", &ReadOptions::default()), "the job skips");
     assert_has(&warnings("job,M1,M10,M2\nA,5,6,7"), "flow jobs go left to right");
     assert_has(&warnings("job,Slot,Saw\nA,8:20,6"), "if these are times of day");
     assert_eq!(warnings("job,kind,duration\nA,flow,5") + &warnings("job,M2,M1\nA,5,6"), "");
@@ -200,6 +203,8 @@ fn dates_become_working_time() {
     assert_eq!(dates("10:00;2027-01-11 09:00", &late), Ok((2, Some(41))));
     assert_eq!(dates("05/01/2027;13/01/2027", &late), Ok((8, Some(64))));
     assert_eq!(dates("3;2027-01-05 00:00:00", &late), Ok((3, Some(16))));
+    let unformatted = read_with("job,due,Saw (h)\nA,46392,1", &late).unwrap();
+    assert_has(&unformatted[0].to_spec().warnings[0], "a date that has lost its format");
     assert_has(&dates("0;05/01/2027", &late).unwrap_err(), "--dates dmy");
     let day_first = ReadOptions { dates: Some(DateOrder::DayFirst), ..late };
     assert_eq!(dates("0;05/01/2027", &day_first), Ok((0, Some(16))));
