@@ -72,18 +72,18 @@ roles! {
         Headings: "machine, machines, eligible machines, eligible machine, usable machines, \
             allowed machines, possible machines, compatible machines, candidate machines, \
             machine options, maschine, maquina, macchina, maszyna, makine, mesin, станок, 机器, \
-            设备, 機械, mach, mc, resource, resources, ressource, recurso, equipment, workstation, \
-            station, ws, room, device, instrument, work center, work centre, wc, arbeitsplatz, \
-            poste, stanowisko, work cell, cell, line, production line, subdivision, department, dept, \
-            asset, processor, facility",
+            设备, 機械, mach, mc, resource, resources, ressource, recurso, equipment, \
+            workstation, station, ws, room, device, instrument, work center, work centre, wc, \
+            arbeitsplatz, poste, stanowisko, work cell, cell, line, production line, subdivision, \
+            department, dept, asset, processor, facility",
         Within: "machine, machines, station, workstation, center, centre, equipment, line, room",
     }
     /// How long the operation takes.
     Duration = "duration" {
         Headings: "duration, durations, processing time, processing times, dauer, \
             bearbeitungszeit, duree, duracion, duracao, durata, durasi, 加工时间, 工时, 時間, \
-            время, pt, pj, pij, dur, runtime, time, times, zeit, temps, tiempo, tempo, czas, waktu, \
-            sure, 时间",
+            время, pt, pj, pij, dur, runtime, time, times, zeit, temps, tiempo, tempo, czas, \
+            waktu, sure, 时间",
         Timed: "processing, process, proc, run, operation, op, task, job, step, machine, \
             machining, service, work, production, execution, procesamiento, proceso, \
             processamento, traitement",
@@ -133,8 +133,8 @@ roles! {
     /// The number of pieces.
     Quantity = "quantity" {
         Headings: "quantity, qty, order quantity, order qty, job quantity, lot size, batch size, \
-            batch quantity, lot qty, pieces, pcs, units, demand, amount, menge, stuckzahl, anzahl, \
-            cantidad, quantidade, quantite, quantita, ilosc, 数量",
+            batch quantity, lot qty, pieces, pcs, units, demand, amount, menge, stuckzahl, \
+            anzahl, cantidad, quantidade, quantite, quantita, ilosc, 数量",
         Anywhere: "quantity, qty",
     }
     /// The unit of the row's times.
@@ -144,10 +144,11 @@ roles! {
     /// When the job may start.
     Release = "release" {
         Headings: "release, released, arrival, arrives, arrived, ready, earliest start, earliest, \
-            available from, not before, start after, check in, appointment, rj, freigabe, llegada, liberacion",
+            available from, not before, start after, check in, appointment, rj, freigabe, \
+            llegada, liberacion",
         Timed: "release, released, arrival, ready, earliest start, earliest, available, \
-            availability, material ready, material available, job release, job arrival, appointment, \
-            check in",
+            availability, material ready, material available, job release, job arrival, \
+            appointment, check in",
         Anywhere: "arrival, earliest, earlier",
         Within: "release",
     }
@@ -155,14 +156,15 @@ roles! {
     Due = "due" {
         Headings: "due, deadline, delivery date, ship date, ship by, promise date, promised date, \
             promised, need by, needed by, need date, required by, required date, target date, \
-            finish by, latest end, latest finish, dj, dd, termin, liefertermin, fallig, \
-            echeance, fecha entrega, fecha limite, data entrega, prazo, scadenza, 交货期, 納期",
+            finish by, latest end, latest finish, dj, dd, termin, liefertermin, fallig, echeance, \
+            fecha entrega, fecha limite, data entrega, prazo, scadenza, 交货期, 納期",
         Timed: "due, deadline, due by, job due, order due, latest end, latest finish",
         Anywhere: "due, deadline",
     }
     /// How much the job counts in the objective.
     Weight = "weight" {
-        Headings: "weight, weights, job weight, priority weight, tardiness weight, importance, wj",
+        Headings: "weight, weights, job weight, priority weight, tardiness weight, importance, \
+            wj",
     }
     /// The jobs that have to end before this one starts.
     After = "after" {
@@ -177,7 +179,8 @@ roles! {
     }
     /// When a pinned operation began, or when downtime does.
     Start = "start" {
-        Headings: "actual start, started, pinned start, pinned, start, begin, down from, beginn, inicio",
+        Headings: "actual start, started, pinned start, pinned, start, begin, down from, beginn, \
+            inicio",
         Timed: "actual start, started, pinned, start, begin, scheduled start, downtime start",
     }
     /// When downtime ends.
@@ -191,7 +194,8 @@ roles! {
     }
     /// The group that a machine belongs to.
     Group = "group" {
-        Headings: "group, groups, machine group, resource group, pool, machine type, resource type",
+        Headings: "group, groups, machine group, resource group, pool, machine type, \
+            resource type",
     }
     /// How many alike there are of a machine.
     Count = "count" {
@@ -199,8 +203,9 @@ roles! {
     }
     /// The family that a set-up changes from.
     From = "from" {
-        Headings: "from, from family, family from, from product, from job, from type, from colour, \
-            from color, previous, previous family, previous job, previous product, prev, von",
+        Headings: "from, from family, family from, from product, from job, from type, \
+            from colour, from color, previous, previous family, previous job, previous product, \
+            prev, von",
     }
     /// The family that a set-up changes to.
     To = "to" {
@@ -219,17 +224,17 @@ roles! {
     /// A rule that mixshop cannot honour. It earns a warning that stays with the result.
     Unsupported = "unsupported" {
         Headings: "operator, operators, worker, workers, crew, crew size, staff, employee, \
-            labour, labor, manpower, headcount, skill, skills, skill level, shift, priority, prio, \
-            priority level, urgency, penalty, tool, tools, tooling, fixture, mould, mold, \
-            capacity, speed, rate, efficiency, max wait, maximum wait, no wait, overlap, \
-            transfer batch, preemptive, successor, successors, assigned to, assignee, responsible",
+            labour, labor, manpower, headcount, skill, skills, skill level, shift, priority, \
+            prio, priority level, urgency, penalty, capacity, speed, rate, efficiency, max wait, \
+            maximum wait, no wait, overlap, transfer batch, preemptive, successor, successors, \
+            assigned to, assignee, responsible",
         Timed: "max wait, maximum wait, max lag, max delay, max queue, labour, labor, operator",
         Anywhere: "priority, penalty, predecessor, predecessors, efficiency",
         Within: "operator, operators, worker, workers, crew, staff, employee, technician, nurse, \
-            doctor, person, team, labour, labor, skill, shift, tool, tooling, fixture, \
-            capacity, speed, rate, max, maximum, overlap, \
-            successor, precedence, depends, available, availability, working, \
-            calendar, downtime, maintenance, eligible, resource",
+            doctor, person, team, labour, labor, skill, shift, tool, tools, tooling, fixture, \
+            mould, mold, capacity, speed, rate, max, maximum, overlap, successor, precedence, \
+            depends, available, availability, working, calendar, downtime, maintenance, eligible, \
+            resource",
     }
     /// Passed over.
     Ignore = "ignore" {

@@ -218,6 +218,7 @@ fn take_likely(table: &mut Table<'_>) {
             table.columns[at].assign(Role::Times);
         }
     }
+    take_between(table);
     attach_setups(table);
     if let [parts @ .., last] = &table.find(|it| it.is(Role::Times))[..]
         && parts.len() > 1
@@ -235,6 +236,25 @@ fn take_likely(table: &mut Table<'_>) {
         );
     }
     doubts::remark(table);
+}
+
+/// Facts about a job stand before or after its machines. Among them, "Sample" or "Count" is one.
+fn take_between(table: &mut Table<'_>) {
+    let [first, .., last] = table.find(|it| it.is(Role::Times))[..] else { return };
+    for column in &mut table.columns[first..last] {
+        let is_word = column.heading.words.len() == 1 && column.heading.bracket.is_empty();
+        let is_weak =
+            matches!(column.role, Some(Role::Carry | Role::Count | Role::Group | Role::Unit));
+        let is_fact = column.heading.has_word("id no nr number order cost price notes");
+        if is_word
+            && is_weak
+            && !is_fact
+            && column.cells.are_mostly_times()
+            && !table.grid.is_hidden(column.index)
+        {
+            column.assign(Role::Times);
+        }
+    }
 }
 
 /// "Saw setup" beside "Saw" is part of that machine's time.

@@ -54,6 +54,7 @@ fn a_machine_may_have_a_name_that_is_a_heading_elsewhere() {
         "Drying time",
         "Tool grinder",
         "Nurse",
+        "Mold",
         "Process",
         "Line 1",
         "Stage 2",
@@ -66,6 +67,7 @@ fn a_machine_may_have_a_name_that_is_a_heading_elsewhere() {
             format!("A: Cut 5, {name} 6; B: Cut 7, {name} 8")
         );
     }
+    assert_eq!(work("Job,Cut,Sample,Pack,Size\nA,5,6,7,8"), "A: Cut 5, Sample 6, Pack 7");
     assert_eq!(work("Job,Time (Saw),Time (Mill)\nA,5,6"), "A: Time (Saw) 5, Time (Mill) 6");
     assert_eq!(
         work("Job,Cut (min),Machine (min),Pack (min)\nA,5,6,7"),
