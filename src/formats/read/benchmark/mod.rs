@@ -83,7 +83,8 @@ fn read_all(
             let (taken, other) =
                 if shop == ShopKind::Flowshop { ("machine", "jobs") } else { ("job", "machines") };
             let remark = format_args!(
-                "each row of this square matrix is read as a {taken}, as Taillard has it; --rows {other} changes that"
+                "each row of this square matrix is read as a {taken}, as Taillard has it; \
+                    --rows {other} changes that"
             );
             faults.note(format_args!("line {}", size.line), remark);
         }

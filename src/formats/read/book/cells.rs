@@ -164,7 +164,8 @@ impl<'r, 'a> Cells<'r, 'a> {
         }
         let point = self.checked(at, cell.text, point)?;
         if self.is_day_number(cell.text) {
-            let doubt = "is read as working time, but may be a date that has lost its format; if so, format the column as dates";
+            let doubt = "is read as working time, but may be a date that has lost its format; \
+                if so, format the column as dates";
             self.remark(|| at.place(), doubt, true);
         }
         self.rounded(at, Some(point))

@@ -171,7 +171,9 @@ fn ensure_families(shop: &Shop<'_>, draft: &mut Draft, cells: &mut Cells<'_, '_>
     let mut families =
         of_jobs.chain(draft.operations().filter_map(|it| it.rules().family.as_ref()));
     if !named.is_empty() && !families.any(is_named) {
-        cells.remark(String::new, "the set-ups name no family that a job has; --column HEADING=family says which column has them", true);
+        let doubt = "the set-ups name no family that a job has; --column HEADING=family says \
+                     which column has them";
+        cells.remark(String::new, doubt, true);
     }
 }
 

@@ -187,14 +187,21 @@ pub fn set_aside_unused<'a>(table: &mut Table<'a>, objective: Objective, cells: 
         });
         let remark = match errors.next() {
             None => format!(
-                "due dates do not count in the {}; to meet them, add such as --objective total_tardiness",
+                "due dates do not count in the {}; to meet them, add such as --objective \
+                    total_tardiness",
                 objective.label()
             ),
             Some((text, error)) => {
                 table.columns[at].role = Some(Role::Carry);
                 match error {
-                    PointError::NoCalendar => "these due dates are not planned for; to meet them, add --start and --objective".to_owned(),
-                    _ => format!("these due dates are not planned for without --objective, and {} {error}", quoted(text)),
+                    PointError::NoCalendar => "these due dates are not planned for; to meet \
+                        them, add --start and --objective"
+                        .to_owned(),
+                    _ => format!(
+                        "these due dates are not planned for without --objective, and \
+                        {} {error}",
+                        quoted(text)
+                    ),
                 }
             }
         };

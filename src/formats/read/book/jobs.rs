@@ -63,7 +63,8 @@ pub fn read<'a>(
         let (job, row) = (draft.add_job(&*name, kind), own_rows[0]);
         origins.add_job(all.listed, row);
         if kind == JobKind::Staged && !shop.work.shape.has_operation_rows() {
-            let cause = "a staged job needs a row for each operation, with the columns machine, duration and stage";
+            let cause = "a staged job needs a row for each operation, with the columns machine, \
+                duration and stage";
             cells
                 .faults
                 .add(shop.work.place(Some(row.number), shop.work.column(Role::Kind)), cause);
@@ -169,11 +170,23 @@ fn remark_on_pieces(
     let mut quantities =
         tables.filter_map(|table| Some(table.place(None, Some(table.column(Role::Quantity)?))));
     let place = quantities.next().unwrap_or_else(|| work.table.place(None, None));
-    match (has_quantity, cells.options.is_per_piece, is_headed) {
-        (false, true, _) => cells.faults.add(place, "--per-piece needs a column \"quantity\""),
-        (false, false, true) => cells.remark(|| place, "the times are for one piece, and no column has a quantity, so each job is planned as one piece", true),
-        (true, false, false) => cells.remark(|| place, "each duration is taken for the whole quantity; if it is for one piece, add --per-piece", false),
-        (true, ..) => cells.remark(|| place, "each duration is for one piece, and is multiplied by this", false),
-        (false, false, false) => {}
-    }
+    let remark = match (has_quantity, cells.options.is_per_piece, is_headed) {
+        (false, false, false) => return,
+        (false, true, _) => {
+            return cells.faults.add(
+                place,
+                "--per-piece needs a column \
+            \"quantity\"",
+            );
+        }
+        (false, false, true) => {
+            "the times are for one piece, and no column has a quantity, so each job is planned as \
+             one piece"
+        }
+        (true, false, false) => {
+            "each duration is taken for the whole quantity; if it is for one piece, add --per-piece"
+        }
+        (true, ..) => "each duration is for one piece, and is multiplied by this",
+    };
+    cells.remark(|| place, remark, !has_quantity);
 }

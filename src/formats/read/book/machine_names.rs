@@ -31,7 +31,7 @@ impl<'a> MachineNames<'a> {
                 row.cells().filter_map(|(index, cell)| Some((cell.text, row, columns[index]?)));
             different.extend(own.filter(|&(text, ..)| seen.insert(text)));
         }
-        // A name counts as a machine if it stands alone or by a bar, or else in two different lists.
+        // A name is a machine's if it stands alone or by a bar, or else in two different lists.
         let mut mentions: HashMap<&str, usize> = listed.iter().map(|&name| (name, 2)).collect();
         for &(text, ..) in &different {
             machine_parts(text, false)

@@ -66,7 +66,8 @@ impl<'t, 'a> Work<'t, 'a> {
                 operations.last_mut().filter(|_| before.is_some_and(|before| before.0 == rank));
             if let Some((first, column)) = first.zip(order) {
                 let remark = format!(
-                    "rows of a job that share a step are read as alternatives, of which one is done; if all are, add {}",
+                    "rows of a job that share a step are read as alternatives, of which one is \
+                        done; if all are, add {}",
                     self.table.flag_for(column, Role::Ignore)
                 );
                 cells.remark(|| self.at(row, column).place(), &remark, false);

@@ -8,7 +8,7 @@ use crate::shop::{Field, Place};
 
 #[derive(Default)]
 pub struct Origins {
-    /// Each job's row in the list of jobs or else 0, its first row of work, and its first operation.
+    /// Each job's row in the list of jobs or 0, its first row of work, and its first operation.
     jobs: Vec<[u32; 3]>,
     operations: Vec<u32>,
     /// For each of the shop's lists, the rows of its set-ups and of its downtime.

@@ -1,4 +1,4 @@
-//! Settles a shop's unit, decimal mark and order of dates from all of its cells, before any is read.
+//! Settles a shop's unit, decimal mark and order of dates from all its cells, before any is read.
 
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::notation::{Notation, Survey, Written};
@@ -105,12 +105,14 @@ impl Times {
             (Some((table, column)), Some(Unit::Hours))
                 if is_assumed && headed.is_empty() && survey.has_numbers && in_cells.is_some() =>
             {
-                let cause = "some times are in hours and some have no unit; name the unit in the heading, or with --unit";
+                let cause = "some times are in hours and some have no unit; name the unit in \
+                    the heading, or with --unit";
                 faults.add(table.place(None, Some(column)), cause);
             }
             (Some((table, column)), Some(unit)) if is_assumed && survey.has_numbers => {
                 let remark = format_args!(
-                    "plain numbers are read as {}, like other times; a unit in the heading changes that",
+                    "plain numbers are read as {}, like other times; a unit in the heading \
+                        changes that",
                     unit.word()
                 );
                 faults.note(table.place(None, Some(column)), remark);

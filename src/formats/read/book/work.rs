@@ -137,7 +137,8 @@ impl<'t, 'a> Work<'t, 'a> {
             && count(',') == names.len()
             && self.table.grid.is_comma_separated
         {
-            let cause = "may be one time or several; part alternatives' times by |, or give a job's machines in order the role route";
+            let cause = "may be one time or several; part alternatives' times by |, or give a \
+                job's machines in order the role route";
             return cells.checked(at, cell.text, Err(cause));
         } else if count('|') == 1 {
             let duration = self.duration(at, cell, quantity, cells)?;

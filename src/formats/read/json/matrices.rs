@@ -68,7 +68,14 @@ pub fn job_dates(
             }
         };
         if let Some(matrix) = matrix.filter(|_| own.iter().flatten().any(binds)) {
-            fields.fault(matrix, key, format_args!("job {job} has dates for single operations, and only a whole job's can be honoured"));
+            fields.fault(
+                matrix,
+                key,
+                format_args!(
+                    "job {job} has dates for single operations, \
+                and only a whole job's can be honoured"
+                ),
+            );
         }
         dates.extend(date.map(|date| (job, date)));
     }

@@ -178,7 +178,8 @@ fn pair(
 
 fn bare_matrix(fields: &mut Fields<'_, '_>, matrix: Node<'_>, shop: &mut Numbered) {
     let Some(rows_are) = fields.options.rows else {
-        let cause = "this looks like a matrix of durations; add --rows jobs or --rows machines to say what a row is";
+        let cause = "this looks like a matrix of durations; add --rows jobs or --rows machines \
+            to say what a row is";
         return fields.fault(matrix, "", cause);
     };
     let rows = rows(fields, Some(matrix), "", |fields, time| {

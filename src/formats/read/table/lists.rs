@@ -129,7 +129,8 @@ pub fn setups(table: &mut Table<'_>) -> Result<(), String> {
         table,
         &[Role::Machine, Role::From, Role::To, Role::Duration, Role::Unit],
     );
-    let cause = "set-ups need a column \"duration\", beside \"machine\", \"from\" and \"to\" as wanted, \
+    let cause = "set-ups need a column \"duration\", beside \"machine\", \"from\" and \"to\" as \
+        wanted, \
                  or a matrix with the same families down and across";
     table.has(Role::Duration).then_some(()).ok_or_else(|| cause.to_owned())
 }

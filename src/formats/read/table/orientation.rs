@@ -19,7 +19,7 @@ pub fn oriented(grid: Grid, is_alone: bool, options: &ReadOptions) -> Result<Gri
     let is_matrix = rest
         .iter()
         .all(|it| it.cells.words == 0 && it.role.is_none_or(|role| role == Role::Ignore));
-    let is_series = |stems: &'static str| move |heading: &Heading<'_>| matches!(heading.stem(), Some([stem]) if has(stems, stem));
+    let is_series = |stems: &'static str| move |it: &Heading<'_>| matches!(it.stem(), Some([stem]) if has(stems, stem));
     let (is_job, is_machine) = (is_series("j job order lot patient"), is_series("m machine mc"));
     let are_jobs = rest.iter().filter(|it| it.role.is_none()).all(|it| is_job(&it.heading));
     let are_machines = rest.iter().any(|it| is_machine(&it.heading));
