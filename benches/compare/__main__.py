@@ -14,10 +14,12 @@ from functools import partial
 from pathlib import Path
 
 import binary
+import check
 import generate
 import instances
 import report
-from instances import Answer, BenchmarkError, Instance
+from check import Answer
+from instances import BenchmarkError, Instance
 from report import OURS, PEER, Outcome, Result
 
 Solver = Callable[[Instance, float], Answer | None]
@@ -50,7 +52,7 @@ def parser() -> argparse.ArgumentParser:
         type=Path,
         action="append",
         default=[],
-        help="CSV of best known makespans, with the columns name and upper",
+        help="CSV of best known values, with the columns name and upper",
     )
     add.add_argument("--save", type=Path, help="write a line of raw results for each instance")
 
@@ -90,7 +92,7 @@ def run(args: argparse.Namespace) -> None:
                 name: attempt(name, solver, instance, args.time_limit)
                 for name, solver in solvers.items()
             }
-            family = f"{path.stem}: {instance.shape()}"
+            family = ": ".join(filter(None, [path.stem, instance.shape()]))
             result = Result(instance.name, family, best_known.get(instance.name), outcomes)
             result.check_bounds()
             results.append(result)
@@ -123,13 +125,13 @@ def read_bounds(path: Path) -> list[tuple[str, int]]:
 def attempt(name: str, solver: Solver, instance: Instance, seconds: float) -> Outcome:
     try:
         if answer := solver(instance, seconds):
-            instances.check(instance, answer)
-            outcome = Outcome(answer.makespan, answer.lower_bound, answer.seconds)
+            check.check(instance, answer)
+            outcome = Outcome(answer.value, answer.bound, answer.seconds)
         else:
             outcome = Outcome(None, 0, seconds)
     except BenchmarkError as error:
         raise BenchmarkError(f"{instance.name}, {name}: {error}") from error
-    span = f"{outcome.lower_bound} to {outcome.makespan}" if answer else "no schedule"
+    span = f"{outcome.bound} to {outcome.value}" if answer else "no schedule"
     print(f"{instance.name!r}, {name}: {span} in {outcome.seconds:.3g} s", file=sys.stderr)
     return outcome
 

@@ -4,7 +4,8 @@ import json
 import subprocess
 from pathlib import Path
 
-from instances import Answer, BenchmarkError, Instance
+from check import Answer
+from instances import BenchmarkError, Instance
 
 
 def solve(instance: Instance, seconds: float, binary: Path, threads: int) -> Answer:
@@ -20,6 +21,10 @@ def solve(instance: Instance, seconds: float, binary: Path, threads: int) -> Ans
     if done.returncode != 0:
         raise BenchmarkError(done.stderr.strip())
     result = json.loads(done.stdout)
-    placed = {(op["job"], op["operation"]): op["start"] for op in result["operations"]}
-    starts = [[placed[job.name, at] for at in range(len(job.operations))] for job in instance.jobs]
-    return Answer(starts, result["makespan"], result["lower_bound"], result["solve_seconds"])
+    placed = {
+        (op["job"], op["operation"]): (op["machine"], op["start"]) for op in result["operations"]
+    }
+    slots = [[placed[job.name, at] for at in range(len(job.operations))] for job in instance.jobs]
+    return Answer(
+        slots, result["objective_value"], result["objective_bound"], result["solve_seconds"]
+    )

@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from random import Random
 
+import real_shops
+
 #: Jobs and machines, by shape: from sizes that both solvers prove to sizes that neither does.
 SIZES = {
     "open": [(7, 7), (10, 10), (20, 20)],
@@ -11,6 +13,11 @@ SIZES = {
     "flow": [(10, 5), (20, 10), (100, 20)],
     "group": [(10, 10), (15, 15), (30, 20)],
     "mixed": [(10, 10), (20, 15), (30, 30)],
+    "flexible": [(10, 6), (15, 10), (30, 15)],
+    "tardiness": [(8, 8), (15, 10), (30, 10)],
+    "hybrid": [(10, 5), (50, 5), (100, 10)],
+    "setups": [(7, 4), (20, 5), (30, 10)],
+    "plant": [(8, 5), (30, 6), (150, 12)],
 }
 
 OPERATIONS_PER_STAGE = 3
@@ -25,8 +32,14 @@ def write(folder: Path, sizes: dict[str, list[tuple[int, int]]], count: int, see
                 for number in range(1, count + 1):
                     name = f"{shape}-{jobs}x{machines}-{number}"
                     random = Random(f"{seed} {name}")
-                    made = [_job(shape, index, machines, random) for index in range(jobs)]
-                    print(json.dumps({"name": name, "jobs": made}), file=file)
+                    shop = _shop(shape, jobs, machines, random)
+                    print(json.dumps({"name": name} | shop), file=file)
+
+
+def _shop(shape: str, jobs: int, machines: int, random: Random) -> real_shops.Json:
+    if shape in real_shops.SHAPES:
+        return real_shops.SHAPES[shape](jobs, machines, random)
+    return {"jobs": [_job(shape, index, machines, random) for index in range(jobs)]}
 
 
 def _job(shape: str, index: int, machines: int, random: Random) -> dict[str, object]:

@@ -1,11 +1,11 @@
-"""Instances read from JSON Lines, and a schedule check that shares no code with mixshop."""
+"""Instances read from JSON Lines, with every rule but pins."""
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 
 class BenchmarkError(Exception):
@@ -14,9 +14,11 @@ class BenchmarkError(Exception):
 
 @dataclass(frozen=True)
 class Operation:
-    machine: str
-    duration: int
+    #: Its duration on each machine that can run it.
+    durations: dict[str, int]
     stage: int
+    family: str | None
+    wait: int
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,10 @@ class Job:
     operations: tuple[Operation, ...]
     #: Its time on every machine, if the file gives the job that way.
     duration: int | None
+    release: int
+    due: int | None
+    weight: int
+    after: tuple[str, ...]
 
     def stages(self) -> list[list[int]]:
         """The positions of its operations, grouped by stage, in the order the stages run."""
@@ -35,15 +41,47 @@ class Job:
         return [stages[stage] for stage in sorted(stages)]
 
 
+#: A set-up entry's machine, and the families that it is from and to. None leaves a part open.
+SetupKey = tuple[str | None, str | None, str | None]
+
+
 @dataclass(frozen=True)
 class Instance:
     name: str
     jobs: tuple[Job, ...]
+    objective: str
+    setups: dict[SetupKey, int]
+    #: By machine, or under None for all of them.
+    stops: dict[str | None, list[tuple[int, int]]]
+    #: Whether the file uses none of the rules beside machines, durations and stages.
+    is_classic: bool
     #: The line of the file, which mixshop reads for itself.
     text: str
 
+    def setup(self, machine: str, last: str | None, family: str | None) -> int:
+        if family is None:
+            return 0
+        steps = [(last, family), (None, family), (last, None), (None, None)]
+        for source, target in steps[: 1 if last == family else None]:
+            for key in ((machine, source, target), (None, source, target)):
+                if key in self.setups:
+                    return self.setups[key]
+        return 0
+
+    def downtime(self, machine: str) -> list[tuple[int, int]]:
+        """In order, with overlaps joined."""
+        joined: list[tuple[int, int]] = []
+        for start, end in sorted(self.stops.get(machine, []) + self.stops.get(None, [])):
+            if joined and start <= joined[-1][1]:
+                joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
+            else:
+                joined.append((start, end))
+        return joined
+
     def shape(self) -> str:
-        """The classic name of its kind of shop, or its case in Liu et al."""
+        """The classic name of its kind of shop, its case in Liu et al., or else nothing."""
+        if not self.is_classic:
+            return ""
         kinds = {job.kind for job in self.jobs}
         if all(job.duration is not None and len(job.operations) == 3 for job in self.jobs):
             flow, open_ = self.proportionate("flow"), self.proportionate("open")
@@ -51,7 +89,7 @@ class Instance:
                 return "flowmax"
             return "oneopen" if len(open_) == 1 else "openmax"
         if kinds == {"flow"}:
-            routes = {tuple(op.machine for op in job.operations) for job in self.jobs}
+            routes = {tuple(min(op.durations) for op in job.operations) for job in self.jobs}
             return "flow shop" if len(routes) == 1 else "job shop"
         if kinds == {"open"}:
             return "open shop"
@@ -60,18 +98,6 @@ class Instance:
     def proportionate(self, kind: str) -> list[int]:
         """The durations of its proportionate jobs of this kind."""
         return [j.duration for j in self.jobs if j.kind == kind and j.duration is not None]
-
-
-#: A start for each operation of each job, in the order of the file.
-Starts = list[list[int]]
-
-
-@dataclass(frozen=True)
-class Answer:
-    starts: Starts
-    makespan: int
-    lower_bound: int
-    seconds: float
 
 
 def read(path: Path) -> Iterator[Instance]:
@@ -86,47 +112,55 @@ def read(path: Path) -> Iterator[Instance]:
 
 def _parse(line: str, fallback_name: str) -> Instance:
     data = json.loads(line)
-    named = (op["machine"] for job in data["jobs"] for op in job.get("operations", ()))
-    machines = data.get("machines") or list(dict.fromkeys(named)) or ["M1", "M2", "M3"]
-    jobs = []
-    for number, job in enumerate(data["jobs"], 1):
-        kind, duration = job["kind"].lower(), job.get("duration")
-        steps = job.get("operations") or [{"machine": m, "duration": duration} for m in machines]
-        if not all(isinstance(step["duration"], int) for step in steps):
-            raise ValueError(f"job {number}: CP-SAT needs whole-number durations")
-        operations = tuple(
-            Operation(step["machine"], step["duration"], at if kind == "flow" else stage)
-            for at, step in enumerate(steps)
-            for stage in [step.get("stage", 0)]
-        )
-        jobs.append(Job(job.get("name") or f"J{number}", kind, operations, duration))
-    return Instance(data.get("name") or fallback_name, tuple(jobs), line)
+    if unknown := data.keys() & {"now", "calendar"}:
+        raise ValueError(f"{min(unknown)} is not supported here")
+    groups = {
+        name: [f"{name} {n}" for n in range(1, given + 1)] if isinstance(given, int) else given
+        for name, given in data.get("groups", {}).items()
+    }
+    listed = [op for job in data["jobs"] for op in job.get("operations", ())]
+    named = (way["machine"] for op in listed for way in op.get("alternatives", [op]))
+    route = data.get("machines") or list(dict.fromkeys(named)) or ["M1", "M2", "M3"]
+    jobs = tuple(_job(job, f"J{n}", route, groups) for n, job in enumerate(data["jobs"], 1))
+
+    def covered(entry: dict[str, Any]) -> list[str | None]:
+        return [*groups.get(entry.get("machine"), [entry.get("machine")])]
+
+    setups = {
+        (machine, entry.get("from"), entry.get("to")): entry["duration"]
+        for entry in data.get("setups", ())
+        for machine in covered(entry)
+    }
+    stops = defaultdict(list)
+    for entry in data.get("downtime", ()):
+        for machine in covered(entry):
+            stops[machine].append((entry["start"], entry["end"]))
+    objective = data.get("objective", "makespan")
+    has_rules = any(
+        job.release or job.after or op.wait or len(op.durations) > 1
+        for job in jobs
+        for op in job.operations
+    )
+    is_classic = objective == "makespan" and not (has_rules or setups or stops)
+    name = data.get("name") or fallback_name
+    return Instance(name, jobs, objective, setups, dict(stops), is_classic, line)
 
 
-def check(instance: Instance, answer: Answer) -> None:
-    """Raises unless the answer is a feasible schedule that is as long as it says."""
-    on_machine = defaultdict(list)
-    makespan = 0
-    for job, starts in zip(instance.jobs, answer.starts, strict=True):
-        spans = [(at, at + op.duration) for at, op in zip(starts, job.operations, strict=True)]
-        for operation, span in zip(job.operations, spans, strict=True):
-            on_machine[operation.machine].append(span)
-        _require_apart(spans, f"job {job.name!r}")
-        ready = 0
-        for stage in job.stages():
-            if min(spans[position][0] for position in stage) < ready:
-                raise BenchmarkError(f"job {job.name!r} starts an operation too early")
-            ready = max(spans[position][1] for position in stage)
-        makespan = max(makespan, ready)
-    for machine, spans in on_machine.items():
-        _require_apart(spans, f"machine {machine!r}")
-    if not answer.lower_bound <= answer.makespan == makespan:
-        raise BenchmarkError(
-            f"claims {answer.lower_bound} to {answer.makespan} for a schedule of {makespan}"
-        )
-
-
-def _require_apart(spans: Iterable[tuple[int, int]], owner: str) -> None:
-    for (_, end), (start, _) in pairwise(sorted(span for span in spans if span[0] < span[1])):
-        if start < end:
-            raise BenchmarkError(f"{owner} has two operations running at {start}")
+def _job(job: dict[str, Any], name: str, route: list[str], groups: dict[str, list[str]]) -> Job:
+    kind, duration = job.get("kind", "flow").lower(), job.get("duration")
+    steps = job.get("operations") or [{"machine": m, "duration": duration} for m in route]
+    operations = []
+    for position, step in enumerate(steps):
+        durations = {
+            machine: way["duration"]
+            for way in step.get("alternatives", [step])
+            for machine in groups.get(way["machine"], [way["machine"]])
+        }
+        if "start" in step or not all(isinstance(time, int) for time in durations.values()):
+            raise ValueError(f"job {name}: only whole-number durations without pins will do")
+        stage = position if kind == "flow" else step.get("stage", 0)
+        family = step.get("family", job.get("family"))
+        operations.append(Operation(durations, stage, family, step.get("wait", 0)))
+    terms = job.get("release", 0), job.get("due"), job.get("weight", 1)
+    after = tuple(job.get("after", ()))
+    return Job(job.get("name") or name, kind, tuple(operations), duration, *terms, after)
