@@ -4,6 +4,7 @@ mod check;
 mod control;
 mod open_case;
 mod paper;
+mod rules;
 mod validation;
 
 use mixshop::shop::{Instance, InstanceSpec, JobKind, JobSpec, Time};
