@@ -1,22 +1,30 @@
-//! One run of the annealer for each epoch, from hot to cold.
+//! Runs of the annealer from hot to cold: one for each epoch, or many brief ones for a population.
 
 use fastrand::Rng;
 
 use super::anneal::{Annealer, Goal};
 use super::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
+use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
 
 /// The temperature at a run's start and end, in mean durations of a job of mean weight.
-const HOT: f64 = 1.5;
-const COLD: f64 = 0.1;
+const HOT: f64 = 0.6;
+const COLD: f64 = 0.06;
+
+/// The last temperature is at most this share of the gap.
+const LAST_STEPS: f64 = 0.005;
 
 /// A run with less time than this for each squared operation starts cooler in proportion: it could
 /// not make up for what the heat destroys.
-const FULL_HEAT_SECONDS: f64 = 2e-5;
+const FULL_HEAT_SECONDS: f64 = 5e-6;
 
 /// A run that polishes the work of another search starts at this temperature at the most.
-const POLISH: f64 = 0.15;
+const POLISH: f64 = 0.6;
+
+/// The temperature at the start and the end of a brief run.
+const BRIEF_HOT: f64 = 0.23;
+const BRIEF_COLD: f64 = 0.02;
 
 /// The work for each operation between two offers, so that a huge shop is not only exported.
 const OFFER_INTERVAL: Work = 1000;
@@ -44,7 +52,9 @@ impl<'a> Annealing<'a> {
         }
         let heat = (epoch.seconds / FULL_HEAT_SECONDS / (count as f64).powi(2)).min(1.0).sqrt();
         let hot = if is_polish { POLISH.min(HOT * heat) } else { HOT * heat };
-        let cold = COLD.min(hot / 5.0);
+        // Where little is left to gain, as with a few jobs slightly late, smaller steps matter.
+        let left = self.annealer.in_energy(incumbent.value() - incumbent.bound());
+        let cold = COLD.min(hot / 5.0).min(LAST_STEPS * left).max(COLD / 20.0).min(hot);
         let work = self.annealer.advance(SLICE, hot * (cold / hot).powf(epoch.progress));
         self.unoffered += work;
         if self.unoffered >= OFFER_INTERVAL * count as Work {
@@ -59,5 +69,41 @@ impl<'a> Annealing<'a> {
             incumbent.offer(&self.annealer.best);
             self.unoffered = 0;
         }
+    }
+}
+
+/// A brief run, which settles a schedule for a population.
+pub struct BriefRun<'a> {
+    pub annealer: Annealer<'a>,
+    done: Work,
+    budget: Work,
+}
+
+impl<'a> BriefRun<'a> {
+    pub fn new(problem: &'a Problem<'a>, rng: Rng) -> Self {
+        Self {
+            annealer: Annealer::new(problem, Goal::Improve, Vec::new(), rng),
+            done: 0,
+            budget: 0,
+        }
+    }
+
+    pub fn start(&mut self, plan: &Plan, budget: Work) {
+        self.annealer.start(plan);
+        (self.done, self.budget) = (0, budget);
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.done >= self.budget
+    }
+
+    /// Does a slice of work, or less.
+    pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Work {
+        let progress = self.done as f64 / self.budget as f64;
+        let temperature = BRIEF_HOT * (BRIEF_COLD / BRIEF_HOT).powf(progress);
+        let work = self.annealer.advance(SLICE.min(self.budget / 16 + 1), temperature);
+        self.done += work;
+        incumbent.offer(&self.annealer.best);
+        work
     }
 }

@@ -1,4 +1,4 @@
-//! Tabu searches that start between the members of a population (after Peng, Lü and Cheng, 2015).
+//! Local searches that start between the members of a population (after Peng, Lü and Cheng, 2015).
 //!
 //! Each epoch has a population of its own. Its members must keep a distance that shrinks to
 //! nothing over the epoch, so the search neither settles early nor ends while still spread out.
@@ -8,8 +8,10 @@ use std::sync::{Mutex, PoisonError};
 use fastrand::Rng;
 
 use super::epoch::Epoch;
+use super::gaps;
 use super::population::{Elite, Population};
-use super::tabu;
+use super::tabu::{self, Tabu};
+use crate::solve::general::Work;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
 
@@ -24,8 +26,17 @@ const GENERATIONS: f64 = 40.0;
 /// The least distance between members at first, as a share of that between unrelated ones.
 const FIRST_SPACING: f64 = 0.7;
 
-/// How much longer an iteration takes when operations have a choice of machines.
-const TRANSFER_SLOWDOWN: f64 = 3.0;
+/// How much longer an iteration takes when operations have a choice of machines, or under a sum.
+const SLOWDOWN: f64 = 3.0;
+
+/// Under a sum, and among identical machines, the order of the jobs matters most, and the tabu search
+/// hardly changes it. There the searches are many and brief, and this share of them starts from one
+/// member with a job moved.
+const BRIEF_GENERATIONS: f64 = 3000.0;
+const SHIFT_SHARE: f64 = 0.6;
+
+/// The runs of annealing for each member in an epoch.
+const ANNEALED_GENERATIONS: f64 = 120.0;
 
 /// The population that all threads share, and the number of its epoch.
 #[derive(Default)]
@@ -36,17 +47,28 @@ pub struct Budget {
     size: usize,
     /// The patience of each tabu search.
     pub patience: u32,
+    /// The work of each run of annealing, where that takes the tabu search's place.
+    pub annealing: Work,
+    is_brief: bool,
 }
 
 impl Budget {
     pub fn new(incumbent: &Incumbent<'_>, epoch: Epoch, threads: usize) -> Self {
-        let ops = incumbent.problem.ops.len();
-        let slowdown = if incumbent.problem.has_choices() { TRANSFER_SLOWDOWN } else { 1.0 };
+        let (problem, ops) = (incumbent.problem, incumbent.problem.ops.len());
+        let is_sum = problem.objective.is_sum();
+        let has_groups_alone =
+            problem.has_choices() && (0..ops).all(|op| problem.ways(op).len() == 1);
+        let slowdown = if problem.has_choices() || is_sum { SLOWDOWN } else { 1.0 };
         let iteration = tabu::iteration_work(ops, ops / 8) as f64 * slowdown * 1e-9;
         let iterations = epoch.seconds * threads as f64 / iteration;
         let size = (iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
-        let patience = (iterations / size / GENERATIONS).clamp(200.0, 1e6);
-        Self { size: size as usize, patience: patience as u32 }
+        let is_brief = is_sum || has_groups_alone || !Tabu::suits(problem);
+        let patience = match is_brief {
+            true => (iterations / size / BRIEF_GENERATIONS).clamp(10.0, 1e6),
+            false => (iterations / size / GENERATIONS).clamp(200.0, 1e6),
+        };
+        let annealing = (iterations * iteration * 1e9 / size / ANNEALED_GENERATIONS) as Work + 1;
+        Self { size: size as usize, patience: patience as u32, annealing, is_brief }
     }
 }
 
@@ -71,6 +93,17 @@ impl Evolution {
         }
         let [from, to] = population.parents(rng)?;
         drop(guard);
-        Some(from.relink(&to, problem, rng))
+        if !budget.is_brief {
+            return Some(from.relink(&to, problem, rng));
+        }
+        let child = match rng.f64() < SHIFT_SHARE {
+            true => from.shift_jobs(problem, rng),
+            false => from.relink(&to, problem, rng),
+        };
+        if !problem.is_plain() {
+            return Some(child);
+        }
+        let child = gaps::fill(problem, &child.order, child.choices);
+        Some(if problem.is_reversible() { gaps::justify(problem, &child) } else { child })
     }
 }

@@ -16,8 +16,8 @@ use crate::solve::general::{SLICE, Work};
 const MAX_CHOICES: usize = 40_000;
 
 /// The temperature at an epoch's start and end, in mean durations.
-const HOT: f64 = 0.15;
-const COLD: f64 = 0.02;
+const HOT: f64 = 0.4;
+const COLD: f64 = 0.08;
 
 /// The mean end of the last step's machines counts this much beside the makespan.
 const BALANCE: f64 = 0.5;
@@ -72,10 +72,6 @@ pub struct JobOrder<'a> {
     problem: &'a Problem<'a>,
     line: &'a FlowLine,
     rng: Rng,
-    /// Whether the line is scheduled from its last step, where that gives a schedule.
-    is_backward: bool,
-    /// The epoch that the order is of.
-    number: Option<u32>,
     order: Vec<u32>,
     energy: f64,
     trial: Vec<u32>,
@@ -87,8 +83,11 @@ pub struct JobOrder<'a> {
 }
 
 impl<'a> JobOrder<'a> {
-    pub fn new(problem: &'a Problem<'a>, line: &'a FlowLine, thread: usize, rng: Rng) -> Self {
-        let jobs = 0..problem.jobs().len();
+    /// Starts from the order in which a plan's jobs enter the line.
+    pub fn new(problem: &'a Problem<'a>, line: &'a FlowLine, plan: &Plan, rng: Rng) -> Self {
+        let (jobs, starts) = (0..problem.jobs().len(), problem.starts(plan));
+        let mut order: Vec<u32> = (0..jobs.len() as u32).collect();
+        order.sort_by_key(|&job| starts[job as usize * line.steps]);
         let weights: f64 = jobs.clone().map(|job| problem.terms(job).weight as f64).sum();
         let degree = match problem.objective {
             Objective::TardyJobs => weights / jobs.len() as f64,
@@ -99,9 +98,7 @@ impl<'a> JobOrder<'a> {
             problem,
             line,
             rng,
-            is_backward: thread.is_multiple_of(2) && problem.is_reversible(),
-            number: None,
-            order: Vec::new(),
+            order,
             energy: f64::INFINITY,
             trial: Vec::new(),
             arrivals: Vec::new(),
@@ -112,37 +109,14 @@ impl<'a> JobOrder<'a> {
 
     /// Does a slice of work.
     pub fn step(&mut self, incumbent: &Incumbent<'_>, epoch: Epoch) -> Work {
-        if self.number.replace(epoch.number) != Some(epoch.number) {
-            self.is_backward = !self.is_backward && self.problem.is_reversible();
-            self.adopt(&incumbent.best());
-        }
         self.run(incumbent, HOT * (COLD / HOT).powf(epoch.progress))
     }
 
     /// A good schedule some way from the last, and the work that it took.
     pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> (Plan, Work) {
-        if self.order.is_empty() {
-            self.adopt(&incumbent.best());
-        }
         let work = self.run(incumbent, COLD);
         self.trial.clone_from(&self.order);
         (self.plan(), work)
-    }
-
-    /// Takes the order in which a plan's jobs enter the line.
-    fn adopt(&mut self, plan: &Plan) {
-        let (problem, starts) = (self.problem, self.problem.starts(plan));
-        self.order = (0..problem.jobs().len() as u32).collect();
-        self.order.sort_by_key(|&job| {
-            let (first, last) =
-                (problem.job(job as usize).start, problem.job(job as usize).end - 1);
-            if self.is_backward {
-                -starts[last] - problem.chosen(&plan.choices, last).duration
-            } else {
-                starts[first]
-            }
-        });
-        self.energy = f64::INFINITY;
     }
 
     fn run(&mut self, incumbent: &Incumbent<'_>, temperature: f64) -> Work {
@@ -187,9 +161,6 @@ impl<'a> JobOrder<'a> {
             order.push(op as u32);
             choices.get_mut(op).into_iter().for_each(|it| *it = choice);
         });
-        if self.is_backward {
-            order.reverse();
-        }
         self.problem.plan(order, choices)
     }
 
@@ -204,9 +175,7 @@ impl<'a> JobOrder<'a> {
         arrivals.extend(
             self.trial.iter().map(|&job| (problem.free[problem.machines + job as usize], job)),
         );
-        let mut step = 0;
-        for turn in 0..line.steps {
-            step = if self.is_backward { line.steps - 1 - turn } else { turn };
+        for step in 0..line.steps {
             for at in 0..arrivals.len() {
                 let (ready, job) = arrivals[at];
                 let op = job as usize * line.steps + step;
@@ -237,7 +206,7 @@ impl<'a> JobOrder<'a> {
         }
         let costs = arrivals.iter().map(|&(end, job)| problem.cost(job as usize, end));
         let value = costs.fold(problem.settled.0, |value, it| problem.objective.combine(value, it));
-        let last = &line.machines[step];
+        let last = &line.machines[line.steps - 1];
         let ends = last.iter().map(|&it| machines[it as usize].0 as f64).sum::<f64>();
         let balance =
             if problem.objective.is_sum() { 0.0 } else { BALANCE * ends / last.len() as f64 };

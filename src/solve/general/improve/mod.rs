@@ -1,50 +1,55 @@
 //! Local search for better schedules.
 //!
-//! Where the task is the shortest longest path, the [`tabu`] search does most of the work: within
-//! an [`evolution`] on shops of ordinary size, and in a [`sweep`] on huge ones. Under any other rule
-//! or objective, [`annealing`] does. Where all jobs take one route, the first part of each [`epoch`]
-//! goes to a search over whole jobs: the iterated [`greedy`] search in a classic flow shop, and
-//! otherwise that of the [`job_order`].
+//! Where a start depends on nothing but the two ends before it, the [`tabu`] search does most of the
+//! work: within an [`evolution`] on shops of ordinary size, and in a [`sweep`] on huge classic ones.
+//! Everywhere else [`annealing`] does, on small shops within an evolution too. The first part of each [`epoch`] may go to a search that moves
+//! [`whole_jobs`].
 
 mod anneal;
 mod annealing;
 mod epoch;
 mod evolution;
+mod gaps;
 mod greedy;
 mod insertion;
 mod job_order;
 mod order;
 mod population;
+mod prices;
 mod sweep;
 mod tabu;
+#[cfg(test)]
+mod tests;
+mod whole_jobs;
 
 pub use anneal::{Annealer, Goal};
-use annealing::Annealing;
+use annealing::{Annealing, BriefRun};
 pub use epoch::Epoch;
-use evolution::Budget;
-use evolution::Evolution;
+use evolution::{Budget, Evolution};
 use fastrand::Rng;
-use greedy::Greedy;
-use job_order::{FlowLine, JobOrder};
+use job_order::FlowLine;
 use sweep::Sweep;
 use tabu::Tabu;
 pub use tabu::Totals;
+use whole_jobs::WholeJobs;
 
 use super::construct::dispatch_randomly;
 use super::flow_shop::FlowShop;
 use super::incumbent::Incumbent;
-use super::problem::{Plan, Problem};
+use super::problem::Problem;
 use super::{SLICE, Work};
 
 /// Above this many operations, sweeps gain more in seconds than searches of the whole graph.
 const MAX_EVOLVED: usize = 2000;
 
+/// Up to this many operations, many brief runs of annealing do better than one long one.
+const MAX_EVOLVED_ANNEALED: usize = 250;
+
 /// An open shop of this size starts near its bound, and lacks only the local repairs of a sweep.
 const MAX_EVOLVED_OPEN: usize = 300;
 
-/// The share of an epoch that a search over whole jobs gets; the others polish.
-const GREEDY_SHARE: f64 = 0.85;
-const JOB_ORDER_SHARE: f64 = 0.7;
+/// Where operations have a choice of machines, a first descent on more of them takes too long.
+const MAX_DESCENDED: usize = 200;
 
 /// The noise in the priorities of a new member's construction, in mean jobs.
 const MEMBER_NOISE: f64 = 0.5;
@@ -71,7 +76,8 @@ impl<'a> Shared<'a> {
 
 /// The search that moves single operations.
 enum Method<'a> {
-    Evolution,
+    /// Of tabu searches, or else of these brief runs of annealing.
+    Evolution(Option<Box<BriefRun<'a>>>),
     Sweep(Sweep),
     Annealing(Box<Annealing<'a>>),
 }
@@ -84,10 +90,11 @@ pub struct Improver<'a> {
     rng: Rng,
     method: Method<'a>,
     pub tabu: Tabu<'a>,
-    /// The epoch in which the tabu search began, if its result is for the population.
+    /// The epoch in which the running search began, if its result is for the population.
     began: Option<u32>,
-    greedy: Option<Greedy<'a>>,
-    job_order: Option<JobOrder<'a>>,
+    /// The epoch for which `whole_jobs` was chosen.
+    epoch: Option<u32>,
+    whole_jobs: Option<WholeJobs<'a>>,
     misses: u32,
 }
 
@@ -97,19 +104,21 @@ impl<'a> Improver<'a> {
         let mut rng = Rng::with_seed(incumbent.search.options.seed ^ (thread as u64) << 32);
         let mut tabu = Tabu::new(rng.fork());
         let most = if problem.is_open_shop() { MAX_EVOLVED_OPEN } else { MAX_EVOLVED };
-        let method = if problem.is_longest_path() && problem.ops.len() <= most {
+        let method = if Tabu::suits(problem) && problem.ops.len() <= most {
             // A short descent gives the prover a tight limit at once, and ends many small shops.
-            tabu.start_from(problem, &incumbent.best(), 2 * problem.ops.len() as u32);
-            Method::Evolution
+            if !problem.has_choices() || problem.ops.len() <= MAX_DESCENDED {
+                tabu.start_from(problem, &incumbent.best(), 2 * problem.ops.len() as u32);
+            }
+            Method::Evolution(None)
+        } else if problem.ops.len() <= MAX_EVOLVED_ANNEALED {
+            Method::Evolution(Some(BriefRun::new(problem, rng.fork()).into()))
         } else if problem.is_classic() {
             Method::Sweep(Sweep::new(problem, rng.fork()))
         } else {
             Method::Annealing(Box::new(Annealing::new(incumbent, rng.fork())))
         };
-        let job_order =
-            shared.line.as_ref().map(|it| JobOrder::new(problem, it, thread, rng.fork()));
-        let (began, greedy, misses) = (None, None, 0);
-        Self { incumbent, shared, thread, rng, method, tabu, began, greedy, job_order, misses }
+        let (began, epoch, whole_jobs, misses) = (None, None, None, 0);
+        Self { incumbent, shared, thread, rng, method, tabu, began, epoch, whole_jobs, misses }
     }
 
     /// Does a slice of work. `threads` is how many are improving.
@@ -117,29 +126,31 @@ impl<'a> Improver<'a> {
         let incumbent = self.incumbent;
         if !self.tabu.is_finished() {
             let work = self.tabu.advance(SLICE, incumbent.bound());
-            if matches!(self.method, Method::Evolution) {
+            if matches!(self.method, Method::Evolution(_)) {
                 incumbent.offer(&self.tabu.best);
             }
             return work;
         }
-        if let Some(shop) = self.shared.shop.filter(|shop| Greedy::fits(shop, epoch)) {
-            let greedy = self.greedy.get_or_insert_with(|| Greedy::new(shop, self.rng.fork()));
-            if epoch.progress < GREEDY_SHARE || !greedy.has_schedule() {
-                return greedy.step(incumbent, epoch.part(0.0, GREEDY_SHARE));
-            }
-            epoch = epoch.part(GREEDY_SHARE, 1.0);
-        } else if let Some(job_order) = &mut self.job_order {
-            if epoch.progress < JOB_ORDER_SHARE {
-                return job_order.step(incumbent, epoch.part(0.0, JOB_ORDER_SHARE));
-            }
-            epoch = epoch.part(JOB_ORDER_SHARE, 1.0);
+        let is_evolved = matches!(self.method, Method::Evolution(_));
+        if !is_evolved && self.misses < MAX_MISSES && self.shared.shop.is_none() {
+            return self.construct();
+        }
+        if self.epoch.replace(epoch.number) != Some(epoch.number) {
+            let last = self.whole_jobs.take();
+            self.whole_jobs =
+                WholeJobs::choose(incumbent, self.shared, (epoch, last), self.rng.fork());
+        }
+        match self.whole_jobs.as_mut().map(|search| search.step(incumbent, epoch)) {
+            Some(Ok(work)) => return work,
+            Some(Err(rest)) => epoch = rest,
+            None => {}
         }
         match &mut self.method {
-            Method::Evolution => self.breed(epoch, threads),
-            _ if self.misses < MAX_MISSES && self.shared.shop.is_none() => self.construct(),
+            Method::Evolution(Some(run)) if !run.is_finished() => run.step(incumbent),
+            Method::Evolution(_) => self.breed(epoch, threads),
             Method::Sweep(sweep) => sweep.turn(incumbent, &mut self.tabu),
             Method::Annealing(annealing) => {
-                annealing.step(incumbent, epoch, self.job_order.is_some())
+                annealing.step(incumbent, epoch, self.whole_jobs.is_some())
             }
         }
     }
@@ -151,29 +162,27 @@ impl<'a> Improver<'a> {
         }
     }
 
-    /// Hands the last tabu search's result to the population, and starts the next.
+    /// Hands the last search's result to the population, and starts the next.
     fn breed(&mut self, epoch: Epoch, threads: usize) -> Work {
         let (incumbent, problem) = (self.incumbent, self.incumbent.problem);
         let budget = Budget::new(incumbent, epoch, threads);
-        let result = self.began.take().map(|began| (began, &self.tabu.best));
+        let run = if let Method::Evolution(run) = &mut self.method { run.as_mut() } else { None };
+        let last = run.as_ref().map_or(&self.tabu.best, |run| &run.annealer.best);
+        let result = self.began.take().map(|began| (began, last));
         let child = self.shared.evolution.breed(problem, result, (epoch, &budget), &mut self.rng);
-        let Some((plan, work)) = child.map(|plan| (plan, 0)).or_else(|| self.new_member()) else {
-            return 0;
-        };
-        self.tabu.start_from(problem, &plan, budget.patience);
-        self.began = Some(epoch.number);
-        work + START_WORK * problem.ops.len() as Work
-    }
-
-    fn new_member(&mut self) -> Option<(Plan, Work)> {
-        let incumbent = self.incumbent;
-        match (&mut self.greedy, &mut self.job_order) {
-            (Some(greedy), _) if greedy.has_schedule() => Some(greedy.wander(incumbent)),
-            (_, Some(job_order)) => Some(job_order.wander(incumbent)),
-            _ => dispatch_randomly(incumbent.problem, MEMBER_NOISE, &mut self.rng, || {
+        let start = child.map(|plan| (plan, 0)).or_else(|| match &mut self.whole_jobs {
+            Some(search) => search.wander(incumbent),
+            None => dispatch_randomly(problem, MEMBER_NOISE, &mut self.rng, || {
                 incumbent.search.should_stop()
             }),
+        });
+        let Some((plan, work)) = start else { return 0 };
+        match run {
+            Some(run) => run.start(&plan, budget.annealing),
+            None => self.tabu.start_from(problem, &plan, budget.patience),
         }
+        self.began = Some(epoch.number);
+        work + START_WORK * problem.ops.len() as Work
     }
 
     /// On a huge shop, another rule of construction may gain more than seconds of local search.

@@ -8,6 +8,7 @@
 mod build;
 mod export;
 mod machines;
+mod plan;
 mod previous;
 mod setups;
 mod timeline;
@@ -15,6 +16,7 @@ mod timeline;
 use std::ops::Range;
 
 use self::machines::Machine;
+pub use self::plan::Plan;
 pub use self::previous::Previous;
 use self::setups::SetupTable;
 pub use self::timeline::Timeline;
@@ -54,28 +56,6 @@ pub struct Choice {
 pub struct Way {
     pub pool: u32,
     pub duration: Time,
-}
-
-/// A schedule as a list of every operation, with each job's stages in order and each job after
-/// those that it must follow. The starts are those of a [`Timeline`] that takes them in turn.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    pub order: Vec<u32>,
-    /// By operation. Empty if no operation has a choice.
-    pub choices: Vec<Choice>,
-    pub value: i64,
-    pub makespan: Time,
-}
-
-impl Plan {
-    /// Stands in for a plan until there is one, and is worse than any.
-    pub const NONE: Plan =
-        Plan { order: Vec::new(), choices: Vec::new(), value: i64::MAX, makespan: Time::MAX };
-
-    /// Lower is better.
-    pub fn score(&self) -> (i64, Time) {
-        (self.value, self.makespan)
-    }
 }
 
 pub struct Problem<'a> {
@@ -253,17 +233,16 @@ impl Problem<'_> {
         !self.predecessors.is_empty()
     }
 
-    /// Whether the task is the shortest longest path, in a graph whose only lengths are durations
-    /// and the times at which resources are first free.
-    pub fn is_longest_path(&self) -> bool {
-        self.objective == Objective::Makespan
-            && self.waits.is_empty()
-            && !(self.has_setups() || self.has_downtime() || self.has_links())
+    /// Whether a start depends on nothing but the two ends before it, on the machine and in the job.
+    pub fn is_plain(&self) -> bool {
+        self.waits.is_empty() && !(self.has_setups() || self.has_downtime() || self.has_links())
     }
 
-    /// Whether, moreover, a schedule that is run backwards is one of the shop run backwards.
+    /// Whether a schedule that is run backwards is an equally good one of the shop run backwards.
     pub fn is_reversible(&self) -> bool {
-        self.is_longest_path() && self.free.iter().all(|&free| free == 0)
+        self.objective == Objective::Makespan
+            && self.is_plain()
+            && self.free.iter().all(|&free| free == 0)
     }
 
     /// Whether, moreover, each operation has one machine.

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::shop::JobKind::{Flow, Open, Staged};
-use crate::solve::general::problem::MACHINE;
+use crate::shop::Time;
+use crate::solve::general::problem::{JOB, MACHINE};
 use crate::solve::general::samples::{assert_feasible, awkward, shop};
 
 #[test]

@@ -9,6 +9,12 @@ use crate::solve::general::problem::Problem;
 /// Every job's end counts this much beside its lateness, which keeps slack where it is free.
 const PULL: f64 = 0.02;
 
+/// What a unit of duration or set-up costs in itself, even where it holds up no job yet.
+const LOAD: f64 = 0.15;
+
+/// Both fade below this temperature, so that in the end only the objective counts.
+const FADING: f64 = 0.2;
+
 /// Under a largest cost, jobs count from this many mean durations below the best value found.
 const MARGIN: f64 = 0.5;
 
@@ -63,7 +69,9 @@ pub struct Energy {
     /// How much later every job may be: under a largest cost, nearly the best value.
     allowance: Time,
     mean_duration: f64,
+    mean_weight: f64,
     pull: f64,
+    load: f64,
 }
 
 impl Energy {
@@ -75,8 +83,13 @@ impl Energy {
             let since = if objective.needs_due_dates() { problem.terms(job).due } else { Some(0) };
             since.map_or((0, 0.0), |since| (since, weight(job) / mean_weight / mean_duration))
         };
-        let (terms, pull) = (jobs.map(term).collect(), PULL / mean_duration);
-        Self { objective, terms, allowance: 0, mean_duration, pull }
+        let terms = jobs.map(term).collect();
+        Self { objective, terms, allowance: 0, mean_duration, mean_weight, pull: 0.0, load: 0.0 }
+    }
+
+    pub fn set_temperature(&mut self, temperature: f64) {
+        let strength = (temperature / FADING).min(1.0) / self.mean_duration;
+        (self.pull, self.load) = (PULL * strength, LOAD * strength);
     }
 
     /// Aims under this value.
@@ -109,11 +122,14 @@ impl Energy {
         if late == 0.0 { 0.0 } else { 2.0 * half * (STEP + (1.0 - STEP) * late / (late + half)) }
     }
 
+    pub fn of_value(&self, value: i64) -> f64 {
+        let unit =
+            if self.objective.is_time() { 1.0 / self.mean_duration } else { 2.0 * HALF_LATE };
+        value as f64 * unit / self.mean_weight
+    }
+
     /// The energy of this much more work on the machines.
     pub fn of_load(&self, load: Time) -> f64 {
-        LOAD * load as f64 / self.mean_duration
+        self.load * load as f64
     }
 }
-
-/// What a unit of duration or set-up costs in itself, even where it holds up no job yet.
-const LOAD: f64 = 0.2;

@@ -88,6 +88,7 @@ impl<'a> Annealer<'a> {
 
     /// Does this much work, at a temperature in mean durations of a job of mean weight.
     pub fn advance(&mut self, budget: Work, temperature: f64) -> Work {
+        self.energy.set_temperature(temperature);
         let (steps, mut moves) = (self.graph.steps, 0);
         let work =
             |graph: &Graph, moves: Work| MOVE_WORK * moves + STEP_WORK * (graph.steps - steps);
@@ -111,6 +112,11 @@ impl<'a> Annealer<'a> {
             self.keep_as_best();
         }
         work(&self.graph, moves)
+    }
+
+    /// A difference in value, in the unit of the temperature.
+    pub fn in_energy(&self, value: i64) -> f64 {
+        self.energy.of_value(value)
     }
 
     fn costly_job(&mut self) -> usize {

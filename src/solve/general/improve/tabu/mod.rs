@@ -2,6 +2,7 @@
 
 mod graph;
 mod neighbourhood;
+mod sum_moves;
 mod transfers;
 
 use std::time::{Duration, Instant};
@@ -10,8 +11,9 @@ use fastrand::Rng;
 
 use self::graph::{Graph, Move};
 use self::neighbourhood::Neighbourhood;
+use self::sum_moves::SumMoves;
 use self::transfers::{Transfer, Transfers};
-use crate::shop::Time;
+use crate::shop::{Objective, Time};
 use crate::solve::general::Work;
 use crate::solve::general::problem::{Choice, JOB, Op, Plan, Problem};
 
@@ -23,18 +25,23 @@ const TABLE_BITS: u32 = 12;
 /// cycle on large shops, and longer ones gain nothing.
 const TENURE: std::ops::Range<u32> = 3..10;
 
+/// The same under a sum, where many paths offer moves and cycles are longer.
+const SUM_TENURE: std::ops::Range<u32> = 14..28;
+
 /// An operation that has changed machines stays for between one and two times this many iterations.
 const TRANSFER_TENURE: f64 = 10.0;
 
 pub struct Tabu<'a> {
-    /// The problem, if the graph is the whole of it and operations have a choice of machines.
-    flexible: Option<&'a Problem<'a>>,
+    /// The problem, unless the graph is only a window into it.
+    problem: Option<&'a Problem<'a>>,
+    /// Takes the neighbourhood's place if the objective is a sum.
+    sum_moves: Option<SumMoves>,
+    /// The graph's value and makespan.
+    score: (i64, Time),
     choices: Vec<Choice>,
     transfers: Transfers,
     /// The iteration until which each operation must stay on its machine.
     stays_until: Vec<u32>,
-    /// The last end of the jobs that are not in the graph.
-    floor: Time,
     graph: Graph,
     neighbourhood: Neighbourhood,
     /// The iteration until which each pair must stay in its order.
@@ -57,13 +64,26 @@ pub struct Totals {
 }
 
 impl<'a> Tabu<'a> {
+    /// Whether the search can estimate its moves under the problem's rules and objective.
+    pub fn suits(problem: &Problem) -> bool {
+        problem.is_plain()
+            && match problem.objective {
+                Objective::Makespan => true,
+                Objective::TotalTardiness | Objective::TotalFlowTime => {
+                    !problem.has_choices() && problem.ops.len() <= MAX_SUMMED
+                }
+                _ => false,
+            }
+    }
+
     pub fn new(rng: Rng) -> Self {
         Self {
-            flexible: None,
+            problem: None,
+            sum_moves: None,
+            score: (0, 0),
             choices: Vec::new(),
             transfers: Transfers::default(),
             stays_until: Vec::new(),
-            floor: 0,
             graph: Graph::default(),
             neighbourhood: Neighbourhood::default(),
             kept_until: Box::new([0; _]),
@@ -88,6 +108,7 @@ impl<'a> Tabu<'a> {
         self.graph.load(ops, order, margins);
         self.kept_until.fill(0);
         (self.iteration, self.patience) = (0, patience);
+        self.score = self.measure();
         self.keep_as_best();
     }
 
@@ -98,10 +119,12 @@ impl<'a> Tabu<'a> {
             Op { duration, resources: [machine, data.resources[JOB]], ..*data }
         };
         let ops: Vec<Op> = problem.ops.iter().enumerate().map(on_chosen_machine).collect();
-        self.flexible = problem.has_choices().then_some(problem);
+        self.problem = Some(problem);
+        if problem.objective.is_sum() {
+            self.sum_moves.get_or_insert_with(|| SumMoves::new(problem));
+        }
         self.choices.clone_from(&plan.choices);
         self.stays_until = vec![0; plan.choices.len()];
-        self.floor = problem.settled.1;
         self.start(&ops, &plan.order, problem.free.iter().map(|&free| (free, 0)), patience);
         if problem.has_choices() {
             self.graph.exit_by_jobs(problem.machines);
@@ -116,9 +139,20 @@ impl<'a> Tabu<'a> {
     pub fn advance(&mut self, budget: Work, target: Time) -> Work {
         let (began, mut work) = (Instant::now(), 0);
         while work < budget && !self.is_finished() {
-            self.neighbourhood.survey(&self.graph, &mut self.rng);
+            match &mut self.sum_moves {
+                Some(sum) => {
+                    sum.survey(
+                        &self.graph,
+                        self.score.0,
+                        &mut self.neighbourhood.moves,
+                        &mut self.rng,
+                    );
+                    work += SUM_WORK * self.graph.nodes.len() as Work;
+                }
+                None => self.neighbourhood.survey(&self.graph, &mut self.rng),
+            }
             work += iteration_work(self.graph.order.ops.len(), self.neighbourhood.moves.len());
-            if self.best.makespan <= target || !self.iterate() {
+            if self.best.value <= target || !self.iterate() {
                 self.patience = 0;
             }
             work += TRANSFER_WORK * self.transfers.looks as Work;
@@ -143,17 +177,18 @@ impl<'a> Tabu<'a> {
         }
         self.iteration += 1;
         self.totals.iterations += 1;
-        if self.graph.makespan < self.best.makespan {
+        self.score = self.measure();
+        if self.score.0 < self.best.value {
             self.keep_as_best();
         }
         true
     }
 
     fn choose_transfer(&mut self, rival: Time, heeds_tabu: bool) -> Option<Transfer> {
-        let state = (self.flexible?, &self.graph, &self.choices[..]);
+        let state = (self.problem.filter(|it| it.has_choices())?, &self.graph, &self.choices[..]);
         let limit = |op: u32, _| match heeds_tabu && self.stays_until[op as usize] > self.iteration
         {
-            true => self.best.makespan - 1,
+            true => self.best.value - 1,
             false => Time::MAX,
         };
         let path = &self.neighbourhood.path;
@@ -176,7 +211,7 @@ impl<'a> Tabu<'a> {
                 continue;
             }
             let kept = |(a, b)| self.kept_until[slot(a, b)] > self.iteration;
-            if estimate >= self.best.makespan && self.graph.reversed_pairs(step).any(kept) {
+            if estimate >= self.best.value && self.graph.reversed_pairs(step).any(kept) {
                 continue;
             }
             ties = if estimate < least { 1 } else { ties + 1 };
@@ -195,21 +230,40 @@ impl<'a> Tabu<'a> {
     }
 
     fn make(&mut self, step: Move) {
-        let until = self.iteration + 1 + self.rng.u32(TENURE);
+        let until = self.iteration
+            + 1
+            + self.rng.u32(if self.sum_moves.is_some() { SUM_TENURE } else { TENURE });
         for (earlier, later) in self.graph.reversed_pairs(step) {
             self.kept_until[slot(later, earlier)] = until;
         }
         self.graph.apply(step);
     }
 
+    fn measure(&self) -> (i64, Time) {
+        let Graph { nodes, ends, makespan, .. } = &self.graph;
+        match self.problem {
+            Some(problem) if self.sum_moves.is_some() => {
+                let anchors = &nodes[problem.ops.len() + problem.machines..];
+                problem.score(anchors.iter().map(|anchor| ends[anchor.previous[JOB] as usize]))
+            }
+            Some(problem) => [problem.settled.1.max(*makespan); 2].into(),
+            None => (*makespan, *makespan),
+        }
+    }
+
     fn keep_as_best(&mut self) {
         self.best.order.clone_from(&self.graph.order.ops);
         self.best.choices.clone_from(&self.choices);
-        self.best.makespan = self.graph.makespan.max(self.floor);
-        self.best.value = self.best.makespan;
+        (self.best.value, self.best.makespan) = self.score;
         self.improved_at = self.iteration;
     }
 }
+
+/// The further work for each node when the objective is a sum.
+const SUM_WORK: Work = 10;
+
+/// Under a sum, annealing does better on more operations than this.
+const MAX_SUMMED: usize = 600;
 
 /// The work of looking at one place on another machine.
 const TRANSFER_WORK: Work = 12;

@@ -1,20 +1,13 @@
-//! Dense schedules: a machine never idles while a job that could use it does.
+//! Plays a shop forward in time, and starts an operation whenever one can start.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::priorities::Rule;
 use crate::shop::Time;
-use crate::solve::general::Work;
+use crate::solve::general::construct::priorities::Rule;
 use crate::solve::general::problem::{Choice, JOB, Plan, Problem, Timeline};
-
-/// A free job queues at every machine of its stage. These cap such visits over a whole schedule,
-/// so that huge stages cost a tenth of a second at first and a second or two later. Their
-/// schedules are then only nearly dense.
-const FIRST_VISITS: usize = 2_000_000;
-const LATER_VISITS: usize = 40_000_000;
 
 /// The fewest operations that a job may queue for, however large the problem.
 const MIN_REACH: usize = 4;
@@ -26,37 +19,11 @@ const CANDIDATES: usize = 16;
 /// Visits between two looks at the stop signal: a millisecond or two.
 const STOP_INTERVAL: usize = 1 << 14;
 
-/// Each machine takes the most urgent job, the most loaded machine choosing first. When told to
-/// stop, the jobs take turns for the rest.
-pub fn dispatch(problem: &Problem, stop: impl Fn() -> bool) -> Plan {
-    let rule = Rule::first(problem);
-    let mut dispatcher = Dispatcher::new(problem, rule, FIRST_VISITS);
-    if !dispatcher.run(stop) {
-        dispatcher.take_turns();
-    }
-    dispatcher.into_plan()
-}
-
-/// As [`dispatch`], by a rule drawn at random, with noise in each priority of up to `noise` mean
-/// jobs. Also returns the work done. Gives up when told to stop.
-pub fn dispatch_randomly(
-    problem: &Problem,
-    noise: f64,
-    rng: &mut Rng,
-    stop: impl Fn() -> bool,
-) -> Option<(Plan, Work)> {
-    let mut dispatcher = Dispatcher::new(problem, Rule::random(problem, noise, rng), LATER_VISITS);
-    dispatcher.run(stop).then(|| {
-        let work = (20 * dispatcher.visits + 50 * problem.ops.len()) as Work;
-        (dispatcher.into_plan(), work)
-    })
-}
-
 /// An operation in a pool's queue: its priority, which may be out of date but is never too low,
 /// its number, and that of its way.
 type Entry = (Time, u32, u32);
 
-struct Dispatcher<'a> {
+pub struct Dispatcher<'a> {
     problem: &'a Problem<'a>,
     rule: Rule,
     timeline: Timeline<'a>,
@@ -85,11 +52,11 @@ struct Dispatcher<'a> {
     candidates: Vec<Entry>,
     order: Vec<u32>,
     choices: Vec<Choice>,
-    visits: usize,
+    pub visits: usize,
 }
 
 impl<'a> Dispatcher<'a> {
-    fn new(problem: &'a Problem, rule: Rule, most_visits: usize) -> Self {
+    pub fn new(problem: &'a Problem, rule: Rule, most_visits: usize) -> Self {
         let (count, pools) = (problem.ops.len(), problem.pools());
         let reach = (most_visits / count.max(1)).max(MIN_REACH);
         let mut pending: Vec<u32> = (0..count as u32).collect();
@@ -129,12 +96,12 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    fn into_plan(self) -> Plan {
+    pub fn into_plan(self) -> Plan {
         self.timeline.into_plan(self.order, self.choices)
     }
 
     /// False if it was stopped before every operation had started.
-    fn run(&mut self, stop: impl Fn() -> bool) -> bool {
+    pub fn run(&mut self, stop: impl Fn() -> bool) -> bool {
         let mut next_look = STOP_INTERVAL;
         let mut must_stop = |visits: usize| {
             visits >= next_look && {
@@ -174,7 +141,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// Lists what is left, one operation of each job at a time, or job by job if there are links.
-    fn take_turns(&mut self) {
+    pub fn take_turns(&mut self) {
         let at_once = if self.problem.has_links() { usize::MAX } else { 1 };
         let mut unstarted = std::mem::take(&mut self.unstarted);
         while !unstarted.is_empty() {
@@ -308,6 +275,3 @@ impl<'a> Dispatcher<'a> {
         choice.machine
     }
 }
-
-#[cfg(test)]
-mod tests;
