@@ -79,9 +79,10 @@ impl Store {
 
     /// The batch's runs that have been running long enough for a heartbeat.
     pub async fn running(&self, batch: &Batch) -> Result<Vec<FullRun>> {
+        // In the order of the index of states, or the search would walk the whole batch.
         let sql = FullRun::select(&format!(
             "owner = ? AND state = 'running' AND {UNFINISHED} AND batch = ?
-                AND details IS NOT NULL ORDER BY position LIMIT ?"
+                AND details IS NOT NULL ORDER BY status, position LIMIT ?"
         ));
         let values = args![0_i64, 0_i64, 0_i64, &batch.owner, batch.id, PAGE_RUNNING];
         self.reader().await?.fetch(&sql, values).await?.iter_mut().map(FullRun::read).collect()
