@@ -81,6 +81,6 @@ fn begin<'a>(
     if !stop() {
         raise(bounds.thorough(stop));
     }
-    ties::extend_previous(&incumbent, None);
+    ties::extend_previous(&incumbent);
     incumbent
 }

@@ -7,11 +7,11 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
-use super::Work;
 use super::flow_shop::FlowShop;
 use super::improve::{Epoch, Improver, Shared, Totals};
 use super::incumbent::Incumbent;
 use super::prove::{self, Prover};
+use super::{Work, ties};
 use crate::shop::Objective;
 
 /// Work done on the calling thread before others are started: most small shops end within it.
@@ -72,7 +72,13 @@ pub fn run(incumbent: &Incumbent<'_>, shop: Option<&FlowShop>) {
             _ => (thread * incumbent.problem.ops.len() <= MAX_COPIED).then(|| worker(thread)),
         };
         let Some(mut worker) = worker else { return };
-        while search.proceed(thread) && worker.now() < worker.limit {
+        let mut owes_ties = thread == 0;
+        while search.proceed(thread) {
+            if owes_ties && worker.now() >= worker.limit {
+                worker.improver.finish();
+                ties::break_ties(incumbent);
+                owes_ties = false;
+            }
             worker.step();
         }
         worker.improver.finish();
@@ -88,7 +94,7 @@ struct Worker<'a> {
     incumbent: &'a Incumbent<'a>,
     improver: Improver<'a>,
     thread: usize,
-    /// The seconds after which the main search ends.
+    /// The seconds by which the search should have settled.
     limit: f64,
     /// The size of the model, if this thread is to prove.
     model: Option<usize>,
@@ -106,7 +112,7 @@ impl<'a> Worker<'a> {
         let problem = incumbent.problem;
         let size = (problem.ops.len() <= MAX_MODEL).then(|| prove::size(problem, MAX_MODEL));
         let model = size.filter(|&size| size <= MAX_MODEL && size * (thread + 1) <= MAX_MODELS);
-        let has_ties = problem.objective != Objective::Makespan;
+        let has_ties = problem.objective != Objective::Makespan || !problem.previous.is_empty();
         let limit = incumbent.search.options.time_limit.as_secs_f64();
         Self {
             incumbent,

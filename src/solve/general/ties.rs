@@ -15,15 +15,15 @@ use crate::shop::Objective;
 const WORK_PER_PAIR: Work = 10_000;
 const MAX_WORK: Work = 200_000_000;
 
-/// The share of the time that is left which an earlier plan gets before the main search.
-const PREVIOUS_SHARE: f64 = 0.2;
+/// The share of the time that is left which an earlier plan gets at the most.
+const PREVIOUS_SHARE: f64 = 0.25;
 
 /// The temperature at the start and the end, in mean durations of a job of mean weight.
 const HOT: f64 = 0.5;
 const COLD: f64 = 0.02;
 
 /// Fits the new work into the earlier plan, whose machines and orders stay as they are.
-pub fn extend_previous(incumbent: &Incumbent<'_>, share_of_time: Option<f64>) {
+pub fn extend_previous(incumbent: &Incumbent<'_>) {
     let (problem, search) = (incumbent.problem, incumbent.search);
     if problem.previous.is_empty() {
         return;
@@ -34,7 +34,7 @@ pub fn extend_previous(incumbent: &Incumbent<'_>, share_of_time: Option<f64>) {
     incumbent.offer(&plan);
     let movable = new_operations(incumbent);
     if !movable.is_empty() {
-        let seconds = share_of_time.unwrap_or(PREVIOUS_SHARE) * search.remaining().as_secs_f64();
+        let seconds = PREVIOUS_SHARE * search.remaining().as_secs_f64();
         anneal(incumbent, Goal::Improve, movable, &plan, (seconds * 1e9) as Work);
     }
 }
@@ -46,7 +46,7 @@ pub fn break_ties(incumbent: &Incumbent<'_>) {
         return;
     }
     if !problem.keeps_previous(&incumbent.best()) {
-        extend_previous(incumbent, Some(0.5));
+        extend_previous(incumbent);
     }
     let best = incumbent.best();
     let is_kept = !problem.previous.is_empty() && problem.keeps_previous(&best);

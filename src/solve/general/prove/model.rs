@@ -144,5 +144,7 @@ pub fn size(problem: &Problem, limit: usize) -> usize {
     });
     let in_jobs = problem.stages().map(|stage| pairs(stage.len()));
     let links = (0..problem.jobs().len()).map(|job| problem.predecessors(job).len());
-    on_machines.chain(in_jobs).chain(links).fold(0, usize::saturating_add)
+    let of_choices =
+        (0..problem.ops.len()).map(|op| pairs(problem.choices(op).take(limit).count()) / 8);
+    on_machines.chain(in_jobs).chain(links).chain(of_choices).fold(0, usize::saturating_add)
 }

@@ -8,8 +8,8 @@ use crate::shop::{
     Instance, InstanceSpec, JobSpec, Objective, OperationId, OperationSpec, PreviousSpec, Schedule,
     Timetable, Work,
 };
-use crate::solve::general::samples::{patient, rules};
-use crate::solve::{Options, Solver};
+use crate::solve::general::samples::{patient, rules, shop};
+use crate::solve::{Options, Solver, StopReason};
 
 /// Asserts that no operation could start sooner at any moment that matters, by asking the check.
 fn assert_no_waiting(instance: &Instance, schedule: &Schedule) {
@@ -44,6 +44,14 @@ fn there_is_a_schedule_under_every_rule_without_any_time() {
         let solution = solve(&instance, &Options { time_limit: Duration::ZERO, ..patient(1) });
         assert_eq!(solution.schedule().check(&instance), Ok(solution.makespan()));
     }
+}
+
+#[test]
+fn a_search_that_leaves_time_for_ties_still_ends_by_the_time_limit() {
+    let spec =
+        InstanceSpec { objective: Objective::TotalFlowTime, ..shop(1, &[Flow], 30, 8).to_spec() };
+    let options = Options { time_limit: Duration::from_millis(100), ..patient(2) };
+    assert_eq!(solve(&Instance::new(spec).unwrap(), &options).stop_reason(), StopReason::TimeLimit);
 }
 
 #[test]
