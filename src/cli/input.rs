@@ -24,8 +24,7 @@ total_flow_time: the sum of weight times each job's time from release to end";
 
 #[derive(clap::Args)]
 pub struct InputArgs {
-    /// Instances in JSON, CSV, xlsx, a folder of CSV files or a benchmark layout; - is standard
-    /// input
+    /// JSON, CSV, xlsx, a folder of CSV files or a benchmark layout; - is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
 
@@ -85,8 +84,8 @@ impl InputArgs {
 #[derive(clap::Args)]
 pub struct ReadingArgs {
     /// What to minimise [default: the file's, or else makespan]
-    #[arg(long, value_name = "NAME", value_parser = read::parse_objective, help_heading = "The \
-        shop", long_help = OBJECTIVES)]
+    #[arg(long, value_name = "NAME", value_parser = read::parse_objective, help_heading = "The shop")]
+    #[arg(long_help = OBJECTIVES)]
     objective: Option<Objective>,
 
     /// Make a machine a group of so many alike, such as Doctor=2; may be repeated

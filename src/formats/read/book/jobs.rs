@@ -173,11 +173,7 @@ fn remark_on_pieces(
     let remark = match (has_quantity, cells.options.is_per_piece, is_headed) {
         (false, false, false) => return,
         (false, true, _) => {
-            return cells.faults.add(
-                place,
-                "--per-piece needs a column \
-            \"quantity\"",
-            );
+            return cells.faults.add(place, "--per-piece needs a column \"quantity\"");
         }
         (false, false, true) => {
             "the times are for one piece, and no column has a quantity, so each job is planned as \

@@ -130,8 +130,7 @@ pub fn setups(table: &mut Table<'_>) -> Result<(), String> {
         &[Role::Machine, Role::From, Role::To, Role::Duration, Role::Unit],
     );
     let cause = "set-ups need a column \"duration\", beside \"machine\", \"from\" and \"to\" as \
-        wanted, \
-                 or a matrix with the same families down and across";
+        wanted, or a matrix with the same families down and across";
     table.has(Role::Duration).then_some(()).ok_or_else(|| cause.to_owned())
 }
 

@@ -19,8 +19,8 @@ pub fn oriented(grid: Grid, is_alone: bool, options: &ReadOptions) -> Result<Gri
     let is_matrix = rest
         .iter()
         .all(|it| it.cells.words == 0 && it.role.is_none_or(|role| role == Role::Ignore));
-    let is_series = |stems: &'static str| move |it: &Heading<'_>| matches!(it.stem(), Some([stem]) if has(stems, stem));
-    let (is_job, is_machine) = (is_series("j job order lot patient"), is_series("m machine mc"));
+    let is_job = |it: &Heading<'_>| is_numbered(it, "j job order lot patient");
+    let is_machine = |it: &Heading<'_>| is_numbered(it, "m machine mc");
     let are_jobs = rest.iter().filter(|it| it.role.is_none()).all(|it| is_job(&it.heading));
     let are_machines = rest.iter().any(|it| is_machine(&it.heading));
     let names_machines = first.is(Role::Machine) && !first.is_given && !table.repeats(0)
@@ -38,4 +38,9 @@ pub fn oriented(grid: Grid, is_alone: bool, options: &ReadOptions) -> Result<Gri
     }
     let rows = table.header.into_iter().chain(table.data());
     grid.transposed(rows, (is_labelled && table.header.is_some()).then_some("job"))
+}
+
+/// Whether it is one of these words with a number, as "M3" is.
+fn is_numbered(heading: &Heading<'_>, stems: &str) -> bool {
+    matches!(heading.stem(), Some([stem]) if has(stems, stem))
 }

@@ -11,15 +11,13 @@ use crate::formats::read::sheet::Grid;
 pub const JOBS: &str = "job jobs order orders workorders patient patients lots demand auftrage";
 const OPERATIONS: &str = "operation operations ops routing routings route routes steps tasks";
 pub const MACHINES: &str = "machine machines resource resources workcenters centers centres \
-    center centre \
-    equipment stations rooms group groups maschinen";
+    center centre equipment stations rooms group groups maschinen";
 const SETUPS: &str = "setup setups ups up changeover changeovers overs cleaning";
 const DOWNTIME: &str = "downtime downtimes down maintenance breakdown breakdowns outage outages \
     unavailable unavailability stops holiday holidays";
 pub const OTHER_RULES: &str = "operator operators worker workers staff crew crews skills shift \
-    shifts \
-    calendar availability tool tools tooling bom bill precedence precedences constraints transport \
-    transfer capacity";
+    shifts calendar availability tool tools tooling bom bill precedence precedences constraints \
+    transport transfer capacity";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
