@@ -6,7 +6,7 @@
 
 use super::faults::Faults;
 use crate::shop::limits::MAX_TOTAL_TIME;
-use crate::shop::{Field, Instance, OperationId, Place, Time};
+use crate::shop::{Field, Instance, Objective, OperationId, Place, Time};
 
 pub fn check(instance: &Instance, faults: &mut Faults) {
     let scale = instance.scale;
@@ -25,7 +25,8 @@ pub fn check(instance: &Instance, faults: &mut Faults) {
         return faults.add(Place::instance(Field::Jobs), cause);
     };
     let objective = instance.objective;
-    if objective.value(instance.jobs().map(|job| (job.terms(), horizon))) > MAX_TOTAL_TIME {
+    let ends = instance.jobs().map(|job| (job.terms(), horizon));
+    if objective != Objective::Makespan && objective.value(ends) > MAX_TOTAL_TIME {
         let cause =
             format_args!("{objective} could pass 2^53; use a coarser unit, or smaller weights");
         faults.add(Place::instance(Field::Objective), cause);

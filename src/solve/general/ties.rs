@@ -15,6 +15,9 @@ use crate::shop::Objective;
 const WORK_PER_PAIR: Work = 10_000;
 const MAX_WORK: Work = 200_000_000;
 
+/// On more operations than this, that much work would shorten nothing.
+const MAX_SHORTENED: usize = 10_000;
+
 /// The share of the time that is left which an earlier plan gets at the most.
 const PREVIOUS_SHARE: f64 = 0.25;
 
@@ -51,7 +54,8 @@ pub fn break_ties(incumbent: &Incumbent<'_>) {
     let best = incumbent.best();
     let is_kept = !problem.previous.is_empty() && problem.keeps_previous(&best);
     let movable = if is_kept { new_operations(incumbent) } else { Vec::new() };
-    if problem.objective != Objective::Makespan && !(is_kept && movable.is_empty()) {
+    let can_shorten = problem.ops.len() <= MAX_SHORTENED && !(is_kept && movable.is_empty());
+    if problem.objective != Objective::Makespan && can_shorten {
         anneal(
             incumbent,
             Goal::Shorten,

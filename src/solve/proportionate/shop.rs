@@ -37,41 +37,24 @@ impl<'a> Proportionate<'a> {
             let rules = "dates, links, waits, set-ups, a choice of machines or another objective";
             return Err(format!("it has {rules}"));
         }
-        let (mut visited, mut route) = (None, None);
+        let mut routes = Routes::default();
         // Flow jobs fill it from the front, and open jobs from the back.
         let mut jobs: Vec<(Time, u32)> = Vec::new();
         let (mut flow_count, mut first_open) = (0, instance.jobs().len());
         for (position, job) in (0..).zip(instance.jobs()) {
-            let refusal = |cause| Err(format!("job {:?} {cause}", job.name()));
-            let Some(mut operations) = three_equal_operations(job) else {
-                return refusal("does not take one time on each of three machines");
-            };
-            let mut machines = operations.map(|op| op.machine);
-            machines.sort_unstable();
-            if *visited.get_or_insert(machines) != machines {
-                return refusal("visits other machines than the first job");
-            }
+            let (duration, is_flow) =
+                routes.classify(job).map_err(|cause| format!("job {:?} {cause}", job.name()))?;
             jobs.resize(instance.jobs().len(), (0, 0));
-            operations.sort_unstable_by_key(|op| op.stage);
-            let ([first, second, third], order) = (operations, operations.map(|op| op.machine));
-            if first.stage == third.stage {
-                first_open -= 1;
-                jobs[first_open] = (first.duration, position);
-            } else if first.stage == second.stage || second.stage == third.stage {
-                return refusal("is neither a flow job nor an open job");
-            } else if *route.get_or_insert(order) != order {
-                return refusal("takes another route than the first flow job");
-            } else {
-                jobs[flow_count] = (first.duration, position);
-                flow_count += 1;
-            }
+            first_open -= usize::from(!is_flow);
+            jobs[if is_flow { flow_count } else { first_open }] = (duration, position);
+            flow_count += usize::from(is_flow);
         }
         let (flow, open) = jobs.split_at_mut(flow_count);
         let [flow_total, open_total] = [flow, open].map(|jobs| {
             jobs.sort_unstable_by_key(|&(duration, _)| Reverse(duration));
             jobs.iter().map(|&(duration, _)| duration).sum()
         });
-        let machines = route.or(visited).ok_or("there are no jobs")?;
+        let machines = routes.route.or(routes.visited).ok_or("there are no jobs")?;
         let positions = jobs.iter().map(|&(_, position)| position).collect();
         // Collected apart, the durations reuse the pairs' memory.
         let durations = jobs.into_iter().map(|(duration, _)| duration).collect();
@@ -127,6 +110,42 @@ impl<'a> Proportionate<'a> {
     pub fn paper_bound(&self) -> Time {
         let load = self.flow_total + self.open_total;
         load.max(3 * self.largest_open()).max(2 * self.largest_flow() + self.flow_total)
+    }
+}
+
+/// What the jobs so far have in common.
+#[derive(Default)]
+struct Routes {
+    visited: Option<[MachineId; 3]>,
+    route: Option<[MachineId; 3]>,
+    /// The machines and stages of the last open job and of the last flow job. Most jobs repeat one.
+    last: [Option<[(MachineId, u32); 3]>; 2],
+}
+
+impl Routes {
+    /// A job's duration and whether it is a flow job, or why it does not fit.
+    fn classify(&mut self, job: Job<'_>) -> Result<(Time, bool), &'static str> {
+        let mut operations = three_equal_operations(job)
+            .ok_or("does not take one time on each of three machines")?;
+        let written = Some(operations.map(|op| (op.machine, op.stage)));
+        if let Some(kind) = self.last.iter().position(|last| *last == written) {
+            return Ok((operations[0].duration, kind == 1));
+        }
+        let mut machines = operations.map(|op| op.machine);
+        machines.sort_unstable();
+        if *self.visited.get_or_insert(machines) != machines {
+            return Err("visits other machines than the first job");
+        }
+        operations.sort_unstable_by_key(|op| op.stage);
+        let ([first, second, third], order) = (operations, operations.map(|op| op.machine));
+        let is_flow = first.stage != third.stage;
+        if is_flow && (first.stage == second.stage || second.stage == third.stage) {
+            return Err("is neither a flow job nor an open job");
+        } else if is_flow && *self.route.get_or_insert(order) != order {
+            return Err("takes another route than the first flow job");
+        }
+        self.last[usize::from(is_flow)] = written;
+        Ok((first.duration, is_flow))
     }
 }
 

@@ -175,6 +175,7 @@ impl Problem<'_> {
     }
 
     /// The numbers of an operation's ways, which no two operations share.
+    #[inline]
     pub fn way_numbers(&self, op: usize) -> Range<usize> {
         match self.has_choices() {
             true => self.way_starts[op] as usize..self.way_starts[op + 1] as usize,
@@ -182,10 +183,12 @@ impl Problem<'_> {
         }
     }
 
+    #[inline]
     pub fn way(&self, number: usize) -> Way {
         self.ways.get(number).copied().unwrap_or_else(|| {
+            // Without choices, each machine is the pool of the same number.
             let Choice { machine, duration } = self.quickest(number);
-            Way { pool: self.machine_details[machine as usize].pool, duration }
+            Way { pool: machine, duration }
         })
     }
 

@@ -196,13 +196,17 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    /// Starts the best operation that waits for an idle machine of the pool. False if there is none.
+    /// Starts the best operation that waits for an idle machine of the pool. False if no other can
+    /// start there now.
     fn start_next(&mut self, pool: usize) -> bool {
         let problem = self.problem;
         let members = &problem.pools()[pool];
         let Some(&machine) = members.iter().find(|&&it| !self.is_busy(it)) else { return false };
-        let can_lose = problem.has_setups() || problem.has_downtime() || problem.has_choices();
-        while self.candidates.len() < if can_lose { CANDIDATES.min(self.reach) } else { 1 }
+        if !(problem.has_setups() || problem.has_downtime() || problem.has_choices()) {
+            self.pop(pool).into_iter().for_each(|(_, op, _)| self.start(op as usize));
+            return false;
+        }
+        while self.candidates.len() < CANDIDATES.min(self.reach)
             && let Some(entry) = self.pop(pool)
         {
             self.candidates.push(entry);

@@ -25,6 +25,10 @@ const HOPELESS: f64 = 10.0;
 const MOVE_WORK: Work = 200;
 const STEP_WORK: Work = 4;
 
+/// A step costs that much again for each this many operations, as the graph outgrows the caches, and
+/// at the most six times as much.
+const CACHED: usize = 15_000;
+
 /// Up to this many operations, every better plan is copied at once. Beyond, copying costs more than
 /// a move, and waits for the end of the slice.
 const MAX_COPIED_AT_ONCE: usize = 4000;
@@ -89,9 +93,10 @@ impl<'a> Annealer<'a> {
     /// Does this much work, at a temperature in mean durations of a job of mean weight.
     pub fn advance(&mut self, budget: Work, temperature: f64) -> Work {
         self.energy.set_temperature(temperature);
+        let step_work = STEP_WORK * (1 + (self.problem.ops.len() / CACHED).min(5) as Work);
         let (steps, mut moves) = (self.graph.steps, 0);
         let work =
-            |graph: &Graph, moves: Work| MOVE_WORK * moves + STEP_WORK * (graph.steps - steps);
+            |graph: &Graph, moves: Work| MOVE_WORK * moves + step_work * (graph.steps - steps);
         let count = self.problem.ops.len();
         while work(&self.graph, moves) < budget {
             moves += 1;
