@@ -156,10 +156,12 @@ roles! {
     Due = "due" {
         Headings: "due, deadline, delivery date, ship date, ship by, promise date, promised date, \
             promised, need by, needed by, need date, required by, required date, target date, \
-            finish by, latest end, latest finish, dj, dd, termin, liefertermin, fallig, echeance, \
+            finish by, finish before, end by, end before, complete by, completed by, done by, \
+            complete before, deliver by, delivery by, ship before, wanted by, target end, \
+            target finish, target completion, latest end, latest finish, dj, dd, termin, liefertermin, fallig, echeance, \
             fecha entrega, fecha limite, data entrega, prazo, scadenza, 交货期, 納期",
         Timed: "due, deadline, due by, job due, order due, latest end, latest finish",
-        Anywhere: "due, deadline",
+        Anywhere: "due, deadline, latest, later",
     }
     /// How much the job counts in the objective.
     Weight = "weight" {

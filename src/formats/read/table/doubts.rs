@@ -6,6 +6,9 @@ use crate::formats::read::role::Role;
 /// Hardly an operation takes this many hours where the others take minutes, but a day begins then.
 const MORNING: u32 = 5;
 
+/// These speak of a moment more often than of a machine, but do not say which moment.
+const MOMENT_WORDS: &str = "by before until till after than target avail available ready limit";
+
 pub fn remark(table: &mut Table<'_>) {
     for at in table.find(|it| it.is(Role::Carry) && !it.is_given && it.cells.are_mostly_times()) {
         let (heading, flag) = (&table.columns[at].heading, table.flag(at, Role::Machine));
@@ -31,6 +34,12 @@ pub fn remark(table: &mut Table<'_>) {
             table.warn(
                 at,
                 format_args!("is planned as a machine of its own; if it is none, add {flag}"),
+            );
+        } else if heading.has_word(MOMENT_WORDS) && heading.stem().is_none() {
+            let [due, release] = [Role::Due, Role::Release].map(|role| table.flag(at, role));
+            table.warn(
+                at,
+                format_args!("is planned as a machine; if it is a date, add {due} or {release}"),
             );
         } else if has_numbers && column.cells.times > 0 && table.texts(at).all(is_hour) {
             let flag = table.flag(at, Role::Release);

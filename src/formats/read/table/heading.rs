@@ -13,7 +13,7 @@ use crate::formats::read::unit::Unit;
 const LABELS: &str = "id ids no nr num number name code index idx ref nazwa nombre nome nom numero";
 /// These change nothing about a role.
 const FILLERS: &str = "planned standard std estimated est expected required needed assigned \
-    requested average avg mean base nominal default the of in de do da du";
+    requested average avg mean base nominal default must should be the of in de do da du";
 const TIME_WORDS: &str = "time times duration date datetime at tiempo tempo temps";
 /// These tell one pair of machine and duration from the next, as a number does.
 const PAIR_WORDS: &str = "first second third op operation step";

@@ -74,6 +74,7 @@ fn a_machine_may_have_a_name_that_is_a_heading_elsewhere() {
         "A: Cut 5, Machine 6, Pack 7"
     );
     assert_has(&read("Job,Setup time,Cut\nA,5,6").to_spec().warnings[0], "a machine of its own");
+    assert_has(&read("Job,Cut,Target\nA,5,60").to_spec().warnings[0], "--column Target=due");
 }
 
 #[test]
@@ -89,6 +90,9 @@ fn dates_and_weights_are_never_machines() {
         ("Order release", "Promised"),
         ("r_j", "d_j"),
         ("Available from", "Due by"),
+        ("Not before", "Finish before"),
+        ("Ready at", "Must be done by"),
+        ("Start after", "End no later than"),
     ] {
         let sheet = format!("job,{release},Saw,{due},Weight\nA,2,5,30,4");
         assert_eq!(work(&sheet), "A: Saw 5");
