@@ -18,8 +18,8 @@ pub struct Task {
 /// The bound of one machine that is as fast as all of them together, and may interrupt.
 pub fn preemptive(tasks: &[Task], machines: usize, stop: impl Fn() -> bool) -> Time {
     let speed = machines as Time;
-    // A task's figures are each under 2^55, so that this many times their sum does not overflow.
-    if speed > 64 && tasks.iter().any(|it| it.release.max(it.delivery.abs()) > 1 << 40) {
+    // The sums below must not overflow.
+    if tasks.iter().any(|it| it.release.max(it.delivery.abs()) > (1 << 60) / speed) {
         return 0;
     }
     let slowed = |it: &Task| Task {
