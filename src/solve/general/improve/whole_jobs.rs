@@ -21,6 +21,10 @@ const PRICE_SHARE: f64 = 0.3;
 /// With fewer jobs than this, the population finds their order as well as prices do.
 const MIN_PRICED_JOBS: usize = 18;
 
+/// A classic shop that is already within this share of its bound is soon closed by the population,
+/// and prices would only hold that up.
+const MIN_PRICED_GAP: f64 = 0.12;
+
 pub enum WholeJobs<'a> {
     Greedy(Box<Greedy<'a>>),
     JobOrder(JobOrder<'a>),
@@ -43,7 +47,10 @@ impl<'a> WholeJobs<'a> {
             return last.or_else(new);
         }
         let has_many_jobs = problem.jobs().len() >= MIN_PRICED_JOBS;
-        let is_priced = problem.has_choices() || (has_many_jobs && shared.line.is_none());
+        let is_near = problem.is_classic()
+            && (incumbent.value() as f64) < (1.0 + MIN_PRICED_GAP) * incumbent.bound() as f64;
+        let is_priced =
+            problem.has_choices() || (has_many_jobs && !is_near && shared.line.is_none());
         if is_priced && Tabu::suits(problem) {
             // Aiming at the bound itself does better than leaving any room above it.
             let horizon = if problem.objective.is_sum() {
