@@ -19,9 +19,6 @@ const LAST_STEPS: f64 = 0.005;
 /// not make up for what the heat destroys.
 const FULL_HEAT_SECONDS: f64 = 5e-6;
 
-/// A run that polishes the work of another search starts at this temperature at the most.
-const POLISH: f64 = 0.6;
-
 /// The temperature at the start and the end of a brief run.
 const BRIEF_HOT: f64 = 0.23;
 const BRIEF_COLD: f64 = 0.02;
@@ -43,7 +40,7 @@ impl<'a> Annealing<'a> {
     }
 
     /// Does a slice of work.
-    pub fn step(&mut self, incumbent: &Incumbent<'_>, epoch: Epoch, is_polish: bool) -> Work {
+    pub fn step(&mut self, incumbent: &Incumbent<'_>, epoch: Epoch) -> Work {
         let count = incumbent.problem.ops.len();
         if self.number.replace(epoch.number) != Some(epoch.number) {
             self.offer(incumbent);
@@ -51,7 +48,7 @@ impl<'a> Annealing<'a> {
             return 100 * count as Work;
         }
         let heat = (epoch.seconds / FULL_HEAT_SECONDS / (count as f64).powi(2)).min(1.0).sqrt();
-        let hot = if is_polish { POLISH.min(HOT * heat) } else { HOT * heat };
+        let hot = HOT * heat;
         // Where little is left to gain, as with a few jobs slightly late, smaller steps matter.
         let left = self.annealer.in_energy(incumbent.value() - incumbent.bound());
         let cold = COLD.min(hot / 5.0).min(LAST_STEPS * left).max(COLD / 20.0).min(hot);

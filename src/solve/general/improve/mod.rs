@@ -149,9 +149,7 @@ impl<'a> Improver<'a> {
             Method::Evolution(Some(run)) if !run.is_finished() => run.step(incumbent),
             Method::Evolution(_) => self.breed(epoch, threads),
             Method::Sweep(sweep) => sweep.turn(incumbent, &mut self.tabu),
-            Method::Annealing(annealing) => {
-                annealing.step(incumbent, epoch, self.whole_jobs.is_some())
-            }
+            Method::Annealing(annealing) => annealing.step(incumbent, epoch),
         }
     }
 
