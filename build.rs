@@ -27,6 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .out_dir(out.join("server"))
         .extern_path(".mixshop.v1", "crate::api::v1")
         .extern_path(".mixshop.v1.SubmitBatchRequest", "crate::api::wire::Undecoded")
+        .extern_path(".mixshop.v1.SolveRequest", "crate::api::wire::Undecoded")
         .compile_fds(compiler.file_descriptor_set())?;
     Ok(())
 }

@@ -9,6 +9,9 @@ pub mod number {
     pub const INSTANCES: u32 = 1;
     pub const LABELS: u32 = 3;
     pub const STRICT_INSTANCES: u32 = 6;
+    pub const SOLVE_INSTANCE: u32 = 1;
+    pub const SOLVE_LABELS: u32 = 3;
+    pub const SOLVE_INCLUDE_TIMETABLE: u32 = 6;
     pub const INSTANCE_MACHINES: u32 = 2;
     pub const INSTANCE_JOBS: u32 = 3;
     pub const INSTANCE_DOWNTIME: u32 = 10;

@@ -27,7 +27,7 @@ pub async fn follow(
     let mut watch = client.watch_batch(v1::WatchBatchRequest {
         batch_id: batch_id.to_owned(),
         include_instances: instances.is_empty(),
-        resume_token: String::new(),
+        ..Default::default()
     });
     let mut batch = v1::Batch::default();
     while let Some(response) = watch.next().await? {

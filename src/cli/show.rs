@@ -43,7 +43,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
             note(&format!("so far: {} {value}, lower bound {bound}", objective.label()));
         }
         let mut printer = Printer::new(&args.output, 1)?;
-        print(&client, v1::RunResult { run, solution, instance }, None, &mut printer).await?;
+        print(
+            &client,
+            v1::RunResult { run, solution, instance, ..Default::default() },
+            None,
+            &mut printer,
+        )
+        .await?;
         printer.finish()
     })
 }

@@ -106,7 +106,7 @@ async fn submit(
 /// The instance and schedule of a run to re-plan from.
 async fn stored_plan(client: &Client, id: &str) -> Result<(Instance, Schedule), Failure> {
     let v1::GetRunResponse { run, solution, instance, .. } = client.get_run(id).await?;
-    let result = v1::RunResult { run, solution, instance };
+    let result = v1::RunResult { run, solution, instance, ..Default::default() };
     let Fetched { run, instance, solution } = fetch(client, result, None).await?;
     let state = run_state(&run);
     let none = || Failure::Input(format!("--from: run {id} is {state}, with no schedule"));

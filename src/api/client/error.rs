@@ -18,7 +18,7 @@ pub enum ClientError {
     Unreachable(String),
     /// Something listens, but TLS or gRPC could not be agreed with it.
     Handshake(String),
-    /// The daemon does not know some rule of the instances, and has queued none of them.
+    /// The daemon does not know the call or some rule of the instances, and has queued nothing.
     DaemonTooOld(String),
     /// The daemon refused the call, or the connection was lost for too long.
     Status(Status),

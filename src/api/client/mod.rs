@@ -3,6 +3,7 @@
 mod chunks;
 mod connect;
 mod error;
+mod solve;
 mod submission;
 mod watch;
 
@@ -139,7 +140,24 @@ impl Client {
 
     /// A run with its options, and its instance and schedule unless they are large.
     pub async fn get_run(&self, run_id: &str) -> Result<v1::GetRunResponse, ClientError> {
-        call!(self, get_run, v1::GetRunRequest { run_id: run_id.to_owned() })
+        let request = v1::GetRunRequest { run_id: run_id.to_owned(), include_timetable: false };
+        call!(self, get_run, request)
+    }
+
+    /// The same with its operations and jobs, however many, if it has a schedule.
+    pub async fn get_run_with_timetable(
+        &self,
+        run_id: &str,
+    ) -> Result<v1::GetRunResponse, ClientError> {
+        let request = v1::GetRunRequest { run_id: run_id.to_owned(), include_timetable: true };
+        let mut got = call!(self, get_run, request)?;
+        // An older daemon passes over the request, and does not say that it has left them out.
+        if got.solution.is_some() && got.jobs.is_empty() {
+            let v1::ReadTimetableResponse { operations, jobs } =
+                self.read_timetable(run_id).await?;
+            (got.operations, got.jobs, got.timetable_omitted) = (operations, jobs, false);
+        }
+        Ok(got)
     }
 
     /// A run's instance, whatever its size.

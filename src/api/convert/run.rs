@@ -81,6 +81,13 @@ impl From<Run> for v1::Run {
     }
 }
 
+impl From<v1::RunResult> for v1::GetRunResponse {
+    fn from(result: v1::RunResult) -> Self {
+        let v1::RunResult { run, solution, instance, operations, jobs, timetable_omitted } = result;
+        Self { run, solution, instance, options: None, operations, jobs, timetable_omitted }
+    }
+}
+
 /// How far a run has come, if it has a schedule. A daemon of release 0.1.0 sends only the makespan.
 pub fn run_progress(run: &v1::Run) -> Option<Progress> {
     let (makespan, lower_bound) = run.makespan.zip(run.lower_bound)?;

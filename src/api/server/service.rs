@@ -1,33 +1,26 @@
 //! The calls of `SchedulerService`.
 
 use std::str::FromStr;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Status};
 
 use super::auth::Owner;
 use super::chunks::{Budget, Chunks, Sender, instance_chunks, schedule_chunks};
 use super::generated::scheduler_service_server::SchedulerService;
-use super::results::{MAX_INLINE_BYTES, run_result};
+use super::results::{MAX_INLINE_BYTES, no_schedule, run_result};
 use super::settings::Settings;
-use super::timetable::send_timetable;
+use super::submitter::Submitter;
+use super::timetable::Timetables;
 use super::upload::Upload;
 use super::watch::Watcher;
-use super::{paging, submission};
+use super::{paging, solve, submission};
 use crate::api::error::{Faults, Reason};
-use crate::api::v1::{self, RunResult};
+use crate::api::v1;
 use crate::api::wire::Undecoded;
 use crate::store::encoding::{decode_instance, decode_options, decode_schedule};
 use crate::store::{Batch, BatchId, FullRun, Run, RunId, Store, StoreError};
-
-/// Submissions being validated or written at once. Small ones have a lane of their own, wide enough
-/// to fill a group commit, so that they never wait to be validated behind large ones.
-const SMALL_SUBMISSIONS: usize = 64;
-const LARGE_SUBMISSIONS: usize = 2;
-const SMALL_SUBMISSION_BYTES: usize = 16 << 10;
 
 /// How long a cancel waits for solvers to stop, so that its answer can show the final state.
 const CANCEL_WAIT: Duration = Duration::from_secs(2);
@@ -36,25 +29,27 @@ type Reply<T> = Result<Response<T>, Status>;
 
 pub struct Scheduler {
     store: Store,
-    max_time_limit: Duration,
-    max_queued_runs: u64,
-    small_lane: Arc<Semaphore>,
-    large_lane: Arc<Semaphore>,
+    submitter: Submitter,
+    timetables: Timetables,
     streams: Budget,
     stop: CancellationToken,
 }
 
 impl Scheduler {
     pub fn new(store: Store, settings: &Settings, stop: CancellationToken) -> Self {
-        Self {
-            store,
-            max_time_limit: settings.max_time_limit,
-            max_queued_runs: settings.max_queued_runs,
-            small_lane: Arc::new(Semaphore::new(SMALL_SUBMISSIONS)),
-            large_lane: Arc::new(Semaphore::new(LARGE_SUBMISSIONS)),
-            streams: Budget::default(),
-            stop,
-        }
+        let (submitter, streams) = (Submitter::new(store.clone(), settings), Budget::default());
+        let timetables = Timetables { store: store.clone(), budget: streams.clone() };
+        Self { store, submitter, timetables, streams, stop }
+    }
+
+    fn watch(
+        &self,
+        owner: Owner,
+        id: BatchId,
+        request: &v1::WatchBatchRequest,
+    ) -> Result<Chunks<v1::WatchBatchResponse>, Status> {
+        Ok(Watcher::new(&self.store, &self.timetables, owner, id, request)?
+            .stream(self.stop.clone()))
     }
 
     /// The batch, if it is this owner's. Anyone else's does not exist.
@@ -70,11 +65,7 @@ impl Scheduler {
 
     async fn scheduled_run(&self, owner: &Owner, id: &str) -> Result<Run, Status> {
         let run = self.run(owner, id, 0).await?.run;
-        if run.status().is_none() {
-            let (id, state) = (run.id, run.state.as_str());
-            return Err(Reason::NoSchedule.status(format!("run {id} is {state}, with no schedule")));
-        }
-        Ok(run)
+        if run.status().is_none() { Err(no_schedule(&run.into())) } else { Ok(run) }
     }
 
     /// Reads something again at each change to its batch, until it has ended or time is up.
@@ -98,24 +89,25 @@ impl Scheduler {
 
 #[tonic::async_trait]
 impl SchedulerService for Scheduler {
+    type SolveStream = Chunks<v1::SolveResponse>;
+
+    async fn solve(&self, request: Request<Undecoded>) -> Reply<Self::SolveStream> {
+        let upload = request.extensions().get::<Upload>().cloned();
+        let (owner, Undecoded(bytes)) = open(request)?;
+        let (batch, with_timetable) =
+            self.submitter.submit(owner.clone(), bytes, upload, submission::validate_solve).await?;
+        let run = self.store.run(&owner.0, RunId { batch: batch.id, position: 0 }, 0).await?.run;
+        let watch = self.watch(owner, batch.id, &v1::WatchBatchRequest::default())?;
+        let timetables = with_timetable.then(|| self.timetables.clone());
+        Ok(Response::new(solve::responses(run, watch, timetables)))
+    }
+
     async fn submit_batch(&self, request: Request<Undecoded>) -> Reply<v1::SubmitBatchResponse> {
         let upload = request.extensions().get::<Upload>().cloned();
         let (owner, Undecoded(bytes)) = open(request)?;
-        let is_small = bytes.len() <= SMALL_SUBMISSION_BYTES;
-        let lane = if is_small { &self.small_lane } else { &self.large_lane };
-        let permits = (lane.clone().acquire_owned().await, upload);
-        let (store, max_time, max_queued) =
-            (self.store.clone(), self.max_time_limit, self.max_queued_runs);
-        // In a task of its own, which keeps its permits even if the client hangs up.
-        let submitting = tokio::spawn(async move {
-            let _permits = permits;
-            let validate = move || submission::validate(&bytes, &owner.0, max_time);
-            let batch = tokio::task::spawn_blocking(validate).await.map_err(internal)??;
-            let batch = store.submit(batch, max_queued).await?;
-            tracing::info!(batch = %batch.id, owner = batch.owner, runs = batch.run_count, "submitted");
-            Ok::<_, Status>(batch)
-        });
-        let batch = submitting.await.map_err(internal)??;
+        let validate =
+            |bytes: &_, owner: &_, max| Ok((submission::validate(bytes, owner, max)?, ()));
+        let (batch, ()) = self.submitter.submit(owner, bytes, upload, validate).await?;
         Ok(Response::new(v1::SubmitBatchResponse { batch: Some(batch.into()) }))
     }
 
@@ -127,7 +119,7 @@ impl SchedulerService for Scheduler {
     ) -> Reply<Self::WatchBatchStream> {
         let (owner, request) = open(request)?;
         let id = self.batch(&owner, &request.batch_id).await?.id;
-        Ok(Response::new(Watcher::new(&self.store, owner, id, &request)?.stream(self.stop.clone())))
+        self.watch(owner, id, &request).map(Response::new)
     }
 
     async fn get_batch(
@@ -143,8 +135,11 @@ impl SchedulerService for Scheduler {
         let (owner, request) = open(request)?;
         let full = self.run(&owner, &request.run_id, MAX_INLINE_BYTES).await?;
         let options = Some((&decode_options(&self.store.options(full.run.id).await?)?).into());
-        let RunResult { run, solution, instance } = run_result(full)?;
-        Ok(Response::new(v1::GetRunResponse { run, solution, instance, options }))
+        let (id, mut result) = (full.run.id, run_result(full)?);
+        if request.include_timetable {
+            self.timetables.add_to(&mut result, id).await?;
+        }
+        Ok(Response::new(v1::GetRunResponse { options, ..result.into() }))
     }
 
     type ReadInstanceStream = Chunks<v1::ReadInstanceResponse>;
@@ -187,9 +182,7 @@ impl SchedulerService for Scheduler {
     ) -> Reply<Self::ReadTimetableStream> {
         let (owner, request) = open(request)?;
         let run = self.scheduled_run(&owner, &request.run_id).await?;
-        let load =
-            async { Ok((self.store.instance(run.id).await?, self.store.schedule(run.id).await?)) };
-        self.streams.stream(run.operation_count, load, send_timetable).await.map(Response::new)
+        self.timetables.stream(run.id, run.operation_count).await.map(Response::new)
     }
 
     async fn list_batches(
@@ -258,7 +251,10 @@ impl SchedulerService for Scheduler {
 /// The caller, whom the gate has named, and their message.
 fn open<T>(request: Request<T>) -> Result<(Owner, T), Status> {
     let (_, mut extensions, message) = request.into_parts();
-    Ok((extensions.remove().ok_or_else(|| internal("the call has no owner"))?, message))
+    Ok((
+        extensions.remove().ok_or_else(|| Reason::Internal.status("the call has no owner"))?,
+        message,
+    ))
 }
 
 /// An id that cannot be read is simply not there.
@@ -274,8 +270,4 @@ fn missing(noun: &str, id: &str, error: StoreError) -> Status {
         StoreError::NotFound => Reason::NotFound.status(format!("there is no {noun} {id:?}")),
         error => error.into(),
     }
-}
-
-fn internal(error: impl std::fmt::Display) -> Status {
-    Reason::Internal.status(error)
 }

@@ -3,11 +3,13 @@
 //! It counts before it decodes, and expands one instance at a time, so that the memory it takes is
 //! that of the request and of its largest instance.
 
-use std::sync::{Mutex, PoisonError};
-use std::thread;
-use std::time::Duration;
+mod requests;
 
-use prost::{DecodeError, Message};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+use std::{fmt, thread};
+
+use prost::DecodeError;
 use tonic::Status;
 
 use super::census::Census;
@@ -18,14 +20,11 @@ use crate::api::MAX_REQUEST_BYTES;
 use crate::api::convert::override_options;
 use crate::api::error::{Faults, Reason};
 use crate::api::v1;
-use crate::api::wire::number::{INSTANCES, LABELS, STRICT_INSTANCES};
-use crate::api::wire::{count, fields};
 use crate::shop::Instance;
 use crate::shop::limits::{MAX_NAME_BYTES, MAX_OPERATIONS};
 use crate::solve::{Options, Solver};
 use crate::store::{Labels, NewBatch, NewRun};
 
-const MAX_RUNS: usize = 100_000;
 const MAX_LABELS: usize = 32;
 
 /// Fewer runs than this are not worth a thread.
@@ -45,9 +44,20 @@ static EXPANDING: Mutex<()> = Mutex::new(());
 
 pub fn validate(request: &[u8], owner: &str, max_time_limit: Duration) -> Result<NewBatch, Status> {
     let mut validator = Validator { max_time_limit, ..Validator::default() };
-    let malformed = |error| Reason::InvalidRequest.status(error);
-    let batch = validator.batch(request, owner).map_err(malformed)?;
-    batch.filter(|_| validator.faults.count == 0).ok_or_else(|| validator.faults.status())
+    let batch = validator.batch(request, owner);
+    validator.verdict(batch)
+}
+
+/// The same for a `SolveRequest`. Says too whether it asks for the timetable.
+pub fn validate_solve(
+    request: &[u8],
+    owner: &str,
+    max_time_limit: Duration,
+) -> Result<(NewBatch, bool), Status> {
+    let mut validator =
+        Validator { max_time_limit, is_strict: true, is_single: true, ..Validator::default() };
+    let batch = validator.single(request, owner);
+    validator.verdict(batch)
 }
 
 pub fn check_labels(faults: &mut Faults, labels: &Labels) {
@@ -75,6 +85,8 @@ struct Validator {
     faults: Faults,
     max_time_limit: Duration,
     is_strict: bool,
+    /// Whether the request has one `instance` in place of a list.
+    is_single: bool,
     expansion: Expansion,
     /// Whether the batch as a whole has passed a limit, so that no more of it is expanded.
     is_too_large: bool,
@@ -88,36 +100,12 @@ type Encoded<'a> = (&'a [u8], Size);
 type Checked<T> = Result<Option<T>, DecodeError>;
 
 impl Validator {
-    fn batch(&mut self, request: &[u8], owner: &str) -> Checked<NewBatch> {
-        let (plain, strict) = (count(request, INSTANCES)?, count(request, STRICT_INSTANCES)?);
-        let (runs, labels) = (plain + strict, count(request, LABELS)?);
-        self.is_strict = strict > 0;
-        if plain > 0 && strict > 0 {
-            self.faults.add("strict_instances", "give either these or instances, not both");
-        }
-        if !within(&mut self.faults, "instances", runs, "runs in a batch", MAX_RUNS)
-            || !within(&mut self.faults, "labels", labels, "labels", MAX_LABELS)
-        {
-            return Ok(None);
-        }
-        let (mut rest, mut instances) = (v1::SubmitBatchRequest::default(), Vec::new());
-        for field in fields(request) {
-            let field = field?;
-            match (field.number, field.contents) {
-                (INSTANCES | STRICT_INSTANCES, Some(instance)) => {
-                    instances.push((instance, Size::of(instance)?))
-                }
-                (number, _) if number > STRICT_INSTANCES && self.is_strict => {
-                    self.refuse_unknown("strict_instances", ("SubmitBatchRequest", number));
-                    return Ok(None);
-                }
-                _ => rest.merge(field.encoded)?,
-            }
-        }
-        // Clients know a daemon that does not see `strict_instances` by these words.
-        if instances.is_empty() {
-            self.faults.add("instances", "there are none; give at least one");
-        }
+    fn new_batch(
+        &mut self,
+        instances: &[Encoded<'_>],
+        rest: v1::SubmitBatchRequest,
+        owner: &str,
+    ) -> Checked<NewBatch> {
         check_labels(&mut self.faults, &rest.labels);
         self.faults.check_text("request_id", &rest.request_id);
         let mut defaults = Options::default();
@@ -130,9 +118,9 @@ impl Validator {
         {
             return Ok(None);
         }
-        let runs = match self.runs_in_pieces(&instances, &options) {
+        let runs = match self.runs_in_pieces(instances, &options) {
             Some(runs) => runs,
-            None => self.runs(0, &instances, &options)?,
+            None => self.runs(0, instances, &options)?,
         };
         let request_id = Some(rest.request_id).filter(|id| !id.is_empty());
         Ok(Some(NewBatch::new(owner.to_owned(), request_id, rest.labels, rest.priority, runs)))
@@ -185,7 +173,13 @@ impl Validator {
 
     fn check_total(&mut self, total: usize, noun: &str, limit: usize) {
         let share = limit / (1 + self.other_pieces);
-        self.is_too_large |= !within(&mut self.faults, "instances", total, noun, share);
+        let field = if self.is_single { "instance" } else { "instances" };
+        self.is_too_large |= !within(&mut self.faults, field, total, noun, share);
+    }
+
+    fn verdict<T>(self, checked: Checked<T>) -> Result<T, Status> {
+        let checked = checked.map_err(|malformed| Reason::InvalidRequest.status(malformed))?;
+        checked.filter(|_| self.faults.count == 0).ok_or_else(|| self.faults.status())
     }
 
     fn refuse_unknown(&mut self, path: &str, (message, number): (&str, u32)) {
@@ -211,7 +205,11 @@ impl Validator {
     }
 
     fn run(&mut self, index: usize, encoded: &[u8], size: Size, base: &Options) -> Checked<NewRun> {
-        let path = |field: &str| format!("instances[{index}].{field}");
+        let is_single = self.is_single;
+        let root = fmt::from_fn(|f| {
+            if is_single { f.write_str("instance") } else { write!(f, "instances[{index}]") }
+        });
+        let path = |field: &str| format!("{root}.{field}");
         let census = Census::of(encoded)?;
         let lists = census.lists().chain([("jobs", size.operations, "operations", MAX_OPERATIONS)]);
         if let Some((field, count, noun, limit)) = lists.into_iter().find(|it| it.1 > it.3) {
@@ -219,7 +217,7 @@ impl Validator {
             return Ok(None);
         }
         if let Some(unknown) = census.unknown.filter(|_| self.is_strict) {
-            self.refuse_unknown(&format!("instances[{index}]"), unknown);
+            self.refuse_unknown(&root.to_string(), unknown);
             return Ok(None);
         }
         let _alone = (size.operations > LARGE_INSTANCE || encoded.len() > LARGE_INSTANCE_BYTES)
@@ -229,7 +227,7 @@ impl Validator {
         let options = own.map_or(*base, |own| self.options(&path("options"), base, Some(own)));
         let (spec, faults) = assembly.finish();
         if spec.name.len() <= MAX_NAME_BYTES {
-            self.faults.check_text(format_args!("instances[{index}].name"), &spec.name);
+            self.faults.check_text(format_args!("{root}.name"), &spec.name);
         }
         faults.iter().for_each(|(field, cause)| self.faults.add(path(field), cause));
         for (total, noun, limit) in self.expansion.add(&spec, size.machines) {
@@ -242,8 +240,7 @@ impl Validator {
             Ok(instance) => instance,
             Err(invalid) => {
                 for fault in invalid.faults {
-                    self.faults
-                        .add(format_args!("instances[{index}].{}", fault.place), fault.cause);
+                    self.faults.add(format_args!("{root}.{}", fault.place), fault.cause);
                 }
                 self.faults.count += invalid.unlisted;
                 return Ok(None);
@@ -251,7 +248,7 @@ impl Validator {
         };
         if let Err(error) = Solver::new(&instance, &options).validate() {
             let cause = format_args!("{:?}: {error}", instance.name());
-            self.faults.add(format_args!("instances[{index}]"), cause);
+            self.faults.add(&root, cause);
         }
         Ok((self.faults.count == 0).then(|| NewRun::new(&instance, &options)))
     }

@@ -55,7 +55,8 @@ impl Uploads {
             };
             start.extend_from_slice(&frame?.into_data().unwrap_or_default());
         };
-        let is_submission = parts.uri.path().ends_with("/SubmitBatch");
+        let is_submission =
+            matches!(parts.uri.path().rsplit('/').next(), Some("SubmitBatch" | "Solve"));
         let limit = if is_submission { MAX_REQUEST_BYTES } else { MAX_SMALL_REQUEST_BYTES };
         if bytes > limit {
             return Err(too_large(bytes, limit));

@@ -12,6 +12,7 @@ use tonic::Status;
 
 use super::auth::Owner;
 use super::results::{MAX_INLINE_BYTES, run_result};
+use super::timetable::Timetables;
 use crate::api::error::{Faults, Reason};
 use crate::api::v1;
 use crate::store::encoding::decode_details;
@@ -29,6 +30,8 @@ pub struct Watcher {
     owner: Owner,
     id: BatchId,
     with_instances: bool,
+    /// Set if results come with their timetables.
+    timetables: Option<Timetables>,
     changes: Subscription,
     /// The place in the batch's order of results up to which they have been sent.
     sequence: i64,
@@ -46,6 +49,7 @@ pub struct Watcher {
 impl Watcher {
     pub fn new(
         store: &Store,
+        timetables: &Timetables,
         owner: Owner,
         id: BatchId,
         request: &v1::WatchBatchRequest,
@@ -61,6 +65,7 @@ impl Watcher {
             owner,
             id,
             with_instances: request.include_instances,
+            timetables: request.include_timetables.then(|| timetables.clone()),
             changes: store.signals().subscribe(id),
             sequence: sequence.ok_or_else(foreign)?,
             told: None,
@@ -135,7 +140,11 @@ impl Watcher {
                 full.instance.take_if(|_| !self.with_instances);
             }
             self.sequence = full.sequence.unwrap_or(self.sequence);
-            let result = run_result(full)?;
+            let id = full.run.id;
+            let mut result = run_result(full)?;
+            if let Some(timetables) = &self.timetables {
+                timetables.add_to(&mut result, id).await?;
+            }
             bytes += result.encoded_len();
             results.push(result);
         }

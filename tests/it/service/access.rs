@@ -7,6 +7,7 @@ use tonic::Code;
 
 use super::harness::batches::*;
 use super::harness::{Daemon, Site, eventually, refusal};
+use super::solving::solve_request;
 
 const ANN: &str = "ann-s3cret-0123456789";
 const BOB: &str = "bob-s3cret-0123456789";
@@ -28,13 +29,14 @@ async fn client(daemon: &Daemon<'_>, token: Option<&str>) -> Client {
 }
 
 /// Every call that names a batch or a run, the destructive ones last.
-async fn calls_about(client: &Client, batch: &str) -> [Result<(), ClientError>; 10] {
+async fn calls_about(client: &Client, batch: &str) -> [Result<(), ClientError>; 11] {
     let run = format!("{batch}-0");
     let of_batch = v1::ListRunsRequest { batch_id: batch.to_owned(), ..Default::default() };
     [
         watch(client, batch).next().await.map(drop),
         client.get_batch(batch).await.map(drop),
         client.get_run(&run).await.map(drop),
+        client.get_run_with_timetable(&run).await.map(drop),
         client.read_instance(&run).await.map(drop),
         client.read_schedule(&run).await.map(drop),
         client.read_timetable(&run).await.map(drop),
@@ -61,6 +63,7 @@ async fn each_call_is_closed_to_no_token_a_wrong_token_and_another_owner(site: S
         let stranger = client(&daemon, token).await;
         let others = [
             stranger.submit_batch(submission.clone()).await.map(drop),
+            stranger.solve(solve_request(small(1))).await.map(drop),
             stranger.list_batches(Default::default()).await.map(drop),
             stranger.list_runs(Default::default()).await.map(drop),
         ];
@@ -88,6 +91,28 @@ async fn each_call_is_closed_to_no_token_a_wrong_token_and_another_owner(site: S
     calls_about(&ann, &batch).await.into_iter().for_each(Result::unwrap);
     assert!(daemon.is_serving().await, "health needs no token");
     assert!(!daemon.whole_log().contains("s3cret"));
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn a_solve_belongs_to_its_owner_and_ends_when_the_token_is_revoked() {
+    let site = Site::sqlite();
+    let daemon = with_tokens(&site, "--workers 1");
+    let (ann, bob) = (client(&daemon, Some(ANN)).await, client(&daemon, Some(BOB)).await);
+    let monday =
+        |instance| v1::SolveRequest { request_id: "monday".into(), ..solve_request(instance) };
+    let hers = ann.solve(monday(small(1))).await.unwrap().run.unwrap();
+    let his = bob.solve(monday(small(1))).await.unwrap().run.unwrap();
+    assert_ne!(his.id, hers.id, "request ids are per owner");
+    assert_eq!(ann.get_batch(&hers.batch_id).await.unwrap().owner, "ann");
+    assert_eq!(refusal(bob.get_run_with_timetable(&hers.id).await).code(), Code::NotFound);
+
+    let revoke = async {
+        let count = async || all_runs(&ann, Default::default()).await.len();
+        eventually("her second run", async || (count().await == 2).then_some(())).await;
+        site.write("tokens", format!("bob {BOB}\n"));
+    };
+    let (solved, ()) = tokio::join!(ann.solve(solve_request(endless())), revoke);
+    assert_eq!(refusal(solved).code(), Code::Unauthenticated);
 }
 
 #[test]

@@ -100,6 +100,9 @@ async fn every_rule_is_kept_and_honoured_over_a_restart(site: Site) {
         end: 65,
         start_at: "2027-01-04T08:35".into(),
         end_at: "2027-01-06T08:05".into(),
+        start_text: "2027-01-04T08:35".into(),
+        end_text: "2027-01-06T08:05".into(),
+        setup_text: "15".into(),
     };
     assert_eq!(timetable.operations[2], painted);
     assert!(timetable.jobs.iter().map(|it| (it.end, it.tardiness)).eq([

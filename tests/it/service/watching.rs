@@ -45,7 +45,12 @@ async fn a_returning_client_gets_exactly_the_results_that_it_missed(site: Site) 
 
     client.cancel_batch(&batch).await.unwrap();
     let resume_token = first.resume_token;
-    let request = v1::WatchBatchRequest { batch_id: batch, resume_token, include_instances: true };
+    let request = v1::WatchBatchRequest {
+        batch_id: batch,
+        resume_token,
+        include_instances: true,
+        ..Default::default()
+    };
     let mut resumed = client.watch_batch(request.clone());
     let second = next(&mut resumed).await.unwrap();
     assert_eq!(positions(&second), [0, 2]);

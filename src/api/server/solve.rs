@@ -1,0 +1,63 @@
+//! The responses of `Solve`: a watch of a batch of one run, and then that run's timetable.
+
+use std::future::ready;
+
+use futures_util::stream::{self, Stream, StreamExt, TryStreamExt};
+use tonic::Status;
+
+use super::chunks::Chunks;
+use super::results::no_schedule;
+use super::timetable::Timetables;
+use crate::api::v1::{self, SolveResponse};
+use crate::store::Run;
+
+/// `run` is as it was just after its submission. With `timetables`, its timetable follows its result.
+pub fn responses(
+    run: Run,
+    watch: Chunks<v1::WatchBatchResponse>,
+    timetables: Option<Timetables>,
+) -> Chunks<SolveResponse> {
+    let (id, operation_count) = (run.id, run.operation_count);
+    // A watch says nothing of a run that is queued, and the caller needs its id at once.
+    let first = (!run.state.is_final()).then(|| Ok(news_of(Some(run.into()))));
+    let later = up_to_result(watch).map_ok(move |mut response| {
+        let Some(v1::RunResult { run: Some(run), solution, .. }) = response.results.pop() else {
+            let news =
+                |v1::RunUpdate { run, progress }| Ok(SolveResponse { progress, ..news_of(run) });
+            return stream::iter(response.updates).map(news).boxed();
+        };
+        let rest = match (&solution, timetables.clone()) {
+            (None, _) => stream::once(ready(Err(no_schedule(&run)))).boxed(),
+            (Some(_), None) => stream::empty().boxed(),
+            (Some(_), Some(timetables)) => {
+                let run = run.clone();
+                let chunks = async move { timetables.stream(id, operation_count).await };
+                let response = move |v1::ReadTimetableResponse { operations, jobs }| {
+                    SolveResponse { operations, jobs, ..news_of(Some(run.clone())) }
+                };
+                stream::once(chunks).try_flatten().map_ok(response).boxed()
+            }
+        };
+        stream::once(ready(Ok(SolveResponse { solution, ..news_of(Some(run)) })))
+            .chain(rest)
+            .boxed()
+    });
+    stream::iter(first).chain(later.try_flatten()).boxed()
+}
+
+/// Nothing that befalls the batch or the daemon after that may turn a whole plan into an error.
+fn up_to_result(
+    watch: Chunks<v1::WatchBatchResponse>,
+) -> impl Stream<Item = Result<v1::WatchBatchResponse, Status>> {
+    stream::try_unfold(Some(watch), |watch| async {
+        let Some(mut watch) = watch else { return Ok(None) };
+        Ok(watch.try_next().await?.map(|response| {
+            let rest = response.results.is_empty().then_some(watch);
+            (response, rest)
+        }))
+    })
+}
+
+fn news_of(run: Option<v1::Run>) -> SolveResponse {
+    SolveResponse { run, ..Default::default() }
+}

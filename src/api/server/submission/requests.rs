@@ -1,0 +1,86 @@
+//! Takes apart the two requests that submit work, and leaves their instances encoded.
+
+use std::borrow::Cow;
+
+use prost::Message;
+
+use super::{Checked, MAX_LABELS, Validator, within};
+use crate::api::server::size::Size;
+use crate::api::v1;
+use crate::api::wire::number::{
+    INSTANCES, LABELS, SOLVE_INCLUDE_TIMETABLE, SOLVE_INSTANCE, SOLVE_LABELS, STRICT_INSTANCES,
+};
+use crate::api::wire::{count, fields};
+use crate::store::NewBatch;
+
+const MAX_RUNS: usize = 100_000;
+
+impl Validator {
+    /// A `SubmitBatchRequest`.
+    pub(super) fn batch(&mut self, request: &[u8], owner: &str) -> Checked<NewBatch> {
+        let (plain, strict) = (count(request, INSTANCES)?, count(request, STRICT_INSTANCES)?);
+        let (runs, labels) = (plain + strict, count(request, LABELS)?);
+        self.is_strict = strict > 0;
+        if plain > 0 && strict > 0 {
+            self.faults.add("strict_instances", "give either these or instances, not both");
+        }
+        if !within(&mut self.faults, "instances", runs, "runs in a batch", MAX_RUNS)
+            || !within(&mut self.faults, "labels", labels, "labels", MAX_LABELS)
+        {
+            return Ok(None);
+        }
+        let (mut rest, mut instances) = (v1::SubmitBatchRequest::default(), Vec::new());
+        for field in fields(request) {
+            let field = field?;
+            match (field.number, field.contents) {
+                (INSTANCES | STRICT_INSTANCES, Some(instance)) => {
+                    instances.push((instance, Size::of(instance)?))
+                }
+                (number, _) if number > STRICT_INSTANCES && self.is_strict => {
+                    self.refuse_unknown("strict_instances", ("SubmitBatchRequest", number));
+                    return Ok(None);
+                }
+                _ => rest.merge(field.encoded)?,
+            }
+        }
+        // Clients know a daemon that does not see `strict_instances` by these words.
+        if instances.is_empty() {
+            self.faults.add("instances", "there are none; give at least one");
+        }
+        self.new_batch(&instances, rest, owner)
+    }
+
+    /// A `SolveRequest`, and whether it asks for the timetable.
+    pub(super) fn single(&mut self, request: &[u8], owner: &str) -> Checked<(NewBatch, bool)> {
+        if !within(&mut self.faults, "labels", count(request, SOLVE_LABELS)?, "labels", MAX_LABELS)
+        {
+            return Ok(None);
+        }
+        let (mut rest, mut instance) = (v1::SolveRequest::default(), Cow::Borrowed(&[][..]));
+        for field in fields(request) {
+            let field = field?;
+            match (field.number, field.contents) {
+                (SOLVE_INSTANCE, Some(whole)) if instance.is_empty() => instance = whole.into(),
+                // Protobuf lets a message come in parts, which read as one when laid end to end.
+                (SOLVE_INSTANCE, Some(part)) => instance.to_mut().extend_from_slice(part),
+                (number, _) if number > SOLVE_INCLUDE_TIMETABLE => {
+                    self.refuse_unknown("instance", ("SolveRequest", number));
+                    return Ok(None);
+                }
+                _ => rest.merge(field.encoded)?,
+            }
+        }
+        let v1::SolveRequest {
+            options,
+            labels,
+            priority,
+            request_id,
+            include_timetable,
+            instance: _,
+        } = rest;
+        let rest =
+            v1::SubmitBatchRequest { options, labels, priority, request_id, ..Default::default() };
+        let batch = self.new_batch(&[(&instance, Size::of(&instance)?)], rest, owner)?;
+        Ok(batch.map(|batch| (batch, include_timetable)))
+    }
+}
