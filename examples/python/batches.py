@@ -1,11 +1,8 @@
 """Submits a batch to mixshop, follows it, and pages through the history, with stock grpcio.
 
-From the project's root, with a daemon running:
+client.py is the short way, and says how to generate the modules that both import. Then:
 
-    pip install -r examples/python/requirements.txt
-    python -m grpc_tools.protoc --proto_path=proto --python_out=examples/python \
-        --pyi_out=examples/python --grpc_python_out=examples/python proto/mixshop/v1/*.proto
-    python examples/python/client.py
+    python examples/python/batches.py
 """
 
 import argparse
@@ -44,9 +41,9 @@ class Mixshop:
         )
         return self.stub.SubmitBatch(request, metadata=self.metadata).batch.id
 
-    def results(self, batch_id: str) -> Iterator[scheduler_pb2.RunResult]:
+    def results(self, batch_id: str, timetables: bool = False) -> Iterator[scheduler_pb2.RunResult]:
         """Each result once, over a restart of the daemon too."""
-        request = scheduler_pb2.WatchBatchRequest(batch_id=batch_id)
+        request = scheduler_pb2.WatchBatchRequest(batch_id=batch_id, include_timetables=timetables)
         while True:
             try:
                 for response in self.stub.WatchBatch(request, metadata=self.metadata):
@@ -88,11 +85,13 @@ class Mixshop:
         chunks = self.stub.ReadSchedule(request, metadata=self.metadata)
         return [start for chunk in chunks for start in chunk.starts]
 
-    def timetable(self, run_id: str) -> Iterator[scheduler_pb2.ScheduledOperation]:
-        """A run's operations, each with its job, machine and times."""
-        request = scheduler_pb2.ReadTimetableRequest(run_id=run_id)
-        for chunk in self.stub.ReadTimetable(request, metadata=self.metadata):
-            yield from chunk.operations
+    def operations(self, result: scheduler_pb2.RunResult) -> list[scheduler_pb2.ScheduledOperation]:
+        """A result's operations, each with its job, machine and times, however many."""
+        if not result.timetable_omitted:
+            return list(result.operations)
+        request = scheduler_pb2.ReadTimetableRequest(run_id=result.run.id)
+        chunks = self.stub.ReadTimetable(request, metadata=self.metadata)
+        return [operation for chunk in chunks for operation in chunk.operations]
 
 
 def surgery() -> shop_pb2.Instance:
@@ -164,9 +163,9 @@ def run(mixshop: Mixshop, days: int, patients: int) -> None:
     for past in mixshop.history(page_size=2):
         print(f"  {past.id} {past.name}: {past.makespan} min, bound {past.lower_bound}")
 
-    for result in mixshop.results(mixshop.submit([surgery()])):
+    for result in mixshop.results(mixshop.submit([surgery()]), timetables=True):
         print(f"{result.run.name}: {result.run.objective_value} min late in all")
-        for visit in mixshop.timetable(result.run.id):
+        for visit in mixshop.operations(result):
             print(f"  {visit.job} sees {visit.machine} from {visit.start_at} to {visit.end_at}")
 
 
