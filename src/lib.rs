@@ -26,4 +26,5 @@ mod metrics;
 pub mod shop;
 pub mod solve;
 mod store;
+mod web;
 mod worker;

@@ -25,7 +25,7 @@
 
 mod client;
 pub(crate) mod convert;
-mod error;
+pub(crate) mod error;
 pub(crate) mod server;
 mod wire;
 
@@ -39,4 +39,4 @@ pub mod v1 {
 }
 
 /// The most bytes in a submission.
-const MAX_REQUEST_BYTES: usize = 64 << 20;
+pub(crate) const MAX_REQUEST_BYTES: usize = 64 << 20;

@@ -89,7 +89,7 @@ pub struct ReadingArgs {
     objective: Option<Objective>,
 
     /// Make a machine a group of so many alike, such as Doctor=2; may be repeated
-    #[arg(long, value_name = "MACHINE=COUNT", value_parser = group, help_heading = "The shop")]
+    #[arg(long, value_name = "MACHINE=COUNT", value_parser = read::parse_group, help_heading = "The shop")]
     group: Vec<(String, u32)>,
 
     /// When the plan begins, such as 2027-01-04T08:00; times may then be dates and clock times
@@ -109,7 +109,7 @@ pub struct ReadingArgs {
     format: Option<ShopKind>,
 
     /// Say what a sheet's column is, such as Humidity=ignore or 'Ship by=due'; may be repeated
-    #[arg(long, value_name = "HEADING=ROLE", value_parser = column, help_heading = "Reading", long_help = roles())]
+    #[arg(long, value_name = "HEADING=ROLE", value_parser = read::parse_column, help_heading = "Reading", long_help = roles())]
     column: Vec<(String, Role)>,
 
     /// A sheet's durations are for one piece, and are multiplied by its quantities
@@ -137,7 +137,7 @@ pub struct ReadingArgs {
     decimal: Option<DecimalMark>,
 
     /// The encoding of text that is not Unicode or Windows-1252, such as windows-1250 or shift_jis
-    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Reading")]
+    #[arg(long, value_name = "NAME", value_parser = read::parse_encoding, help_heading = "Reading")]
     encoding: Option<&'static Encoding>,
 }
 
@@ -198,19 +198,6 @@ fn roles() -> String {
     )
 }
 
-fn column(text: &str) -> Result<(String, Role), String> {
-    let (heading, role) =
-        text.rsplit_once('=').ok_or("write a heading and its role, as in Humidity=ignore")?;
-    Ok((heading.trim().to_owned(), role.parse()?))
-}
-
-fn group(text: &str) -> Result<(String, u32), &'static str> {
-    let parsed = text.rsplit_once('=').and_then(|(name, count)| {
-        Some((name.trim().to_owned(), count.trim().parse().ok().filter(|&count| count > 0)?))
-    });
-    parsed.ok_or("write a machine and how many of it there are, as in Doctor=2")
-}
-
 fn date_order() -> impl TypedValueParser<Value = DateOrder> {
     let orders = [
         PossibleValue::new("dmy").help("05/01/2027 is 5 January"),
@@ -219,9 +206,4 @@ fn date_order() -> impl TypedValueParser<Value = DateOrder> {
     PossibleValuesParser::new(orders).map(|order| {
         if order.eq_ignore_ascii_case("dmy") { DateOrder::DayFirst } else { DateOrder::MonthFirst }
     })
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("not an encoding; use a name such as utf-8, windows-1250, macintosh or shift_jis")
 }

@@ -13,7 +13,6 @@ use super::failure::Failure;
 use crate::formats::Report;
 use crate::formats::write::{self, Listing, Plan, Terminal};
 use crate::shop::Instance;
-use crate::solve::Solution;
 
 /// The size of a pipe's buffer on Linux.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -98,7 +97,8 @@ impl Printer {
     /// Prints a result that more will follow at once. Call [`Printer::flush`] after the last.
     pub fn print_buffered(&mut self, report: &Report<'_>) -> Result<(), Failure> {
         let delayed = report.solution.filter(|_| self.is_just_in_time);
-        let delayed = delayed.map(|it| just_in_time(report.instance, it)).transpose()?;
+        let delayed = delayed.map(|it| write::just_in_time(report.instance, it));
+        let delayed = delayed.transpose().map_err(Failure::Failed)?;
         let report = &Report { solution: delayed.as_ref().or(report.solution), ..*report };
         let (Self { out, style, exports, bar, .. }, mut notes) = (&mut *self, Vec::new());
         if report.solution.is_none() && !exports.is_empty() {
@@ -153,14 +153,6 @@ impl Style {
             Style::Silent => Ok(()),
         }
     }
-}
-
-/// Every job ends when it did, so the value and the bounds hold for the new schedule.
-fn just_in_time(instance: &Instance, solution: &Solution) -> Result<Solution, Failure> {
-    let schedule = solution.schedule().just_in_time(instance).map_err(|invalid| {
-        Failure::Failed(format!("internal error: --just-in-time broke a rule: {invalid}"))
-    })?;
-    Ok(Solution { schedule, ..solution.clone() })
 }
 
 fn terminal() -> Terminal {

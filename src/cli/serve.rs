@@ -21,7 +21,7 @@ const MONITORING: &str = "Monitoring";
 
 /// Run the daemon: queue batches durably, solve them, and keep the results
 ///
-/// It needs no set-up. SIGTERM or Ctrl-C ends it, and its runs carry on when it is started again.
+/// It needs no set-up, and logs the address of its web page. SIGTERM or Ctrl-C ends it, and its runs carry on when it is started again.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -66,6 +66,16 @@ pub struct Args {
     #[arg(long, env = "MIXSHOP_ALLOW_INSECURE", help_heading = ACCESS)]
     #[arg(value_parser = BoolishValueParser::new())]
     allow_insecure: bool,
+
+    /// Serve gRPC alone, without the web page
+    #[arg(long, env = "MIXSHOP_NO_PAGE", help_heading = ACCESS)]
+    #[arg(value_parser = BoolishValueParser::new())]
+    no_page: bool,
+
+    /// A further name under which browsers reach the page, such as plan.example.com; may be repeated
+    #[arg(long, env = "MIXSHOP_PAGE_HOST", value_name = "NAME", help_heading = ACCESS)]
+    #[arg(value_delimiter = ',')]
+    page_host: Vec<String>,
 
     /// The longest time limit that a run may ask for
     #[arg(long, env = "MIXSHOP_MAX_TIME_LIMIT", value_name = "TIME", help_heading = LIMITS)]
@@ -124,6 +134,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         tls_cert: args.tls_cert,
         tls_key: args.tls_key,
         allow_insecure: args.allow_insecure,
+        no_page: args.no_page,
+        page_hosts: args.page_host,
         metrics_listen: args.metrics_listen,
         retention: args.retention,
         max_time_limit: args.max_time_limit,

@@ -19,7 +19,7 @@ const MAX_WORKERS: usize = 1024;
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Config {
-    /// Where to serve gRPC; 127.0.0.1:50051 by default.
+    /// Where to serve gRPC and the page; 127.0.0.1:50051 by default.
     pub listen: SocketAddr,
     /// A SQLite file's path, `mixshop.db` by default, or a `postgres://` URL.
     pub database: String,
@@ -34,6 +34,11 @@ pub struct Config {
     pub tls_key: Option<PathBuf>,
     /// Allows listening beyond loopback without tokens and TLS.
     pub allow_insecure: bool,
+    /// Serves gRPC alone, without the web page.
+    pub no_page: bool,
+    /// The names under which the page answers, besides `localhost` and the daemon's own addresses.
+    /// Each is a name such as `plan.example.com`, and may have a port.
+    pub page_hosts: Vec<String>,
     /// Where to serve Prometheus metrics, at `/metrics`. Nowhere by default.
     pub metrics_listen: Option<SocketAddr>,
     /// Batches are deleted this long after they finish. Never, by default.
@@ -64,6 +69,8 @@ impl Default for Config {
             tls_cert: None,
             tls_key: None,
             allow_insecure: false,
+            no_page: false,
+            page_hosts: Vec::new(),
             metrics_listen: None,
             retention: None,
             max_time_limit: Duration::from_secs(3600),

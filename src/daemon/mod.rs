@@ -31,7 +31,7 @@ pub use config::Config;
 
 use crate::api::server;
 use crate::store::{Location, Store};
-use crate::worker;
+use crate::{web, worker};
 use credentials::Credentials;
 
 /// How long shutdown waits for solvers to stop and their schedules to be saved. Runs that it leaves
@@ -53,7 +53,7 @@ pub enum StartError {
     System(String),
 }
 
-/// A running daemon: the store, the workers and the API. Dropping it stops it without saving the
+/// A running daemon: the store, the workers, the API and the page. Dropping it stops it without saving the
 /// runs in progress, so prefer [`Daemon::shutdown`].
 #[must_use]
 pub struct Daemon {
@@ -71,11 +71,12 @@ impl Daemon {
     /// Names the setting, the database or the address at fault.
     pub async fn start(config: Config) -> Result<Daemon, StartError> {
         config.validate().map_err(StartError::Config)?;
+        let hosts = web::Hosts::new(&config.page_hosts).map_err(StartError::Config)?;
         let credentials = Credentials::read(&config).map_err(StartError::Config)?;
         let location: Location =
             config.database.parse().map_err(|cause: &str| StartError::Config(cause.to_owned()))?;
         let store = open_store(&location, &config).await?;
-        let started = Self::serve(&config, credentials, &store, &location).await;
+        let started = Self::serve(&config, credentials, hosts, &store, &location).await;
         if started.is_err() {
             store.close().await;
         }
@@ -85,13 +86,17 @@ impl Daemon {
     async fn serve(
         config: &Config,
         credentials: Credentials,
+        hosts: web::Hosts,
         store: &Store,
         database: &Location,
     ) -> Result<Daemon, StartError> {
         let (stop, mut tasks) = (CancellationToken::new(), JoinSet::new());
         let (listener, address) = bind(config.listen).await?;
         let settings = config.server_settings(credentials.access.clone());
-        let (health, serving) = server::serve(listener, store.clone(), settings, stop.clone())
+        let backend = server::Backend::new(store.clone(), &settings, stop.clone());
+        let url = hosts.url(address, config.tls_cert.is_some());
+        let page = if config.no_page { web::no_page() } else { web::page(backend.clone(), hosts) };
+        let (health, serving) = server::serve(listener, backend, page, &settings, stop.clone())
             .map_err(|error| StartError::System(error.to_string()))?;
         if let Some(address) = config.metrics_listen {
             let (listener, address) = bind(address).await?;
@@ -109,6 +114,9 @@ impl Daemon {
 
         health.set(true).await;
         tracing::info!(%address, %database, workers, tls = config.tls_cert.is_some(), "listening");
+        if !config.no_page {
+            tracing::info!(%url, "serving the page");
+        }
         tasks.spawn(upkeep::follow_health(store.clone(), health, stop.clone()));
         tasks.spawn(until(&stop, upkeep::tidy(store.clone(), retention)));
         tasks.spawn(until(&stop, credentials.follow()));

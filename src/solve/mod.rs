@@ -18,5 +18,6 @@ mod subset_sum;
 pub use control::Control;
 pub use error::SolveError;
 pub use options::{Algorithm, InvalidOption, Options};
+pub(crate) use solution::gap;
 pub use solution::{Progress, Solution, Status, StopReason};
 pub use solver::{Solver, solve};

@@ -25,7 +25,7 @@ mod sqlite;
 pub use database::Store;
 pub use encoding::Labels;
 pub use error::{Result, StoreError};
-pub use history::{BatchFilter, FullRun, RunFilter, Scope, backup, copy};
+pub use history::{BatchFilter, FullRun, QueueState, RunFilter, Scope, backup, copy};
 pub use ids::{BatchId, RunId};
 pub use location::Location;
 pub use queue::{

@@ -25,7 +25,7 @@ use super::wire::Undecoded;
 use super::{MAX_REQUEST_BYTES, v1};
 use crate::shop::Instance;
 use connect::Transport;
-use submission::Submission;
+pub(super) use submission::Submission;
 
 type Stub = v1::scheduler_service_client::SchedulerServiceClient<Transport>;
 

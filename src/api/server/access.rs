@@ -11,7 +11,7 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::{ServerConfig, crypto};
 use tonic::Status;
 
-use super::auth::{Owner, Tokens};
+use super::auth::{Owner, TokenHash, Tokens};
 use crate::api::error::Reason;
 
 /// Clones share their state. Until it is given any, there are no tokens and no TLS.
@@ -37,7 +37,7 @@ impl Access {
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()
             .with_single_cert(chain, key)?;
-        config.alpn_protocols = vec![b"h2".to_vec()];
+        config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
         self.tls.send_replace(Some(Arc::new(config).into()));
         Ok(())
     }
@@ -46,21 +46,30 @@ impl Access {
         self.tls.borrow().clone()
     }
 
+    pub fn has_tokens(&self) -> bool {
+        self.tokens.borrow().is_some()
+    }
+
+    /// Whom a token names now.
+    pub fn owner(&self, token: Option<TokenHash>) -> Result<Owner, Status> {
+        match &*self.tokens.borrow() {
+            Some(tokens) => tokens.authenticate(token),
+            None => Ok(Owner::local()),
+        }
+    }
+
     /// The caller, and a future that completes if their token is revoked.
     pub(super) fn authenticate(
         &self,
         headers: &HeaderMap,
     ) -> Result<(Owner, impl Future<Output = Status> + use<>), Status> {
-        let (mut tokens, header) = (self.tokens.subscribe(), headers.get("authorization").cloned());
-        let owner_by = move |tokens: &Option<Tokens>| match tokens {
-            Some(tokens) => tokens.authenticate(header.as_ref()),
-            None => Ok(Owner::local()),
-        };
-        let owner = owner_by(&tokens.borrow_and_update())?;
+        let (access, mut tokens) = (self.clone(), self.tokens.subscribe());
+        let token = headers.get("authorization").and_then(TokenHash::of_bearer);
+        let owner = access.owner(token)?;
         let first = owner.clone();
         let revoked = async move {
             while tokens.changed().await.is_ok() {
-                if owner_by(&tokens.borrow_and_update()).ok().as_ref() != Some(&first) {
+                if access.owner(token).ok().as_ref() != Some(&first) {
                     return Reason::Unauthenticated.status("the token has been revoked");
                 }
             }

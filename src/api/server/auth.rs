@@ -25,8 +25,23 @@ impl Owner {
     }
 }
 
-/// Only the tokens' hashes are kept. Being of one length, they compare in constant time.
-pub struct Tokens(Vec<([u8; 32], Owner)>);
+/// All that is kept of a token. Being of one length, hashes compare in constant time.
+#[derive(Clone, Copy)]
+pub struct TokenHash([u8; 32]);
+
+impl TokenHash {
+    pub fn of(token: &str) -> Self {
+        Self(Sha256::digest(token.trim()).into())
+    }
+
+    /// That of the token in an `authorization` header.
+    pub fn of_bearer(header: &HeaderValue) -> Option<Self> {
+        let (scheme, token) = header.to_str().ok()?.split_once(' ')?;
+        scheme.eq_ignore_ascii_case("bearer").then(|| Self::of(token))
+    }
+}
+
+pub struct Tokens(Vec<(TokenHash, Owner)>);
 
 impl FromStr for Tokens {
     /// Names a line, and never quotes it.
@@ -52,8 +67,8 @@ impl FromStr for Tokens {
                      make one with `openssl rand -hex 32`"
                 ));
             }
-            let hash: [u8; 32] = Sha256::digest(token).into();
-            if tokens.iter().any(|(earlier, _)| *earlier == hash) {
+            let hash = TokenHash::of(token);
+            if tokens.iter().any(|(earlier, _): &(TokenHash, _)| earlier.0 == hash.0) {
                 return fault("an earlier line has the same token; give each its own");
             }
             tokens.push((hash, Owner(owner.into())));
@@ -67,19 +82,15 @@ impl Tokens {
         self.0.is_empty()
     }
 
-    /// Takes the call's `authorization` header.
-    pub fn authenticate(&self, header: Option<&HeaderValue>) -> Result<Owner, Status> {
-        let header = header.and_then(|value| value.to_str().ok());
-        let bearer = header.and_then(|value| value.split_once(' '));
-        let Some((_, token)) = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        else {
+    /// The owner of the token that a caller has given.
+    pub fn authenticate(&self, given: Option<TokenHash>) -> Result<Owner, Status> {
+        let Some(given) = given else {
             let message =
                 "this daemon needs a token, in the header \"authorization: Bearer TOKEN\"";
             return Err(Reason::Unauthenticated.status(message));
         };
-        let given: [u8; 32] = Sha256::digest(token.trim()).into();
         // Every entry is compared, whichever matches.
-        let matching = self.0.iter().filter(|(hash, _)| hash.ct_eq(&given).into());
+        let matching = self.0.iter().filter(|(hash, _)| hash.0.ct_eq(&given.0).into());
         let owner = matching.fold(None, |_, (_, owner)| Some(owner.clone()));
         owner.ok_or_else(|| Reason::Unauthenticated.status("this daemon does not know that token"))
     }

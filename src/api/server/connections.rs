@@ -1,16 +1,18 @@
-//! Accepts connections up to a limit, speaks TLS and HTTP/2 on them, and closes those that idle.
+//! Accepts connections up to a limit, speaks TLS and HTTP on them, and closes those that idle.
 
+use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::FutureExt;
-use http::Request;
+use axum::Router;
+use http::header::CONTENT_TYPE;
+use http::{Request, Response, Version};
 use hyper::body::Incoming;
-use hyper::server::conn::http2;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::server::conn::auto;
 use tokio::io::{self, AsyncBufReadExt, AsyncRead, AsyncWrite, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::watch;
@@ -19,16 +21,20 @@ use tokio::time::{sleep, timeout};
 use tokio_util::either::Either;
 use tokio_util::sync::CancellationToken;
 use tonic::body::Body;
+use tower::ServiceExt;
 
-use super::access::Access;
+use super::backend::Backend;
 use super::gate::Gate;
-use super::refusals::Refusals;
 
 /// After a failed accept, as when the process is out of file descriptors.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// For the TLS handshake, and the first byte after it.
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// For the headers of the next request in HTTP/1.1. A browser keeps several connections, and this
+/// frees their places.
+const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// More calls on one connection wait in the client.
 const STREAMS_PER_CONNECTION: u32 = 256;
@@ -39,10 +45,19 @@ const KEEPALIVE: Duration = Duration::from_secs(30);
 /// A connection that is still open this long after it was asked to close is cut.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// How a request for the page has come, which is among its extensions.
+#[derive(Clone, Copy)]
+pub struct Arrival {
+    pub peer: SocketAddr,
+    /// The address that the peer connected to.
+    pub local: SocketAddr,
+    pub is_tls: bool,
+}
+
 pub struct Connections {
     pub gate: Arc<Gate>,
-    pub access: Access,
-    pub refusals: Arc<Refusals>,
+    pub page: Router,
+    pub backend: Backend,
     pub limit: usize,
     pub idle_timeout: Duration,
     pub stop: CancellationToken,
@@ -61,10 +76,14 @@ impl Connections {
                 }
                 Ok((_, peer)) => {
                     let cause = format!("{} are open, which is the limit", this.limit);
-                    this.refusals.connection("TOO_MANY_CONNECTIONS", Some(peer), &cause);
+                    this.backend.refusals.connection("TOO_MANY_CONNECTIONS", Some(peer), &cause);
                 }
                 Err(error) => {
-                    this.refusals.connection("TOO_MANY_CONNECTIONS", None, &error.to_string());
+                    this.backend.refusals.connection(
+                        "TOO_MANY_CONNECTIONS",
+                        None,
+                        &error.to_string(),
+                    );
                     sleep(ACCEPT_PAUSE).await;
                 }
             }
@@ -74,28 +93,31 @@ impl Connections {
     }
 
     async fn serve(self: Arc<Self>, socket: TcpStream, peer: SocketAddr) {
+        let Ok(local) = socket.local_addr() else { return };
+        let arrival = Arrival { peer, local, is_tls: self.backend.access.tls().is_some() };
         let opening = timeout(HANDSHAKE_TIMEOUT.min(self.idle_timeout), self.open(socket));
         let stream = match self.stop.run_until_cancelled(opening).await {
             Some(Ok(Ok(stream))) => stream,
             Some(Ok(Err(error))) if error.kind() == io::ErrorKind::InvalidData => {
-                return self.refusals.connection("TLS_FAILED", Some(peer), &error.to_string());
+                return self.backend.refusals.connection(
+                    "TLS_FAILED",
+                    Some(peer),
+                    &error.to_string(),
+                );
             }
             // A load balancer's probe connects and leaves, which is no refusal.
             _ => return,
         };
         let calls = Calls::default();
-        let service = service_fn(|request: Request<Incoming>| {
-            let call = self.gate.clone().call(request.map(Body::new), peer, calls.open());
-            call.map(Ok::<_, std::convert::Infallible>)
-        });
-        let mut connection = pin!(
-            http2::Builder::new(TokioExecutor::new())
-                .timer(TokioTimer::new())
-                .max_concurrent_streams(STREAMS_PER_CONNECTION)
-                .keep_alive_interval(KEEPALIVE)
-                .keep_alive_timeout(KEEPALIVE)
-                .serve_connection(TokioIo::new(stream), service)
-        );
+        let service = service_fn(|request| self.clone().answer(request, arrival, calls.open()));
+        let mut http = auto::Builder::new(TokioExecutor::new());
+        http.http1().timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT);
+        http.http2()
+            .timer(TokioTimer::new())
+            .max_concurrent_streams(STREAMS_PER_CONNECTION)
+            .keep_alive_interval(KEEPALIVE)
+            .keep_alive_timeout(KEEPALIVE);
+        let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service));
         // How a connection broke is its client's to report.
         let is_idle = tokio::select! {
             _ = connection.as_mut() => return,
@@ -116,16 +138,37 @@ impl Connections {
         }
     }
 
+    async fn answer(
+        self: Arc<Self>,
+        mut request: Request<Incoming>,
+        arrival: Arrival,
+        call: OpenCall,
+    ) -> Result<Response<Body>, Infallible> {
+        if is_grpc(&request) {
+            return Ok(self.gate.clone().call(request.map(Body::new), arrival.peer, call).await);
+        }
+        request.extensions_mut().insert(arrival);
+        Ok(self.page.clone().oneshot(request).await?.map(Body::new))
+    }
+
     /// Completes once the peer has begun to speak.
     async fn open(&self, socket: TcpStream) -> io::Result<impl AsyncRead + AsyncWrite + use<>> {
         socket.set_nodelay(true)?;
-        let mut stream = BufReader::new(match self.access.tls() {
+        let mut stream = BufReader::new(match self.backend.access.tls() {
             Some(tls) => Either::Left(Box::new(tls.accept(socket).await?)),
             None => Either::Right(socket),
         });
         stream.fill_buf().await?;
         Ok(stream)
     }
+}
+
+/// No site can have a browser send this to another. A browser speaks HTTP/2 only under TLS, where a
+/// name cannot be rebound, and first asks leave for this content type, which the page never gives.
+fn is_grpc<B>(request: &Request<B>) -> bool {
+    let kind = request.headers().get(CONTENT_TYPE);
+    request.version() == Version::HTTP_2
+        && kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"))
 }
 
 /// Counts the calls that are open on one connection.

@@ -6,40 +6,24 @@ use std::time::Duration;
 
 use futures_util::FutureExt;
 use http::{Request, Response};
-use prometheus_client::metrics::gauge::Gauge;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::body::Body;
 use tonic::service::Routes;
 use tower::ServiceExt;
 
-use super::access::Access;
+use super::backend::{Backend, Place};
 use super::cutoff::{CutShort, Cutoff, deadline};
-use super::refusals::Refusals;
-use super::upload::Uploads;
 use crate::api::error::Reason;
 
 /// Until a call's first response. It bounds how long a stalled upload holds its memory.
-const CALL_TIMEOUT: Duration = Duration::from_secs(300);
+pub const CALL_TIMEOUT: Duration = Duration::from_secs(300);
 
 pub struct Gate {
     pub routes: Routes,
-    pub access: Access,
-    pub refusals: Arc<Refusals>,
-    pub max_calls: usize,
-    pub open_calls: Gauge,
-    pub uploads: Uploads,
+    pub backend: Backend,
     /// Cancelled once health has said its last word.
     pub health_closed: CancellationToken,
-}
-
-/// One of the calls that `open_calls` counts.
-struct Place(Gauge);
-
-impl Drop for Place {
-    fn drop(&mut self) {
-        self.0.dec();
-    }
 }
 
 impl Gate {
@@ -52,7 +36,7 @@ impl Gate {
     ) -> Response<Body> {
         let response = self.answer(request, held).await.unwrap_or_else(Status::into_http);
         if let Some(status) = response.extensions().get::<Status>() {
-            self.refusals.call(status, peer);
+            self.backend.note_refusal(status, peer);
         }
         response
     }
@@ -85,9 +69,9 @@ impl Gate {
             }
             Some(_) => (None, std::future::pending().boxed()),
             None => {
-                let (owner, revoked) = self.access.authenticate(request.headers())?;
+                let (owner, revoked) = self.backend.access.authenticate(request.headers())?;
                 request.extensions_mut().insert(owner);
-                (Some(self.take_place()?), revoked.boxed())
+                (Some(self.backend.take_place()?), revoked.boxed())
             }
         };
         let first = futures_util::future::select(end, deadline(request.headers()).boxed());
@@ -96,18 +80,9 @@ impl Gate {
 
     async fn route(&self, mut request: Request<Body>) -> Result<Response<Body>, Status> {
         if request.uri().path().starts_with("/mixshop.") {
-            request = self.uploads.receive(request).await?;
+            request = self.backend.uploads.receive(request).await?;
         }
         let Ok(response) = self.routes.clone().oneshot(request).await;
         Ok(response)
-    }
-
-    fn take_place(&self) -> Result<Place, Status> {
-        let (others, place) = (self.open_calls.inc(), Place(self.open_calls.clone()));
-        if others as usize >= self.max_calls {
-            let limit = self.max_calls;
-            return Err(Reason::Busy.status(format!("the limit of {limit} open calls is reached")));
-        }
-        Ok(place)
     }
 }

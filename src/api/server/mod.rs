@@ -1,10 +1,12 @@
 //! The daemon's side of the protocol.
 //!
 //! A call comes in on one of the bounded [`connections`], passes the [`gate`], which knows its
-//! owner and its size, and reaches the [`service`].
+//! owner and its size, and reaches the [`service`]. Any other request goes to the page, which
+//! reaches the same service through the [`backend`].
 
 mod access;
 mod auth;
+mod backend;
 mod census;
 mod chunks;
 mod connections;
@@ -26,8 +28,6 @@ mod timetable;
 mod upload;
 mod watch;
 
-use std::sync::Arc;
-
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tonic::codec::CompressionEncoding::Gzip;
@@ -36,17 +36,19 @@ use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
 pub use access::Access;
-pub use auth::Tokens;
+pub use auth::{Owner, TokenHash, Tokens};
+pub use backend::{Backend, EncodedBatch};
+pub use connections::Arrival;
+pub use gate::CALL_TIMEOUT;
 pub use settings::Settings;
+pub use submission::check_labels;
+pub use upload::MAX_SMALL_REQUEST_BYTES;
 
 use super::MAX_REQUEST_BYTES;
-use crate::store::Store;
 use connections::Connections;
 use gate::Gate;
 use generated::DESCRIPTOR;
 use generated::scheduler_service_server::{SERVICE_NAME, SchedulerServiceServer};
-use refusals::Refusals;
-use upload::{MAX_SMALL_REQUEST_BYTES, Uploads};
 
 /// Sets what the standard health service answers.
 pub struct Health {
@@ -72,10 +74,11 @@ impl Health {
 /// Sets up the server. The future serves until `stop`, and then until the connections have closed.
 pub fn serve(
     listener: TcpListener,
-    store: Store,
-    settings: Settings,
+    backend: Backend,
+    page: axum::Router,
+    settings: &Settings,
     stop: CancellationToken,
-) -> Result<(Health, impl Future<Output = ()>), tonic_reflection::server::Error> {
+) -> Result<(Health, impl Future<Output = ()> + use<>), tonic_reflection::server::Error> {
     let (reporter, health) = tonic_health::server::health_reporter();
     let reflection = || {
         tonic_reflection::server::Builder::configure()
@@ -83,8 +86,8 @@ pub fn serve(
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let small = MAX_SMALL_REQUEST_BYTES;
-    let scheduler = service::Scheduler::new(store.clone(), &settings, stop.clone());
-    let scheduler = SchedulerServiceServer::new(scheduler).accept_compressed(Gzip);
+    let scheduler =
+        SchedulerServiceServer::from_arc(backend.scheduler.clone()).accept_compressed(Gzip);
     let (current, alpha) = (reflection().build_v1()?, reflection().build_v1alpha()?);
     let routes = Routes::new(scheduler.max_decoding_message_size(MAX_REQUEST_BYTES))
         .add_service(health.accept_compressed(Gzip).max_decoding_message_size(small))
@@ -92,17 +95,9 @@ pub fn serve(
         .add_service(alpha.accept_compressed(Gzip).max_decoding_message_size(small))
         .prepare();
 
-    let Settings { access, max_calls, max_connections: limit, idle_timeout, .. } = settings;
-    let (refusals, closed) = (Arc::new(Refusals::new(store.metrics())), CancellationToken::new());
-    let gate = Arc::new(Gate {
-        routes,
-        access: access.clone(),
-        refusals: refusals.clone(),
-        max_calls,
-        open_calls: store.metrics().open_calls.clone(),
-        uploads: Uploads::default(),
-        health_closed: closed.clone(),
-    });
-    let connections = Connections { gate, access, refusals, limit, idle_timeout, stop };
+    let Settings { max_connections: limit, idle_timeout, .. } = *settings;
+    let closed = CancellationToken::new();
+    let gate = Gate { routes, backend: backend.clone(), health_closed: closed.clone() }.into();
+    let connections = Connections { gate, page, backend, limit, idle_timeout, stop };
     Ok((Health { reporter, closed }, connections.accept(listener)))
 }

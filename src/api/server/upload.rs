@@ -61,7 +61,7 @@ impl Uploads {
         if bytes > limit {
             return Err(too_large(bytes, limit));
         }
-        let mut permit = self.reserve(if bytes > MAX_SMALL_REQUEST_BYTES { bytes } else { 0 })?;
+        let mut permit = self.reserve_if_large(bytes)?;
         let frames = stream::iter([Ok(Frame::data(start.into()))]).chain(BodyStream::new(body));
         let mut body = Body::new(Limited::new(StreamBody::new(frames), PREFIX_BYTES + bytes));
         if is_compressed && parts.headers.get("grpc-encoding").is_some_and(|name| name == "gzip") {
@@ -95,6 +95,10 @@ impl Uploads {
                 permit.merge(self.reserve(added)?);
             }
         }
+    }
+
+    pub fn reserve_if_large(&self, bytes: usize) -> Result<OwnedSemaphorePermit, Status> {
+        self.reserve(if bytes > MAX_SMALL_REQUEST_BYTES { bytes } else { 0 })
     }
 
     /// It does not wait for room: unread bytes would block the connection's other calls.

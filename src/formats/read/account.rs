@@ -78,6 +78,8 @@ pub struct ColumnAccount {
     /// As typed, or such as `column 3` if it is blank. `--column` takes either.
     pub heading: String,
     pub role: Role,
+    /// The start of its cell in each of the first rows.
+    pub cells: Vec<String>,
 }
 
 impl SheetAccount {

@@ -11,16 +11,18 @@ const MAX_QUOTED_CHARS: usize = 60;
 
 /// Why a file was refused: one fault a line, each with its place. Safe for a terminal.
 #[derive(Debug, thiserror::Error)]
-#[error("{}", lines.join("\n"))]
+#[error("{}", [&lines[..], notes].concat().join("\n"))]
 pub struct ReadError {
-    lines: Vec<String>,
+    pub lines: Vec<String>,
+    /// A choice made for the user may be the very cause.
+    pub notes: Vec<String>,
     /// How far its sheets were understood, which may be the very cause.
     pub account: Account,
 }
 
 impl ReadError {
     pub(super) fn new(file: &str, cause: impl Display) -> Self {
-        Self { lines: vec![line(file, "", cause)], account: Account::default() }
+        Self { lines: vec![line(file, "", cause)], notes: Vec::new(), account: Account::default() }
     }
 }
 
@@ -133,9 +135,7 @@ impl Faults {
         }
         let account = Account { file: self.file, sheets: self.sheets };
         if self.count > 0 {
-            // A choice made for the user may be the very cause.
-            self.lines.extend(self.notes);
-            return Err(ReadError { lines: self.lines, account });
+            return Err(ReadError { lines: self.lines, notes: self.notes, account });
         }
         Ok(Reading { value, notes: self.notes, warnings: self.warnings, account })
     }
@@ -148,7 +148,7 @@ fn line(file: &str, place: impl Display, cause: impl Display) -> String {
 }
 
 /// A user's value in quotes, cut short if it is long.
-pub(super) fn quoted(value: &str) -> impl Display {
+pub fn quoted(value: &str) -> impl Display {
     fmt::from_fn(move |f| match value.char_indices().nth(MAX_QUOTED_CHARS) {
         Some((cut, _)) => write!(f, "\"{}…\"", &value[..cut]),
         None => write!(f, "\"{value}\""),

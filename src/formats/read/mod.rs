@@ -28,15 +28,12 @@ mod text;
 mod timeline;
 mod unit;
 
+pub use account::{ColumnAccount, Shape, SheetAccount};
 pub use decimal::DecimalMark;
-pub use faults::Reading;
+pub use dispatch::{instances, instances_at, resembles_input};
+pub use faults::{Account, Reading, quoted};
 pub use keywords::parse_objective;
-pub use options::{ReadOptions, Rows, ShopKind};
+pub use options::{ReadOptions, Rows, ShopKind, parse_column, parse_encoding, parse_group};
 pub use plan::{EarlierPlan, replanned, resembles_plan, verdicts};
-pub use source::Source;
-
-#[cfg(test)]
-use dispatch::instances;
-pub use dispatch::{instances_at, resembles_input};
-pub use faults::Account;
 pub use role::Role;
+pub use source::Source;

@@ -1,5 +1,7 @@
 //! What a file cannot say for itself.
 
+use encoding_rs::Encoding;
+
 use super::decimal::DecimalMark;
 use super::role::Role;
 use crate::shop::{DateOrder, JobKind, Objective};
@@ -22,7 +24,7 @@ pub struct ReadOptions {
     /// Settles dates such as `05/01/2027`.
     pub dates: Option<DateOrder>,
     /// The encoding of text that has no byte-order mark.
-    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub encoding: Option<&'static Encoding>,
     /// The unit of a file that names none.
     pub unit: Option<String>,
     pub objective: Option<Objective>,
@@ -63,4 +65,24 @@ pub enum Rows {
     Jobs,
     /// A row for each machine, and a column for each job
     Machines,
+}
+
+/// Reads `HEADING=ROLE`.
+pub fn parse_column(text: &str) -> Result<(String, Role), String> {
+    let (heading, role) =
+        text.rsplit_once('=').ok_or("write a heading and its role, as in Humidity=ignore")?;
+    Ok((heading.trim().to_owned(), role.parse()?))
+}
+
+/// Reads `MACHINE=COUNT`.
+pub fn parse_group(text: &str) -> Result<(String, u32), &'static str> {
+    let parsed = text.rsplit_once('=').and_then(|(name, count)| {
+        Some((name.trim().to_owned(), count.trim().parse().ok().filter(|&count| count > 0)?))
+    });
+    parsed.ok_or("write a machine and how many of it there are, as in Doctor=2")
+}
+
+pub fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("not an encoding; use a name such as utf-8, windows-1250, macintosh or shift_jis")
 }

@@ -18,19 +18,27 @@ pub struct Source {
 }
 
 impl Source {
+    /// A file that has been sent, under the name that it had.
+    pub fn named(name: &str, bytes: Vec<u8>) -> Source {
+        Source { name: name.to_owned(), stem: stem(Path::new(name)), bytes }
+    }
+
     /// Reads a file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Source, ReadError> {
         let (name, stem, bytes) = if path == "-" {
             ("standard input".into(), "stdin".into(), read_to_limit(io::stdin().lock(), 0))
         } else {
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            (path.display().to_string(), stem, read_file(path))
+            (path.display().to_string(), stem(path), read_file(path))
         };
         match bytes {
             Ok(bytes) => Ok(Source { name, stem, bytes }),
             Err(error) => Err(ReadError::new(&name, error)),
         }
     }
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn read_file(path: &Path) -> io::Result<Vec<u8>> {

@@ -1,17 +1,17 @@
 //! Writes results for people and for programs.
 
-mod changes;
-mod chart;
+pub mod changes;
+pub mod chart;
 mod csv;
 mod details;
-mod facts;
+pub mod facts;
 mod json;
 mod listing;
 mod plan;
 mod report;
 mod table;
 mod verdict;
-mod wording;
+pub mod wording;
 mod workbook;
 
 pub use chart::{Terminal, html, svg};
@@ -19,8 +19,8 @@ pub use csv::CsvColumns;
 pub use details::details;
 pub use json::json_line;
 pub use listing::Listing;
-pub use plan::Plan;
-pub use report::{Report, RunFacts};
+pub use plan::{Load, Plan, Task};
+pub use report::{Report, RunFacts, just_in_time};
 pub use table::Table;
 pub use verdict::{verdict_json, verdict_text};
 pub use workbook::xlsx;

@@ -7,19 +7,19 @@ use crate::solve::Solution;
 
 /// A schedule to write or draw.
 pub struct Plan<'a> {
-    pub(super) instance: &'a Instance,
-    pub(super) timetable: Timetable<'a>,
-    pub(super) makespan: Time,
+    pub instance: &'a Instance,
+    pub timetable: Timetable<'a>,
+    pub makespan: Time,
     /// Present when a solver made the schedule.
-    pub(super) solution: Option<&'a Solution>,
-    pub(super) run: Option<RunFacts<'a>>,
+    pub solution: Option<&'a Solution>,
+    pub run: Option<RunFacts<'a>>,
     /// Present when the schedule comes from a file. It may then break the rules.
-    pub(super) verdict: Option<&'a Verdict<'a>>,
+    pub verdict: Option<&'a Verdict<'a>>,
 }
 
 /// An operation with its place in a plan.
 #[derive(Clone, Copy)]
-pub(super) struct Task<'a> {
+pub struct Task<'a> {
     pub job: Job<'a>,
     pub id: OperationId,
     /// The position in the job's own list.
@@ -33,7 +33,7 @@ pub(super) struct Task<'a> {
 
 /// A job with its place in a plan.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome<'a> {
+pub struct Outcome<'a> {
     pub job: Job<'a>,
     pub start: Time,
     pub end: Time,
@@ -42,7 +42,7 @@ pub(super) struct Outcome<'a> {
 
 /// How a machine spends the plan.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Load {
+pub struct Load {
     pub operations: usize,
     pub work: Time,
     pub setups: Time,
@@ -53,10 +53,17 @@ pub(super) struct Load {
 impl<'a> Plan<'a> {
     /// A result's plan, if it has a schedule.
     pub fn of(report: &Report<'a>) -> Option<Self> {
-        let Report { instance, solution, run } = *report;
-        let timetable = Timetable::new(instance, solution?.schedule());
-        let makespan = solution?.makespan();
-        Some(Self { instance, timetable, makespan, solution, run, verdict: None })
+        Some(Self::solved(report.instance, report.solution?, report.run))
+    }
+
+    pub fn solved(
+        instance: &'a Instance,
+        solution: &'a Solution,
+        run: Option<RunFacts<'a>>,
+    ) -> Self {
+        let (timetable, makespan) =
+            (Timetable::new(instance, solution.schedule()), solution.makespan());
+        Self { instance, timetable, makespan, solution: Some(solution), run, verdict: None }
     }
 
     /// A checked plan, if it places every operation.
@@ -72,12 +79,12 @@ impl<'a> Plan<'a> {
     }
 
     /// The value of the instance's objective.
-    pub(super) fn value(&self) -> i64 {
+    pub fn value(&self) -> i64 {
         self.solution.map_or_else(|| self.timetable.value(), Solution::objective_value)
     }
 
     /// Every operation, job by job.
-    pub(super) fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
+    pub fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
         self.instance.jobs().flat_map(move |job| {
             job.operation_ids().enumerate().map(move |(position, id)| {
                 let Slot { machine, setup, start, end, wait } = self.timetable.slot(id);
@@ -87,14 +94,14 @@ impl<'a> Plan<'a> {
     }
 
     /// Every operation, by machine and then in order of time.
-    pub(super) fn tasks_by_machine(&self) -> Vec<Task<'a>> {
+    pub fn tasks_by_machine(&self) -> Vec<Task<'a>> {
         let mut tasks: Vec<_> = self.tasks().collect();
         tasks.sort_by_key(|task| (task.machine, task.start, task.end));
         tasks
     }
 
     /// Every job, in the instance's order.
-    pub(super) fn outcomes(&self) -> impl Iterator<Item = Outcome<'a>> {
+    pub fn outcomes(&self) -> impl Iterator<Item = Outcome<'a>> {
         self.instance.jobs().map(|job| {
             let starts = &self.timetable.schedule().starts()[job.operation_range()];
             let (start, end) = (starts.iter().copied().min(), self.timetable.job_end(job));
@@ -103,18 +110,18 @@ impl<'a> Plan<'a> {
     }
 
     /// Every job: the late ones first, the latest leading, and then the others as they end.
-    pub(super) fn outcomes_late_first(&self) -> Vec<Outcome<'a>> {
+    pub fn outcomes_late_first(&self) -> Vec<Outcome<'a>> {
         let mut outcomes: Vec<_> = self.outcomes().collect();
         outcomes.sort_by_key(|outcome| (-outcome.tardiness, outcome.end));
         outcomes
     }
 
-    pub(super) fn has_due_dates(&self) -> bool {
+    pub fn has_due_dates(&self) -> bool {
         self.instance.jobs().any(|job| job.due().is_some())
     }
 
     /// Each machine's load.
-    pub(super) fn loads(&self) -> Vec<Load> {
+    pub fn loads(&self) -> Vec<Load> {
         let mut loads = vec![Load::default(); self.instance.machines().len()];
         for task in self.tasks() {
             let load = &mut loads[task.machine.index()];
@@ -135,7 +142,7 @@ impl<'a> Plan<'a> {
 
     /// The dates of a stretch of work, if there is a calendar. One of no length has a single date,
     /// or it would start in the morning and end the night before.
-    pub(super) fn dates(&self, start: Time, end: Time) -> Option<(Moment, Moment)> {
+    pub fn dates(&self, start: Time, end: Time) -> Option<(Moment, Moment)> {
         let end_at = self.instance.end_at(end)?;
         Some((if start == end { end_at } else { self.instance.start_at(start)? }, end_at))
     }

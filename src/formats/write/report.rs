@@ -22,3 +22,11 @@ pub struct RunFacts<'a> {
     /// Why the run failed.
     pub error: Option<&'a str>,
 }
+
+/// The solution with each job's earlier operations as late as they can be. Every job ends when it
+/// did, so the value and the bounds hold for the new schedule.
+pub fn just_in_time(instance: &Instance, solution: &Solution) -> Result<Solution, String> {
+    let broken = |invalid| format!("internal error: --just-in-time broke a rule: {invalid}");
+    let schedule = solution.schedule().just_in_time(instance).map_err(broken)?;
+    Ok(Solution { schedule, ..solution.clone() })
+}

@@ -7,4 +7,4 @@ mod read;
 
 pub use copy::{backup, copy};
 pub use list::{BatchFilter, RunFilter, Scope};
-pub use read::FullRun;
+pub use read::{FullRun, QueueState};

@@ -1,10 +1,12 @@
 //! Reads one batch or run, or what a watcher has yet to see.
 
+use std::time::Duration;
+
 use crate::store::database::Store;
 use crate::store::error::{Result, StoreError};
 use crate::store::ids::{BatchId, RunId};
 use crate::store::records::{Batch, Run, Score, StoredSolution, UNFINISHED};
-use crate::store::sql::{Row, args, system_clock};
+use crate::store::sql::{Row, Value, args, system_clock};
 
 /// Results in one page, and the bytes of a schedule or instance that come with each. Together they
 /// bound what a watcher holds.
@@ -45,6 +47,12 @@ impl FullRun {
             instance: row.take()?,
         })
     }
+}
+
+pub struct QueueState {
+    pub queued: i64,
+    pub running: i64,
+    pub longest_wait: Duration,
 }
 
 impl Store {
@@ -125,18 +133,29 @@ impl Store {
         row.ok_or(StoreError::NotFound)?.take::<Option<_>>()?.ok_or(StoreError::NotFound)
     }
 
-    /// Sets the metrics that describe the queue, which all daemons share.
-    pub async fn measure_queue(&self) -> Result<()> {
-        let sql = "SELECT CAST(sum(queued) AS BIGINT), CAST(sum(running) AS BIGINT),
-            min(CASE WHEN queued > 0 THEN id END) FROM batches WHERE finished_at IS NULL";
-        let mut row =
-            self.reader().await?.fetch_first(sql, &[]).await?.ok_or(StoreError::NotFound)?;
-        let metrics = self.metrics();
-        metrics.queued_runs.set(row.take::<Option<i64>>()?.unwrap_or(0));
-        metrics.running_runs.set(row.take::<Option<i64>>()?.unwrap_or(0));
+    /// The runs that have not ended, of one owner or of all.
+    pub async fn queue(&self, owner: Option<&str>) -> Result<QueueState> {
+        let whose = if owner.is_some() { "AND owner = ?" } else { "" };
+        let sql = format!(
+            "SELECT CAST(sum(queued) AS BIGINT), CAST(sum(running) AS BIGINT),
+                min(CASE WHEN queued > 0 THEN id END) FROM batches WHERE finished_at IS NULL {whose}"
+        );
+        let values: Vec<_> = owner.into_iter().map(Value::from).collect();
+        let row = self.reader().await?.fetch_first(&sql, &values).await?;
+        let mut row = row.ok_or(StoreError::NotFound)?;
+        let mut count = || Ok::<_, StoreError>(row.take::<Option<i64>>()?.unwrap_or(0));
+        let (queued, running) = (count()?, count()?);
         let oldest = row.take::<Option<i64>>()?.map(BatchId);
         let age = oldest.map_or(0, |oldest| system_clock() - oldest.created_at());
-        metrics.queue_age.set(age.max(0) as f64 / 1e6);
+        Ok(QueueState { queued, running, longest_wait: Duration::from_micros(age.max(0) as u64) })
+    }
+
+    /// Sets the metrics that describe the queue, which all daemons share.
+    pub async fn measure_queue(&self) -> Result<()> {
+        let (queue, metrics) = (self.queue(None).await?, self.metrics());
+        metrics.queued_runs.set(queue.queued);
+        metrics.running_runs.set(queue.running);
+        metrics.queue_age.set(queue.longest_wait.as_secs_f64());
         Ok(())
     }
 }

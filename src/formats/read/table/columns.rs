@@ -18,6 +18,9 @@ use crate::formats::read::unit::Unit;
 /// The rows that are compared with each other to tell what a column is.
 const SAMPLE_ROWS: usize = 2_000;
 
+/// The rows that an account shows, for a person to know the columns by.
+const SHOWN_ROWS: usize = 4;
+
 #[derive(Clone)]
 pub struct Table<'a> {
     pub grid: &'a Grid,
@@ -214,9 +217,13 @@ impl<'a> Table<'a> {
     }
 
     pub fn account(&self) -> SheetAccount {
+        let rows: Vec<_> = self.body().take(SHOWN_ROWS).collect();
         let columns = self.columns.iter().map(|column| ColumnAccount {
             heading: column.label().into_owned(),
             role: column.role.unwrap_or(Role::Ignore),
+            cells: (rows.iter())
+                .map(|row| row.get(column.index).map_or("", |it| shortened(it.text)).to_owned())
+                .collect(),
         });
         SheetAccount {
             name: self.grid.name.clone(),

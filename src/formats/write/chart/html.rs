@@ -1,4 +1,4 @@
-//! The plan as one HTML page that loads nothing else.
+//! The plan as one HTML page that loads nothing else, and its chart as a part of another page.
 
 use std::io::{self, Write};
 
@@ -11,10 +11,13 @@ use crate::formats::write::facts::{self, Fact};
 use crate::formats::write::plan::{Outcome, Plan};
 use crate::formats::write::wording::{self, title, with_unit};
 
-const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 2] = [include_str!("zoom.js"), include_str!("search.js")];
+const PAGE_STYLE: &str = include_str!("page.css");
 
-const TOOLS: &str = r#"<nav hidden>
+/// What [`interactive`] needs of the page around it.
+pub const STYLE: &str = include_str!("chart.css");
+pub const SCRIPT: &str = concat!(include_str!("zoom.js"), include_str!("search.js"));
+
+const TOOLS: &str = r#"<nav class="tools" aria-label="Chart" hidden>
 <input id="search" type="search" list="job-names" placeholder="Find a job" aria-label="Find a job">
 <button id="zoom-in" aria-label="Zoom in">+</button>
 <button id="zoom-out" aria-label="Zoom out">&minus;</button>
@@ -26,7 +29,7 @@ const TOOLS: &str = r#"<nav hidden>
 </nav>"#;
 
 pub fn html(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
-    let (title, layout) = (escaped(title(plan.instance)), Layout::new(plan, 0.0));
+    let title = escaped(title(plan.instance));
     write!(
         out,
         r#"<!doctype html>
@@ -38,7 +41,7 @@ pub fn html(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
   content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>{title}</title>
 <style>
-{STYLE}</style>
+{PAGE_STYLE}{STYLE}</style>
 </head>
 <body>
 <h1>{title}</h1>
@@ -47,21 +50,32 @@ pub fn html(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
     definitions(out, &facts::of_plan(plan))?;
     alerts(out, "Warning", plan.instance.warnings().iter().cloned())?;
     alerts(out, "Conflict", plan.verdict.iter().flat_map(|verdict| verdict.lines()))?;
-    writeln!(out, "{TOOLS}\n<main>")?;
-    element(out, &layout, "")?;
-    writeln!(out, "</main>\n<div class=\"tables\">")?;
-    tables::jobs(out, &layout)?;
-    tables::moves(out, &layout)?;
-    writeln!(out, "</div>")?;
+    interactive(out, plan)?;
     if let Some(solution) = plan.solution {
         writeln!(out, "<details>\n<summary>How the plan was found</summary>")?;
         definitions(out, &facts::of_search(plan))?;
         history(out, plan.instance, solution)?;
         writeln!(out, "</details>")?;
     }
+    writeln!(out, "<script>\n{SCRIPT}</script>\n</body>\n</html>")
+}
+
+/// The chart with its tools, and the tables that they search.
+pub fn interactive(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
+    let layout = Layout::new(plan, 0.0);
+    writeln!(out, "{TOOLS}\n<div class=\"chart\">")?;
+    element(out, &layout, "")?;
+    writeln!(out, "</div>\n<div class=\"tables\">")?;
+    tables::jobs(out, &layout)?;
+    tables::moves(out, &layout)?;
+    writeln!(out, "</div>")?;
     job_names(out, &layout)?;
-    writeln!(out, "<div id=\"tip\" role=\"tooltip\" hidden></div>")?;
-    writeln!(out, "<script>\n{}</script>\n</body>\n</html>", SCRIPTS.concat())
+    writeln!(out, "<div id=\"tip\" role=\"tooltip\" hidden></div>")
+}
+
+/// The chart alone.
+pub fn still(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
+    element(out, &Layout::new(plan, 0.0), "")
 }
 
 fn definitions(out: &mut impl Write, facts: &[Fact]) -> io::Result<()> {

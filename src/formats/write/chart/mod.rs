@@ -17,7 +17,8 @@ mod svg;
 mod tables;
 mod terminal;
 
-pub use html::html;
-pub use svg::svg;
+pub use history::history;
+pub use html::{SCRIPT, STYLE, html, interactive, still};
+pub use svg::{DARK_SCHEME, svg};
 pub use terminal::Terminal;
 pub(super) use terminal::terminal_chart;

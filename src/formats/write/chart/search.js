@@ -79,7 +79,7 @@ search.addEventListener("keydown", (event) => event.key === "Enter" && zoomToFol
 
 addEventListener("click", (event) => {
   const isInChart = svg.contains(event.target);
-  if (isInChart ? wasDrag : !event.target.closest("tbody")) return;
+  if (isInChart ? wasDrag : !event.target.closest(".tables tbody")) return;
   const name = jobAt(event)?.name ?? "";
   search.value = search.value === name ? "" : name;
   follow();

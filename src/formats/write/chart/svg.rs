@@ -13,7 +13,7 @@ use crate::formats::write::wording::{self, title};
 
 /// Attributes give the light colours, for viewers that know no CSS. The image brings its own
 /// background, so it is legible on any page in either scheme.
-const DARK_SCHEME: &str = "@media screen and (prefers-color-scheme:dark){\
+pub const DARK_SCHEME: &str = "@media screen and (prefers-color-scheme:dark){\
     .mixshop{color:#e6edf3}.mixshop .paper{fill:#0d1117}}";
 
 /// The heading has room for this many warnings and conflicts. The page lists them all.

@@ -147,7 +147,7 @@ function drawMarks() {
 const floating = svg.appendChild(create("g", { class: "floating" }));
 
 function floatAxis() {
-  const { bottom } = document.querySelector("nav").getBoundingClientRect();
+  const { bottom } = document.querySelector(".tools").getBoundingClientRect();
   const { y } = pointOf({ clientX: 0, clientY: bottom });
   floating.replaceChildren();
   if (y < LINE / 2 || y > height - LINE) return;
@@ -188,7 +188,7 @@ function show(from, size) {
 
 for (const id in moves) document.getElementById(id).addEventListener("click", moves[id]);
 enableButtons();
-document.querySelector("nav").hidden = false;
+document.querySelector(".tools").hidden = false;
 
 const selection = create("rect", { y: plotTop, height, opacity: 0.2, "pointer-events": "none" });
 const pointOf = (event) =>

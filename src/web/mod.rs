@@ -1,0 +1,54 @@
+//! The web page: one more front end on the readers, the submission, the store and the chart.
+//!
+//! A request passes the checks of [`access`], and [`routes`] hands it to a view: [`plan`] from a
+//! file to a submission, [`run`] for its result, and [`history`]. A view is whole HTML, and the
+//! script only makes it quicker to use.
+
+mod access;
+mod app;
+mod assets;
+mod history;
+mod origin_labels;
+mod plan;
+mod problem;
+mod query;
+pub mod routes;
+mod run;
+mod stored;
+mod uploads;
+mod view;
+
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::middleware::from_fn_with_state;
+use http::StatusCode;
+
+pub use access::Hosts;
+
+use crate::api::server::{Backend, MAX_SMALL_REQUEST_BYTES};
+use app::App;
+use problem::Problem;
+use routes::Audience;
+
+pub fn page(backend: Backend, hosts: Hosts) -> Router {
+    let (app, mut router) = (App::new(backend, hosts), Router::new());
+    for route in routes::all() {
+        let handler = match route.audience {
+            Audience::Anyone => route.handler,
+            Audience::Owner => {
+                route.handler.route_layer(from_fn_with_state(app.clone(), access::identify))
+            }
+        };
+        router = router.route(route.path, handler);
+    }
+    router
+        .fallback(async || Problem::not_found("There is nothing at this address."))
+        .layer(DefaultBodyLimit::max(MAX_SMALL_REQUEST_BYTES))
+        .layer(from_fn_with_state(app.clone(), access::guard))
+        .with_state(app)
+}
+
+/// What a browser gets from a daemon whose page is turned off.
+pub fn no_page() -> Router {
+    Router::new().fallback(async || (StatusCode::NOT_FOUND, "This daemon serves only gRPC.\n"))
+}

@@ -1,0 +1,14 @@
+//! From a file to a submission: [`mod@upload`] it, see in the [`mod@review`] how it was read, and [`mod@submit`] it.
+
+mod choices;
+mod reading;
+mod review;
+mod settings;
+mod sheets;
+mod submit;
+mod summary;
+mod upload;
+
+pub use review::review;
+pub use submit::submit;
+pub use upload::{MAX_FORM_BYTES, download_example, start, upload};

@@ -1,0 +1,160 @@
+//! Reads an uploaded file with the visitor's choices, as `mixshop submit` reads one with its flags.
+
+use std::time::Duration;
+
+use super::choices::{Choices, Fault};
+use crate::formats::read::{self, EarlierPlan, ReadOptions, SheetAccount, Source, quoted};
+use crate::shop::{Instance, Objective};
+use crate::solve::Options;
+use crate::store::RunId;
+use crate::web::app::App;
+use crate::web::problem::Problem;
+use crate::web::query::Query;
+use crate::web::stored::{Solved, Stored};
+use crate::web::uploads::Upload;
+use crate::web::view::Visitor;
+
+/// A file of a million instances may have as many warnings. Each result shows all of its own.
+const MAX_SHOWN: usize = 300;
+
+pub struct Reading {
+    pub upload: Upload,
+    pub query: Query,
+    pub options: Options,
+    pub max_time_limit: Duration,
+    /// The names of all the instances in the file.
+    pub names: Vec<String>,
+    /// Those that were picked. They may be planned only if there are no faults.
+    pub instances: Vec<Instance>,
+    pub sheets: Vec<SheetAccount>,
+    pub faults: Vec<Fault>,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+    pub earlier: Option<Earlier>,
+}
+
+/// The run that is being planned on from.
+pub struct Earlier {
+    pub id: RunId,
+    pub name: String,
+    pub objective: Objective,
+    pub has_calendar: bool,
+    pub machines: Vec<String>,
+}
+
+/// Reads the file off the runtime, and hands the reading to `then` there.
+pub async fn read<T: Send + 'static>(
+    app: &App,
+    visitor: &Visitor,
+    upload: Upload,
+    query: Query,
+    then: impl FnOnce(Reading) -> T + Send + 'static,
+) -> Result<T, Problem> {
+    let (from, max_time_limit) = (query.get("from").map(str::to_owned), app.backend.max_time_limit);
+    let load = async {
+        let Some(id) = from else { return Ok(None) };
+        Stored::load(app, visitor, &id).await.map(Some)
+    };
+    let work = move |earlier: Option<Stored>| {
+        let earlier = earlier.map(|it| it.solved(&query)).transpose()?;
+        Ok(then(Reading::new(upload, query, earlier, max_time_limit)))
+    };
+    app.reading.run(load, work).await
+}
+
+impl Reading {
+    fn new(
+        upload: Upload,
+        query: Query,
+        earlier: Option<Solved>,
+        max_time_limit: Duration,
+    ) -> Self {
+        let (choices, faults) = Choices::parse(&query, max_time_limit);
+        let source = Source::named(&upload.name, upload.bytes.to_vec());
+        let (names, instances, sheets, warnings, notes) = Default::default();
+        let mut this = Self {
+            upload,
+            query,
+            options: choices.solving,
+            max_time_limit,
+            names,
+            instances,
+            sheets,
+            faults,
+            warnings,
+            notes,
+            earlier: earlier.as_ref().map(|Solved { run, instance, .. }| Earlier {
+                id: run.id,
+                name: run.name.clone(),
+                objective: instance.objective(),
+                has_calendar: instance.calendar().is_some(),
+                machines: instance.machines().to_vec(),
+            }),
+        };
+        match read::instances(source, &choices.reading) {
+            Ok(reading) => {
+                this.sheets = reading.account.sheets;
+                this.take(reading.value, reading.warnings, reading.notes);
+                this.pick();
+            }
+            Err(error) => {
+                this.sheets = error.account.sheets;
+                this.refuse(error.lines, &error.notes);
+            }
+        }
+        if let Some(earlier) = earlier.filter(|_| this.faults.is_empty()) {
+            this.plan_on(&earlier, &choices.reading);
+        }
+        this
+    }
+
+    /// Every warning that a result will carry is shown, whether the reader or the file made it.
+    fn take(&mut self, instances: Vec<Instance>, warnings: Vec<String>, notes: Vec<String>) {
+        self.warnings.extend(warnings.iter().map(|it| within_file(it, &self.upload.name)));
+        self.notes.extend(notes.iter().map(|it| within_file(it, &self.upload.name)));
+        for carried in instances.iter().flat_map(Instance::warnings) {
+            let carried = within_file(carried, &self.upload.name);
+            self.notes.retain(|note| !note.ends_with(&carried));
+            if self.warnings.len() < MAX_SHOWN
+                && !self.warnings.iter().any(|it| it.ends_with(&carried))
+            {
+                self.warnings.push(carried);
+            }
+        }
+        self.instances = instances;
+    }
+
+    fn refuse(&mut self, lines: Vec<String>, notes: &[String]) {
+        self.notes.extend(notes.iter().map(|it| within_file(it, &self.upload.name)));
+        let fault =
+            |line: &String| Fault { field: None, text: within_file(line, &self.upload.name) };
+        self.faults.extend(lines.iter().map(fault));
+    }
+
+    /// A re-plan is of one instance: the one that is picked, or else the earlier run's namesake.
+    fn pick(&mut self) {
+        self.names = self.instances.iter().map(|it| it.name().to_owned()).collect();
+        let namesake = self.earlier.as_ref().filter(|_| self.names.len() > 1).map(|it| &*it.name);
+        let Some(wanted) = self.query.get("instance").or(namesake) else { return };
+        self.instances.retain(|instance| instance.name().trim() == wanted.trim());
+        if self.instances.is_empty() {
+            let text = format!("the file has no shop called {}; choose one", quoted(wanted));
+            self.faults.push(Fault { field: Some("instance"), text });
+        }
+    }
+
+    fn plan_on(&mut self, earlier: &Solved, options: &ReadOptions) {
+        let (instance, schedule) = (&earlier.instance, earlier.solution.schedule());
+        let plan = EarlierPlan::Run { name: "the earlier plan", instance, schedule };
+        match read::replanned(plan, &self.instances, options) {
+            Ok(reading) => self.take(reading.value, reading.warnings, reading.notes),
+            Err(error) => self.refuse(error.lines, &error.notes),
+        }
+    }
+}
+
+/// A message without the file's name, which the view has as its title.
+fn within_file(line: &str, file: &str) -> String {
+    let rest = line.strip_prefix(file).and_then(|it| it.strip_prefix([',', ':']));
+    rest.unwrap_or(line).trim_start().to_owned()
+}

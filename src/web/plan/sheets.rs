@@ -1,0 +1,139 @@
+//! Each sheet's first rows, with a role to choose above each column.
+
+use maud::{Markup, html};
+
+use super::reading::Reading;
+use crate::formats::printable;
+use crate::formats::read::{ColumnAccount, Role, Shape, SheetAccount, quoted};
+use crate::formats::write::wording::capitalised;
+use crate::web::view::{count, explained, role_name};
+
+/// Each column has a list of all the roles, so many more would make the view slow.
+const MAX_COLUMNS: usize = 60;
+const MAX_SHEETS: usize = 20;
+
+pub fn sheets(reading: &Reading) -> Markup {
+    let shown = &reading.sheets[..reading.sheets.len().min(MAX_SHEETS)];
+    let names: Vec<String> = (shown.iter())
+        .flat_map(|sheet| {
+            sheet.columns.iter().take(MAX_COLUMNS).map(|it| called(reading, sheet, it))
+        })
+        .collect();
+    let is_shown = |given: &str| {
+        let offers = |name: &String| Role::ALL.iter().any(|role| given == format!("{name}={role}"));
+        names.iter().any(offers)
+    };
+    let others: Vec<_> = reading.query.all("column").filter(|given| !is_shown(given)).collect();
+    let is_cut =
+        shown.len() < reading.sheets.len() || shown.iter().any(|it| it.columns.len() > MAX_COLUMNS);
+    html! {
+        @for (at, sheet) in shown.iter().enumerate() { (card(reading, at, sheet)) }
+        @if !others.is_empty() || is_cut {
+            fieldset.card {
+                legend { "Roles of columns that are not shown" }
+                @for (at, given) in others.iter().enumerate() {
+                    label.check { input id={ "other-" (at) } type="checkbox" name="column" value=(given) checked; (printable(given)) }
+                }
+                @if is_cut {
+                    label.field { "A heading and its role" input #another type="text" name="column" placeholder="Humidity=ignore"; }
+                }
+            }
+        }
+    }
+}
+
+/// Whether a message is shown with one of the sheets.
+pub fn has_place(reading: &Reading, message: &str) -> bool {
+    reading.sheets.iter().take(MAX_SHEETS).any(|sheet| is_about(sheet, message))
+}
+
+pub fn notes<'a>(notes: impl IntoIterator<Item = &'a str>) -> Markup {
+    html! { @for note in notes { p.notice.note { (explained(&capitalised(note), true)) } } }
+}
+
+fn is_about(sheet: &SheetAccount, message: &str) -> bool {
+    within(sheet, message).is_some()
+}
+
+/// The rest of a message that is about this sheet.
+fn within<'a>(sheet: &SheetAccount, message: &'a str) -> Option<&'a str> {
+    let Some(name) = &sheet.name else { return Some(message) };
+    let rest = message.strip_prefix(&*printable(&format!("sheet {}", quoted(name))))?;
+    Some(rest.trim_start_matches([',', ':', ' ']))
+}
+
+/// What `--column` would call the column.
+fn called(reading: &Reading, sheet: &SheetAccount, column: &ColumnAccount) -> String {
+    match sheet.name.as_ref().filter(|name| reading.sheets.len() > 1 && !name.contains('!')) {
+        Some(name) => format!("{}!{}", name.trim(), column.heading),
+        None => column.heading.clone(),
+    }
+}
+
+fn card(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
+    let columns = &sheet.columns[..sheet.columns.len().min(MAX_COLUMNS)];
+    let rows = columns.first().map_or(0, |column| column.cells.len());
+    let shape = match sheet.is_transposed {
+        true => "A row for each machine, shown here with rows and columns exchanged".to_owned(),
+        false if sheet.shape == Shape::Settings => "Read as the plan’s settings".to_owned(),
+        false => capitalised(&sheet.shape.to_string()),
+    };
+    let name = sheet.name.as_deref().map_or("Columns".into(), printable);
+    html! {
+        section.card.sheet.unread[sheet.shape == Shape::Unread] {
+            header { h2 { (name) } span.hint { (shape) } }
+            @if !columns.is_empty() {
+                div.scroll {
+                    table {
+                        thead {
+                            tr { @for column in columns { th scope="col" class=[tone(reading, sheet, column)] { (printable(&column.heading)) } } }
+                            tr {
+                                @for (place, column) in columns.iter().enumerate() {
+                                    td class=[tone(reading, sheet, column)] { (roles(reading, sheet, place, &format!("role-{at}-{place}"))) }
+                                }
+                            }
+                        }
+                        tbody {
+                            @for row in 0..rows {
+                                tr { @for column in columns { td.unused[column.role == Role::Ignore] { (printable(&column.cells[row])) } } }
+                            }
+                        }
+                    }
+                }
+            }
+            @if sheet.columns.len() > MAX_COLUMNS {
+                p.hint { "It has " (count(sheet.columns.len() - MAX_COLUMNS, "more column")) "." }
+            }
+            (notes(reading.notes.iter().filter_map(|note| within(sheet, note))))
+        }
+    }
+}
+
+/// Marks a column that a fault or a warning names.
+fn tone(reading: &Reading, sheet: &SheetAccount, column: &ColumnAccount) -> Option<&'static str> {
+    let line = if sheet.is_transposed { "row" } else { "column" };
+    let place = printable(&format!("{line} {}", quoted(&column.heading))).into_owned();
+    let names = |message: &String| is_about(sheet, message) && message.contains(&place);
+    let is_faulty = reading.faults.iter().any(|fault| names(&fault.text));
+    is_faulty.then_some("error").or_else(|| reading.warnings.iter().any(names).then_some("warning"))
+}
+
+/// Only a role that the visitor chose is sent, so that the others can follow from it.
+fn roles(reading: &Reading, sheet: &SheetAccount, place: usize, id: &str) -> Markup {
+    let column = &sheet.columns[place];
+    let called = called(reading, sheet, column);
+    let value = |role: Role| format!("{called}={role}");
+    let is_given = |role: &Role| reading.query.all("column").any(|given| given == value(*role));
+    let given = Role::ALL.iter().copied().find(is_given);
+    // A role is given by heading, so columns that share one share their role too.
+    let is_repeat = sheet.columns[..place].iter().any(|it| it.heading == column.heading);
+    html! {
+        select.given[given.is_some()] id=(id) name="column" disabled[is_repeat]
+            aria-label={ "Role of " (printable(&called)) } {
+            option value="" { @if given.is_some() { "Let mixshop decide" } @else { (role_name(column.role)) } }
+            optgroup label="Read it as" {
+                @for &role in Role::ALL { option value=(value(role)) selected[given == Some(role)] { (role_name(role)) } }
+            }
+        }
+    }
+}

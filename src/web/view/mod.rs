@@ -1,0 +1,15 @@
+//! What several views are made of.
+
+mod drop_zone;
+mod fields;
+mod frame;
+mod messages;
+mod words;
+
+pub use drop_zone::drop_zone;
+pub use fields::{Control, Field};
+pub use frame::{Frame, Section, Visitor, attachment, confirmed};
+pub use messages::{explained, names_flag, warnings};
+pub use words::{
+    badge, count, distance, goal, measure, moment, role_name, run_name, sentence, spell,
+};
