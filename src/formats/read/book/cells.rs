@@ -12,7 +12,7 @@ use crate::formats::read::names::name_key;
 use crate::formats::read::notation::Written;
 use crate::formats::read::options::ReadOptions;
 use crate::formats::read::role::Role;
-use crate::formats::read::sheet::{CellKind, Row, UNCALCULATED};
+use crate::formats::read::sheet::{CellKind, Row, UNCALCULATED, is_failed_formula};
 use crate::formats::read::table::{Column, Remark, Table};
 use crate::formats::read::timeline::{PointError, Timeline};
 use crate::formats::read::unit::Unit;
@@ -106,8 +106,10 @@ impl<'r, 'a> Cells<'r, 'a> {
 
     /// A name that is used many times over has to be checked before it is.
     pub fn name(&mut self, at: At<'_, '_>, name: &'a str) -> Option<&'a str> {
-        let length = if name.len() > MAX_NAME_BYTES || name == UNCALCULATED {
+        let length = if name.len() > MAX_NAME_BYTES {
             Err(format!("is over the limit of {MAX_NAME_BYTES} bytes for a name"))
+        } else if is_failed_formula(name) {
+            Err("is the error of a formula, not a name; mend the formula".to_owned())
         } else {
             Ok(name)
         };

@@ -10,7 +10,7 @@ use crate::formats::read::faults::quoted;
 use crate::formats::read::keywords::parse_kind;
 use crate::formats::read::names::{appearance, name_key, words};
 use crate::formats::read::role::Role;
-use crate::formats::read::sheet::{Row, begins_as_a_number, is_total};
+use crate::formats::read::sheet::{Row, begins_as_a_number, is_failed_formula, is_total};
 use crate::formats::read::table::{Column, Table};
 
 /// A sheet's rows, job by job in order of first mention.
@@ -99,6 +99,12 @@ impl<'t, 'a> JobRows<'t, 'a> {
             if !is_named && (jobs.is_empty() || kind.is_some_and(|kind| kind.cell(row).is_some())) {
                 cells.required(At { table, row, column: self.names[0] });
                 continue;
+            }
+            // The rows of different jobs whose look-ups have failed would pass for one job.
+            for &column in &self.names {
+                if let Some(text) = column.text(row).filter(|text| is_failed_formula(text)) {
+                    cells.name(At { table, row, column }, text);
+                }
             }
             parts
                 .iter_mut()

@@ -8,7 +8,7 @@ use super::cells::{At, Cells};
 use crate::formats::read::faults::quoted;
 use crate::formats::read::names::{appearance, name_key};
 use crate::formats::read::role::Role;
-use crate::formats::read::sheet::{Row, machine_parts};
+use crate::formats::read::sheet::{Row, is_failed_formula, machine_parts};
 use crate::formats::read::table::{Column, Table};
 
 const PLURALS: &str =
@@ -49,7 +49,7 @@ impl<'a> MachineNames<'a> {
             let (sure, loose) = (machine_parts(text, false), machine_parts(text, true));
             let is_plural = column.heading.has_word(PLURALS) && !text.contains('/');
             let mut names = match () {
-                () if listed.contains(text) => vec![text],
+                () if listed.contains(text) || is_failed_formula(text) => vec![text],
                 () if is_plural || loose.iter().all(is_machine) => loose,
                 () => {
                     if loose.len() > sure.len()

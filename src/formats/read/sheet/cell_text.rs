@@ -10,6 +10,10 @@ pub const MAX_KEYWORD_BYTES: usize = 100;
 /// Stands for a formula that was saved without its value, which must not pass for a blank or a 0.
 pub const UNCALCULATED: &str = "#formula without a saved value";
 
+/// What spreadsheet programs show for a formula that has failed, in the languages of the headings.
+const FORMULA_ERRORS: &str = "#N/A #REF! #NAME? #VALUE! #DIV/0! #NUM! #NULL! #SPILL! #CALC! \
+    #NV #BEZUG! #WERT! #NOM? #VALEUR! #N/D #¡REF! #¡VALOR! #VALOR! #RIF! #VALORE! #N/D! #ADR! #ARG!";
+
 /// A row of totals is labelled with one of these, and then at most with words of the second list.
 const TOTALS: [&str; 13] = [
     "total",
@@ -46,6 +50,12 @@ const BESIDE_TOTALS: [&str; 18] = [
     "jobs",
     "orders",
 ];
+
+/// Whether a cell holds a formula that has given no value. Other texts with a `#` may be names.
+pub fn is_failed_formula(text: &str) -> bool {
+    text.starts_with('#')
+        && (text == UNCALCULATED || FORMULA_ERRORS.split(' ').any(|error| error == text))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CellKind {

@@ -249,6 +249,25 @@ fn a_mistyped_kind_is_one_fault_however_many_rows_its_job_has() {
 }
 
 #[test]
+fn the_error_of_a_formula_is_no_name_but_other_texts_with_its_sign_are() {
+    for (sheet, place) in [
+        (
+            "job,machine,duration\nA,Saw,1\n#REF!,Saw,2\n#REF!,Mill,3",
+            "row 3, column \"job\": \"#REF!\"",
+        ),
+        ("job,machine,duration\nA,Saw,1\nB,#N/A,2", "row 3, column \"machine\": \"#N/A\""),
+        ("job,machines,duration\nA,Saw,1\nB,#DIV/0!,2", "row 3, column \"machines\": \"#DIV/0!\""),
+        (
+            "job,machine,duration,family\nA,Saw,1,Red\nB,Saw,2,#NV",
+            "row 3, column \"family\": \"#NV\"",
+        ),
+    ] {
+        assert_has(&refusal(sheet), &format!("{place} is the error of a formula"));
+    }
+    assert_eq!(read("job,machine,duration\nA,Saw,1\n#A7,#M2,2").jobs().len(), 2);
+}
+
+#[test]
 fn an_error_cannot_steer_the_terminal() {
     assert_has(&refusal("job,kind,duration\nA,\u{1b}[2J,1"), "\"\\u{1b}[2J\" is not a kind");
 }
