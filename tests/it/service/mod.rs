@@ -31,6 +31,7 @@ mod calls;
 mod cluster;
 mod commands;
 mod crashes;
+mod guide;
 mod harness;
 mod history;
 mod limits;
