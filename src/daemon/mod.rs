@@ -16,6 +16,8 @@
 mod config;
 mod credentials;
 mod scrape;
+#[cfg(test)]
+mod tests;
 mod upkeep;
 
 use std::fmt::Display;

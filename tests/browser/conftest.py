@@ -1,4 +1,4 @@
-"""Opens charts in Chromium. Run by .ci/browser, after `cargo build`."""
+"""Starts Chromium, and opens charts in it. Run by .ci/browser, after `cargo build`."""
 
 import json
 import os

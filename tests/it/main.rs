@@ -1,5 +1,7 @@
 //! The integration tests, as one binary with one file a topic.
 
 mod files;
+#[macro_use]
 mod service;
 mod solvers;
+mod web;

@@ -38,9 +38,10 @@ impl Hosts {
     /// Where a browser finds the page of a daemon that listens at this address.
     pub fn url(&self, address: SocketAddr, is_tls: bool) -> String {
         let (scheme, port) = (if is_tls { "https" } else { "http" }, address.port());
-        match self.0.first() {
-            _ if !address.ip().is_unspecified() => format!("{scheme}://{address}/"),
-            name => format!("{scheme}://{}:{port}/", name.map_or("localhost", Authority::host)),
+        match self.0.first().filter(|_| !address.ip().is_loopback()) {
+            Some(name) => format!("{scheme}://{}:{port}/", name.host()),
+            None if address.ip().is_unspecified() => format!("{scheme}://localhost:{port}/"),
+            None => format!("{scheme}://{address}/"),
         }
     }
 

@@ -3,6 +3,8 @@
   "use strict";
 
   const POLL_MILLISECONDS = 700;
+  // A form that is still here this long after it was sent may be sent again.
+  const BUSY_MILLISECONDS = 15_000;
   const main = document.querySelector("main");
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
@@ -95,6 +97,7 @@
     if (method === "post") {
       if (form.ariaBusy) event.preventDefault();
       form.ariaBusy = "true";
+      setTimeout(() => (form.ariaBusy = null), BUSY_MILLISECONDS);
       return;
     }
     event.preventDefault();

@@ -30,7 +30,7 @@ pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {
             let limit = decode_options(&store.options(run.id).await?)?.time_limit;
             let queue = store.queue(None).await?;
             let waiting = format!(
-                "Waiting for its turn, with {} being planned and {} in the queue.",
+                "The queue has {} being planned and {} waiting. This view follows by itself.",
                 count(queue.running as usize, "run"),
                 queue.queued
             );
@@ -73,7 +73,12 @@ async fn best_so_far(
         Ok(html! {
             (warnings(instance.iter().flat_map(Instance::warnings).map(String::as_str), false))
             section.card.outcome #progress data-part {
-                @if run.state == RunState::Queued { h2 { (waiting) } } @else { (clock(&run, limit)) }
+                @if run.state == RunState::Queued {
+                    h2 { "Waiting for its turn" }
+                    p { (waiting) }
+                } @else {
+                    (clock(&run, limit))
+                }
                 @if let Some(score) = run.score { (figures(&run, score, instance.as_ref())) }
             }
             div #picture data-part { @if let Some(picture) = picture { div.card.chart { (picture) } } }

@@ -26,8 +26,8 @@ const FLAGS: [(&str, &str, &str); 16] = [
     ("--encoding", "encoding", "Text encoding"),
 ];
 
-/// What leads up to a flag on the command line, and on the page.
-const VERBS: [(&str, &str); 2] = [("add such as ", "set "), ("add ", "set ")];
+/// What leads up to a flag on the command line. The page has a verb of its own.
+const LEADS: [&str; 2] = ["add such as ", "add "];
 
 /// The first flag in a text that is not within a user's quoted words, and where it starts.
 fn next_flag(text: &str) -> Option<(usize, (&'static str, &'static str, &'static str))> {
@@ -55,24 +55,27 @@ pub fn explained(text: &str, has_fields: bool) -> Markup {
         return html! { (printable(text)) };
     };
     let (before, after) = (&text[..at], &text[at + flag.len()..]);
+    let lead = LEADS.iter().find_map(|lead| before.strip_suffix(lead));
     if let Some((heading, role, rest)) = role_advice(after).filter(|_| flag == "--column") {
-        let (before, verb) =
-            before.strip_suffix("add ").map_or((before, "giving"), |it| (it, "give"));
+        let (before, verb) = lead.map_or((before, "giving"), |it| (it, "give"));
         return html! {
             (printable(before)) (verb) " " (printable(heading)) " the role " b { (role_name(role)) }
             (explained(rest, has_fields))
         };
     }
-    let lead = VERBS.iter().find_map(|(old, new)| Some((before.strip_suffix(old)?, *new)));
-    let (before, verb) = lead.unwrap_or((before, ""));
+    let (before, verb) = lead.map_or((before, ""), |it| (it, "set "));
     let word = after.strip_prefix(' ').and_then(|rest| rest.split([' ', ',', ';']).next());
     let is_prose =
         |word| ["and", "or", "names", "says", "makes", "needs", "gives", "read"].contains(&word);
-    let has_value = word.is_some_and(|word| !is_prose(word)) && !before.is_empty();
+    let has_value = word.is_some_and(|word| !is_prose(word)) && at > 0;
+    // Of `--dates dmy or --dates mdy`, the second flag need not be named again.
+    let after = after.replace(&format!(" {flag} "), " ");
     let objective =
         word.filter(|_| flag == "--objective").and_then(|it| it.parse().ok().zip(Some(it)));
-    let after = objective
-        .map_or(after.into(), |(it, word)| after.replacen(word, &format!("“{}”", goal(it)), 1));
+    let after = match objective {
+        Some((objective, word)) => after.replacen(word, &format!("“{}”", goal(objective)), 1),
+        None => after,
+    };
     html! {
         (printable(before)) (verb)
         @if has_fields { a href={ "#" (field) } { (label) } } @else { b { (label) } }
@@ -119,6 +122,7 @@ mod tests {
                 "give &quot;Ship by&quot; the role <b>Due date</b>, or",
             ),
             ("add --objective tardy_jobs", "set <b>Goal</b> to “Fewest late jobs”"),
+            ("with --dates dmy or --dates mdy", "with <b>Order in dates</b>: dmy or mdy"),
             ("or add --unit min", "or set <b>Unit of time</b> to min"),
             ("add --start and --objective", "set <b>Plan begins</b> and <b>Goal</b>"),
             ("job \"--start <b>\" is twice", "job &quot;--start &lt;b&gt;&quot; is twice"),

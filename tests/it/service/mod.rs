@@ -32,7 +32,7 @@ mod cluster;
 mod commands;
 mod crashes;
 mod guide;
-mod harness;
+pub mod harness;
 mod history;
 mod limits;
 mod monitoring;

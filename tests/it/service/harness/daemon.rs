@@ -17,7 +17,7 @@ use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
-use super::{PATIENCE, Ran, Site};
+use super::{PATIENCE, Page, Ran, Site};
 
 pub struct Daemon<'a> {
     site: &'a Site,
@@ -107,6 +107,10 @@ impl<'a> Daemon<'a> {
         let mut options = ClientOptions::new(&self.address);
         options.retry_for = retry_for;
         Client::connect(&options).await.unwrap()
+    }
+
+    pub fn page(&self) -> Page {
+        Page::at(&self.address)
     }
 
     pub async fn channel(&self) -> Channel {

@@ -4,6 +4,7 @@ pub mod batches;
 pub mod crowd;
 mod daemon;
 pub mod kills;
+mod page;
 mod relay;
 mod site;
 pub mod soak;
@@ -14,6 +15,7 @@ use mixshop::api::ClientError;
 use tonic::Status;
 
 pub use daemon::Daemon;
+pub use page::Page;
 pub use relay::Relay;
 pub use site::{Ran, Site, postgres_home};
 

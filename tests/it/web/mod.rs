@@ -1,0 +1,7 @@
+//! The page of the real binary, over HTTP. `src/daemon/tests` has what holds for every route, and
+//! `tests/browser` what needs a browser.
+
+mod history;
+mod planning;
+mod serving;
+mod signing_in;
