@@ -74,3 +74,9 @@ def test_a_warning_is_shown_above_the_chart(draw, tmp_path):
     plan.write_text("job,machine,start\nGate,Saw,0\n<b>Fence</b>,Saw,60\n")
     page, _ = draw(PLANT, flags=["--from", plan])
     expect(page.locator(".notice")).to_contain_text('left out: "<b>Fence</b>"')
+
+
+def test_a_due_date_that_jobs_share_says_how_many(draw):
+    work = {"kind": "flow", "due": 15, "operations": [{"machine": "Saw", "duration": 10}]}
+    page, _ = draw({"jobs": [{"name": name, **work} for name in "ABC"]})
+    assert [it["text"][1:] for it in boxes(page, ".dues text")] == [" +2"]

@@ -24,7 +24,9 @@ fn sheet() -> String {
 fn document() -> String {
     let named = |kind| format!("{kind}{MARKUP}");
     let operations = [json!({"machine": named("M"), "duration": 5})];
-    let job = json!({"name": named("J"), "kind": "flow", "family": named("F"), "due": 1, "operations": operations});
+    let job = json!({
+        "name": named("J"), "kind": "flow", "family": named("F"), "due": 1, "operations": operations,
+    });
     json!({"name": named("N"), "unit": named("U"), "jobs": [job]}).to_string()
 }
 

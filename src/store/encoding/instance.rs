@@ -3,6 +3,7 @@
 
 use super::bytes::{Reader, Writer, damaged};
 use super::rules::{self, KINDS};
+use crate::shop::limits::MAX_NAME_BYTES;
 use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale};
 use crate::store::error::Result;
 
@@ -50,6 +51,16 @@ pub fn decode_instance(name: String, bytes: &[u8]) -> Result<InstanceSpec> {
     let machines = from.list(Reader::text)?;
     let jobs = from.list(|from| decode_job(from, &machines))?;
     Ok(InstanceSpec { name, machines, jobs, scale, unit, ..InstanceSpec::default() })
+}
+
+/// Every encoding has the scale and the unit within so many bytes of its start.
+pub const UNIT_BYTES: usize = MAX_NAME_BYTES + 16;
+
+/// Takes the start of an instance.
+pub fn decode_unit(bytes: &[u8]) -> Result<String> {
+    let mut from = Reader::new(bytes)?;
+    from.number()?;
+    from.text()
 }
 
 fn decode_job(from: &mut Reader<'_>, machines: &[String]) -> Result<JobSpec> {

@@ -13,7 +13,7 @@ mod tests;
 
 use std::time::Duration;
 
-pub use instance::{decode_instance, encode_instance};
+pub use instance::{UNIT_BYTES, decode_instance, decode_unit, encode_instance};
 pub use solution::{
     Details, StoredSchedule, decode_details, decode_schedule, encode_details, encode_schedule,
 };

@@ -1,10 +1,12 @@
 //! Pages through batches and runs, newest first. Each filter has an index that ends in the ids, so
 //! a page costs the same however long the history is.
 
+use foldhash::HashMap;
+
 use crate::shop::Objective;
 use crate::solve::Status;
 use crate::store::database::Store;
-use crate::store::encoding::Labels;
+use crate::store::encoding::{Labels, UNIT_BYTES, decode_unit};
 use crate::store::error::Result;
 use crate::store::ids::{BatchId, RunId};
 use crate::store::records::{Batch, BatchState, Run, RunState, unfinished_status};
@@ -12,6 +14,9 @@ use crate::store::sql::{Connection, Value, args};
 
 /// The labelled batches searched for one page of runs. The page may then be short.
 const MAX_BATCHES_SEARCHED: usize = 1000;
+
+/// Some tens of thousands of operations.
+const MAX_BYTES_READ_FOR_UNIT: usize = 256 << 10;
 
 /// What both lists are narrowed by.
 #[derive(Clone, Debug)]
@@ -98,6 +103,29 @@ impl Store {
         }
         let last = labelled.last().filter(|_| labelled.len() == limit);
         Ok(Page { items: found, next: last.map(|batch| batch.id.run(0)) })
+    }
+
+    /// The unit of each of a page's runs. It is left out for an instance that is large or damaged,
+    /// since SQLite reads a whole blob to give its start.
+    pub async fn units(&self, runs: &[Run]) -> Result<HashMap<RunId, String>> {
+        if runs.is_empty() {
+            return Ok(HashMap::default());
+        }
+        let ids = vec!["(batch = ? AND position = ?)"; runs.len()].join(" OR ");
+        let sql = format!(
+            "SELECT batch, position, (SELECT substr(data, 1, {UNIT_BYTES}) FROM instances
+                WHERE hash = instance AND length(data) <= {MAX_BYTES_READ_FOR_UNIT})
+            FROM runs WHERE {ids}"
+        );
+        let values: Vec<Value<'_>> =
+            runs.iter().flat_map(|run| [run.id.batch.into(), run.id.position.into()]).collect();
+        let mut units = HashMap::default();
+        for mut row in self.reader().await?.fetch(&sql, &values).await? {
+            let id = BatchId(row.take()?).run(row.take_u32()?);
+            let start: Option<Vec<u8>> = row.take()?;
+            units.extend(start.and_then(|it| decode_unit(&it).ok()).map(|unit| (id, unit)));
+        }
+        Ok(units)
     }
 }
 

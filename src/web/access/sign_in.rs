@@ -121,7 +121,9 @@ fn form(next: &str, is_refused: bool) -> Markup {
                     aria-invalid=[is_refused.then_some("true")];
                 div #token-about {
                     @if is_refused {
-                        p.fault role="alert" { "That token is not known here. Check that you copied all of it." }
+                        p.fault role="alert" {
+                            "That token is not known here. Check that you copied all of it."
+                        }
                     }
                     p.hint { "Whoever runs mixshop for you can give you one." }
                 }

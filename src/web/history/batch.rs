@@ -36,9 +36,17 @@ pub async fn batch(
             }
             div.actions {
                 @if is_live {
-                    (confirmed("Stop all", "Runs that have started keep their best plan. The others are cancelled.", &format!("/batches/{id}/cancel")))
+                    (confirmed(
+                        "Stop all",
+                        "Runs that have started keep their best plan, and the rest get none.",
+                        &format!("/batches/{id}/cancel"),
+                    ))
                 }
-                (confirmed("Delete", &format!("Delete this batch and its {runs} for good?"), &format!("/batches/{id}/delete")))
+                (confirmed(
+                    "Delete",
+                    &format!("Delete this batch and its {runs} for good?"),
+                    &format!("/batches/{id}/delete"),
+                ))
             }
         }
         (list)

@@ -50,7 +50,8 @@ pub async fn run_list(
         Some(filter) => app.backend.store.list_runs(&filter).await.map(|it| (it.items, it.next))?,
         None => Default::default(),
     };
-    let table = (!runs.is_empty()).then(|| tables::runs(&runs));
+    let units = app.backend.store.units(&runs).await?;
+    let table = (!runs.is_empty()).then(|| tables::runs(&runs, &units));
     Ok(list(filters.run_form(&path), table, &filters, pages(query, &path, next)))
 }
 
@@ -76,8 +77,12 @@ fn list(form: Markup, table: Option<Markup>, filters: &Filters<'_>, pages: Marku
 fn pages(query: &Query, path: &str, next: Option<RunId>) -> Markup {
     html! {
         nav.pages aria-label="Pages" {
-            @if query.has("before") { a.button #newest href=(query.without(&["before"]).at(path)) { "Newest" } }
-            @if let Some(next) = next { a.button #older href=(query.with("before", next).at(path)) { "Older" } }
+            @if query.has("before") {
+                a.button #newest href=(query.without(&["before"]).at(path)) { "Newest" }
+            }
+            @if let Some(next) = next {
+                a.button #older href=(query.with("before", next).at(path)) { "Older" }
+            }
         }
     }
 }
@@ -93,7 +98,9 @@ async fn around(
     let all = if app.backend.access.has_tokens() { Some(store.queue(None).await?) } else { None };
     let frame = Frame::new("History", visitor, Section::History);
     Ok(frame.live(own.queued + own.running > 0).around(html! {
-        header.title { div { h1 { "History" } p.lead #queue data-part { (queue(&own, all.as_ref())) } } }
+        header.title {
+            div { h1 { "History" } p.lead #queue data-part { (queue(&own, all.as_ref())) } }
+        }
         nav.tabs aria-label="Lists" {
             @for (path, label) in [("/runs", "Runs"), ("/batches", "Batches")] {
                 a href=(path) aria-current=[(path == current).then_some("page")] { (label) }
@@ -111,9 +118,13 @@ fn queue(own: &QueueState, all: Option<&QueueState>) -> Markup {
         @if total(own) + others == 0 { "The queue is empty." }
         @if total(own) > 0 {
             "In the queue: "
-            a #running href="/runs?state=running" { (count(own.running as usize, "run")) " being planned" }
+            a #running href="/runs?state=running" {
+                (count(own.running as usize, "run")) " being planned"
+            }
             @if own.queued > 0 {
-                " and " a #queued href="/runs?state=queued" { (count(own.queued as usize, "run")) " waiting" }
+                " and " a #queued href="/runs?state=queued" {
+                    (count(own.queued as usize, "run")) " waiting"
+                }
                 ", the oldest for " (spell(own.longest_wait))
             }
             ". "

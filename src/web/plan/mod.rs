@@ -1,4 +1,4 @@
-//! From a file to a submission: [`mod@upload`] it, see in the [`mod@review`] how it was read, and [`mod@submit`] it.
+//! From a file to a batch: uploading it, reviewing how it was read, and submitting it.
 
 mod choices;
 mod reading;

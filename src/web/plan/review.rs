@@ -54,7 +54,8 @@ pub fn view(visitor: &Visitor, reading: &Reading) -> Markup {
             form #replace method="post" action=(query.at("/files")) enctype="multipart/form-data" {
                 label.button {
                     "Replace the file"
-                    input.unseen #file type="file" name="file" data-prompt data-limit=(MAX_UPLOAD_BYTES);
+                    input.unseen #file type="file" name="file" data-prompt
+                        data-limit=(MAX_UPLOAD_BYTES);
                 }
                 noscript { button { "Read it" } }
                 p #file-fault .fault role="alert" {}
@@ -79,7 +80,9 @@ fn verdict(reading: &Reading) -> Markup {
             section.notice.error #faults tabindex="-1" {
                 h2 { "This cannot be planned yet" }
                 ul { @for fault in &reading.faults { li { (explained(&fault.text, true)) } } }
-                p.hint { "Change a column’s role or a setting, or correct the file and replace it." }
+                p.hint {
+                    "Change a column’s role or a setting, or correct the file and replace it."
+                }
             }
         }
         (warnings(reading.warnings.iter().map(String::as_str), true))

@@ -34,9 +34,15 @@ pub fn panel(reading: &Reading) -> Markup {
         aside.card.settings aria-label="Settings" {
             div.fields {
                 @for name in ["from", JUST_IN_TIME] {
-                    @if let Some(value) = query.get(name) { input type="hidden" name=(name) value=(value); }
+                    @if let Some(value) = query.get(name) {
+                        input type="hidden" name=(name) value=(value);
+                    }
                 }
-                div #shops data-part { @if reading.names.len() > 1 || is_wanted(&"instance") { (field(shops(reading))) } }
+                div #shops data-part {
+                    @if reading.names.len() > 1 || is_wanted(&"instance") {
+                        (field(shops(reading)))
+                    }
+                }
                 @if reading.earlier.is_some() { (field(now(reading))) }
                 div #goal data-part { (field(objective(reading))) }
                 (field(Field::new("time", "Search for up to", times(reading))))
@@ -60,13 +66,19 @@ pub fn panel(reading: &Reading) -> Markup {
             }
             div.go #go data-part {
                 @if !reading.faults.is_empty() {
-                    p.fault { a href="#faults" { (count(reading.faults.len(), "thing")) " to put right first" } }
+                    p.fault {
+                        a href="#faults" {
+                            (count(reading.faults.len(), "thing")) " to put right first"
+                        }
+                    }
                 }
                 noscript { button.wide { "Read again" } }
             }
             // Each view has a number of its own, by which a second click is known for the same request.
             button.primary.wide #plan formmethod="post"
-                formaction={ "/files/" (reading.upload.id) "/plan?once=" (fastrand::u64(..)) } { "Plan" }
+                formaction={ "/files/" (reading.upload.id) "/plan?once=" (fastrand::u64(..)) } {
+                    "Plan"
+                }
         }
     }
 }
@@ -141,9 +153,27 @@ fn calendar(reading: &Reading) -> Markup {
         shown(reading, &Field::new(name, label, control).hint(&hint))
     };
     html! {
-        (part("start", "Plan begins", Control::Moment, start.replace('T', " "), "With a start, the plan has dates and clock times."))
-        (part("hours", "Working hours", Control::Text(""), hours, "Such as Mon-Fri 08:00-12:00,12:30-16:30. Blank is around the clock."))
-        (part("closed", "Closed days", Control::Text(""), closed.join(", "), "Such as 2027-01-06, 2027-12-24..2027-12-31."))
+        (part(
+            "start",
+            "Plan begins",
+            Control::Moment,
+            start.replace('T', " "),
+            "With a start, the plan has dates and clock times.",
+        ))
+        (part(
+            "hours",
+            "Working hours",
+            Control::Text(""),
+            hours,
+            "Such as Mon-Fri 08:00-12:00,12:30-16:30. Blank is around the clock.",
+        ))
+        (part(
+            "closed",
+            "Closed days",
+            Control::Text(""),
+            closed.join(", "),
+            "Such as 2027-01-06, 2027-12-24..2027-12-31.",
+        ))
     }
 }
 
@@ -167,7 +197,8 @@ fn groups(reading: &Reading) -> Markup {
         @for (at, (name, count)) in machines.into_iter().chain(unlisted).enumerate() {
             label.count {
                 span { (printable(name)) }
-                input id={ "count-" (at) } type="text" inputmode="numeric" name={ (GROUP) (name) } value=(count) placeholder="1";
+                input id={ "count-" (at) } type="text" inputmode="numeric" name={ (GROUP) (name) }
+                    value=(count) placeholder="1";
             }
         }
     }

@@ -32,10 +32,17 @@ pub fn sheets(reading: &Reading) -> Markup {
             fieldset.card {
                 legend { "Roles of columns that are not shown" }
                 @for (at, given) in others.iter().enumerate() {
-                    label.check { input id={ "other-" (at) } type="checkbox" name="column" value=(given) checked; (printable(given)) }
+                    label.check {
+                        input id={ "other-" (at) } type="checkbox" name="column" value=(given)
+                            checked;
+                        (printable(given))
+                    }
                 }
                 @if is_cut {
-                    label.field { "A heading and its role" input #another type="text" name="column" placeholder="Humidity=ignore"; }
+                    label.field {
+                        "A heading and its role"
+                        input #another type="text" name="column" placeholder="Humidity=ignore";
+                    }
                 }
             }
         }
@@ -71,8 +78,6 @@ fn called(reading: &Reading, sheet: &SheetAccount, column: &ColumnAccount) -> St
 }
 
 fn card(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
-    let columns = &sheet.columns[..sheet.columns.len().min(MAX_COLUMNS)];
-    let rows = columns.first().map_or(0, |column| column.cells.len());
     let shape = match sheet.is_transposed {
         true => "A row for each machine, shown here with rows and columns exchanged".to_owned(),
         false if sheet.shape == Shape::Settings => "Read as the plan’s settings".to_owned(),
@@ -82,29 +87,43 @@ fn card(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
     html! {
         section.card.sheet.unread[sheet.shape == Shape::Unread] {
             header { h2 { (name) } span.hint { (shape) } }
-            @if !columns.is_empty() {
-                div.scroll {
-                    table {
-                        thead {
-                            tr { @for column in columns { th scope="col" class=[tone(reading, sheet, column)] { (printable(&column.heading)) } } }
-                            tr {
-                                @for (place, column) in columns.iter().enumerate() {
-                                    td class=[tone(reading, sheet, column)] { (roles(reading, sheet, place, &format!("role-{at}-{place}"))) }
-                                }
-                            }
-                        }
-                        tbody {
-                            @for row in 0..rows {
-                                tr { @for column in columns { td.unused[column.role == Role::Ignore] { (printable(&column.cells[row])) } } }
-                            }
-                        }
-                    }
-                }
-            }
+            @if !sheet.columns.is_empty() { div.scroll { (table(reading, at, sheet)) } }
             @if sheet.columns.len() > MAX_COLUMNS {
                 p.hint { "It has " (count(sheet.columns.len() - MAX_COLUMNS, "more column")) "." }
             }
             (notes(reading.notes.iter().filter_map(|note| within(sheet, note))))
+        }
+    }
+}
+
+fn table(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
+    let columns = &sheet.columns[..sheet.columns.len().min(MAX_COLUMNS)];
+    let rows = columns.first().map_or(0, |column| column.cells.len());
+    let tone = |column| tone(reading, sheet, column);
+    html! {
+        table {
+            thead {
+                tr {
+                    @for column in columns {
+                        th scope="col" class=[tone(column)] { (printable(&column.heading)) }
+                    }
+                }
+                tr {
+                    @for (place, column) in columns.iter().enumerate() {
+                        @let id = format!("role-{at}-{place}");
+                        td class=[tone(column)] { (roles(reading, sheet, place, &id)) }
+                    }
+                }
+            }
+            tbody {
+                @for row in 0..rows {
+                    tr {
+                        @for ColumnAccount { role, cells, .. } in columns {
+                            td.unused[*role == Role::Ignore] { (printable(&cells[row])) }
+                        }
+                    }
+                }
+            }
         }
     }
 }
@@ -130,9 +149,13 @@ fn roles(reading: &Reading, sheet: &SheetAccount, place: usize, id: &str) -> Mar
     html! {
         select.given[given.is_some()] id=(id) name="column" disabled[is_repeat]
             aria-label={ "Role of " (printable(&called)) } {
-            option value="" { @if given.is_some() { "Let mixshop decide" } @else { (role_name(column.role)) } }
+            option value="" {
+                @if given.is_some() { "Let mixshop decide" } @else { (role_name(column.role)) }
+            }
             optgroup label="Read it as" {
-                @for &role in Role::ALL { option value=(value(role)) selected[given == Some(role)] { (role_name(role)) } }
+                @for &role in Role::ALL {
+                    option value=(value(role)) selected[given == Some(role)] { (role_name(role)) }
+                }
             }
         }
     }

@@ -18,9 +18,14 @@ pub fn summary(reading: &Reading) -> Markup {
     html! {
         section.card.summary {
             @if let [instance] = &all[..] {
-                h2 { (count(jobs, "job")) " with " (count(operations, "operation")) " on " (count(instance.machines().len(), "machine")) }
+                h2 {
+                    (count(jobs, "job")) " with " (count(operations, "operation")) " on "
+                    (count(instance.machines().len(), "machine"))
+                }
                 ul.chips aria-label="Machines" {
-                    @for name in instance.machines().iter().take(MAX_NAMED) { li { (printable(name)) } }
+                    @for name in instance.machines().iter().take(MAX_NAMED) {
+                        li { (printable(name)) }
+                    }
                     @if instance.machines().len() > MAX_NAMED { li { "…" } }
                 }
                 p { (rules(instance).join(" ")) }
@@ -31,7 +36,9 @@ pub fn summary(reading: &Reading) -> Markup {
             } @else {
                 h2 { (count(all.len(), "shop")) " with " (count(jobs, "job")) " in all" }
                 ul.chips aria-label="Shops" {
-                    @for instance in all.iter().take(MAX_NAMED) { li { (printable(wording::title(instance))) } }
+                    @for instance in all.iter().take(MAX_NAMED) {
+                        li { (printable(wording::title(instance))) }
+                    }
                     @if all.len() > MAX_NAMED { li { "…" } }
                 }
                 p { "Each gets a plan of its own." }
@@ -82,12 +89,17 @@ fn differences(earlier: &Earlier, instance: &Instance) -> Markup {
     let gone = gone.map(|name| printable(name)).collect::<Vec<_>>().join(", ");
     html! {
         @if earlier.objective != instance.objective() {
-            p { b { "The earlier plan had another goal: " } (goal(earlier.objective).to_lowercase()) "." }
+            p {
+                b { "The earlier plan had another goal: " }
+                (goal(earlier.objective).to_lowercase()) "."
+            }
         }
         @if earlier.has_calendar && instance.calendar().is_none() {
             p { b { "The earlier plan had a calendar, and this one has none." } }
         }
-        @if !gone.is_empty() { p { b { "The earlier plan had machines that this one lacks: " } (gone) "." } }
+        @if !gone.is_empty() {
+            p { b { "The earlier plan had machines that this one lacks: " } (gone) "." }
+        }
     }
 }
 

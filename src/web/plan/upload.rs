@@ -31,7 +31,11 @@ pub fn start_view(visitor: &Visitor, choices: &Query, fault: Option<&str>) -> Ma
     Frame::new("New plan", visitor, Section::Plan).around(html! {
         div.start {
             h1 { "Plan your shop" }
-            p.lead { "Give mixshop your list of jobs. It works out which machine does what and when, and tells you how close to the best that is." }
+            p.lead {
+                "Give mixshop your list of jobs. "
+                "It works out which machine does what and when, and tells you how close to the "
+                "best that is."
+            }
             form method="post" action=(choices.at("/files")) enctype="multipart/form-data" {
                 (drop_zone("Drop your spreadsheet here", true, fault))
                 noscript { button.primary { "Read the file" } }

@@ -81,9 +81,12 @@ impl Heading {
         html! {
             nav.tabs aria-label="Views of the plan" {
                 @for (view, label) in [("", "Chart and jobs"), ("/machines", "Work lists")] {
-                    a href=(self.address(view)) aria-current=[(view == current).then_some("page")] { (label) }
+                    a href=(self.address(view)) aria-current=[(view == current).then_some("page")] {
+                        (label)
+                    }
                 }
-                a.toggle.on[is_delayed] href=(other.at(format_args!("/runs/{}{current}", self.run.id)))
+                a.toggle.on[is_delayed]
+                    href=(other.at(format_args!("/runs/{}{current}", self.run.id)))
                     title="Each job ends when it did, and its earlier steps start as late as they can" {
                     "Just in time" span.unseen { @if is_delayed { ", on" } @else { ", off" } }
                 }
@@ -95,12 +98,17 @@ impl Heading {
         let (run, choices) = (&self.run, self.origin.as_ref().map(|it| &it.choices));
         let earlier = choices.and_then(|it| it.get("from")?.parse::<RunId>().ok());
         html! {
-            (count(run.job_count as usize, "job")) ", " (count(run.operation_count as usize, "operation"))
+            (count(run.job_count as usize, "job")) ", "
+            (count(run.operation_count as usize, "operation"))
             @if let Some(origin) = &self.origin { " · " (printable(&origin.file)) }
             " · " (moment(run.id.batch.created_at()))
-            @if let Some(earlier) = earlier { " · follows " a href={ "/runs/" (earlier) } { "an earlier plan" } }
+            @if let Some(earlier) = earlier {
+                " · follows " a href={ "/runs/" (earlier) } { "an earlier plan" }
+            }
             @if self.batch.run_count > 1 {
-                " · " a href={ "/batches/" (run.id.batch) } { "one of " (count(self.batch.run_count as usize, "run")) }
+                " · " a href={ "/batches/" (run.id.batch) } {
+                    "one of " (count(self.batch.run_count as usize, "run"))
+                }
             }
         }
     }
@@ -118,20 +126,34 @@ impl Heading {
                 a.button.primary href=(self.address("/download/xlsx")) { "Download workbook" }
                 details.menu {
                     summary.button { "Other formats" }
-                    div { @for (format, label) in others { a href=(self.address(&format!("/download/{format}"))) { (label) } } }
+                    div {
+                        @for (format, label) in others {
+                            a href=(self.address(&format!("/download/{format}"))) { (label) }
+                        }
+                    }
                 }
                 a.button href=(self.address("/replan")) { "Re-plan" }
             }
             @if run.state.is_final() {
                 @if let Some((upload, origin)) = self.kept_upload.as_ref().zip(self.origin.as_ref()) {
-                    a.button href=(origin.choices.at(format_args!("/files/{upload}"))) { "Change settings" }
+                    a.button href=(origin.choices.at(format_args!("/files/{upload}"))) {
+                        "Change settings"
+                    }
                 }
                 @if self.batch.run_count == 1 {
-                    (confirmed("Delete", "Delete this run and its plan for good?", &format!("/batches/{}/delete", run.id.batch)))
+                    (confirmed(
+                        "Delete",
+                        "Delete this run and its plan for good?",
+                        &format!("/batches/{}/delete", run.id.batch),
+                    ))
                 }
             } @else {
                 form method="post" action={ "/runs/" (run.id) "/cancel" } {
-                    button.primary #stop { span #stop-label data-part { @if run.score.is_some() { "Stop and keep this plan" } @else { "Cancel" } } }
+                    button.primary #stop {
+                        span #stop-label data-part {
+                            @if run.score.is_some() { "Stop and keep this plan" } @else { "Cancel" }
+                        }
+                    }
                 }
             }
         }

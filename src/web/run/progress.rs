@@ -81,7 +81,9 @@ async fn best_so_far(
                 }
                 @if let Some(score) = run.score { (figures(&run, score, instance.as_ref())) }
             }
-            div #picture data-part { @if let Some(picture) = picture { div.card.chart { (picture) } } }
+            div #picture data-part {
+                @if let Some(picture) = picture { div.card.chart { (picture) } }
+            }
         })
     };
     app.drawing.run(load, draw).await
@@ -92,9 +94,18 @@ fn clock(run: &Run, limit: Duration) -> Markup {
     let micros = Timestamp::now().as_microsecond() - run.started_at.unwrap_or(i64::MAX);
     let spent = run.solve_time.max(Duration::from_micros(micros.max(0) as u64)).min(limit);
     html! {
-        h2 { @if run.score.is_some() { "Looking for a better plan" } @else { "Looking for a first plan" } }
+        h2 {
+            @if run.score.is_some() {
+                "Looking for a better plan"
+            } @else {
+                "Looking for a first plan"
+            }
+        }
         progress max=(limit.as_millis().max(1)) value=(spent.as_millis()) aria-label="Time used" {}
-        p.hint { (capitalised(&spell(limit - spent))) " left at most. You can leave this page, and find the run in the history." }
+        p.hint {
+            (capitalised(&spell(limit - spent)))
+            " left at most. You can leave this page, and find the run in the history."
+        }
     }
 }
 

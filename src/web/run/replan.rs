@@ -36,15 +36,22 @@ fn view(heading: &Heading, solved: &Solved) -> Markup {
     Frame::new("Re-plan", &heading.visitor, Section::Plan).around(html! {
         form.start method="post" action=(choices(heading, instance).at("/files")) enctype="multipart/form-data" {
             h1 { "Re-plan " a href=(heading.address("")) { (name) } }
-            p.lead { "Work that has begun stays where it is. The rest is planned again, and you will see what moved." }
+            p.lead {
+                "Work that has begun stays where it is. "
+                "The rest is planned again, and you will see what moved."
+            }
             section.card {
                 div.field {
-                    label for="now" { "Re-plan from" @if let Some(unit) = &unit { " (" (unit) ")" } }
+                    label for="now" {
+                        "Re-plan from" @if let Some(unit) = &unit { " (" (unit) ")" }
+                    }
                     input.short #now name="now" required aria-describedby="now-about" value=[&now]
                         type=(if now.is_some() { "datetime-local" } else { "text" });
                     p.hint #now-about {
                         "The plan runs from " (start) " to " (end) "."
-                        @if heading.query.has(JUST_IN_TIME) { " The shop is taken to have followed it just in time." }
+                        @if heading.query.has(JUST_IN_TIME) {
+                            " The shop is taken to have followed it just in time."
+                        }
                     }
                 }
                 (drop_zone("Drop the updated spreadsheet here", false, None))

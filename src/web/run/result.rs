@@ -30,7 +30,11 @@ fn view(heading: &Heading, solved: &Solved) -> Result<Markup, Problem> {
             (verdict(&plan, solution))
             dl.figures { (figures(&plan, solution)) }
             @if has_late_jobs(&plan) && !instance.objective().needs_due_dates() {
-                p.hint { "The goal “" (goal(instance.objective())) "” does not try to meet due dates. With “" (goal(Objective::TotalTardiness)) "”, jobs may be less late." }
+                p.hint {
+                    "The goal “" (goal(instance.objective()))
+                    "” does not try to meet due dates. With “" (goal(Objective::TotalTardiness))
+                    "”, jobs may be less late."
+                }
             }
         }
         (heading.tabs(""))
@@ -39,7 +43,9 @@ fn view(heading: &Heading, solved: &Solved) -> Result<Markup, Problem> {
             summary { "How the plan was found" }
             dl.figures.small {
                 (figure("Goal", goal(instance.objective())))
-                @for (label, value) in facts::of_search(&plan) { (figure(&capitalised(label), &value)) }
+                @for (label, value) in facts::of_search(&plan) {
+                    (figure(&capitalised(label), &value))
+                }
             }
             div.chart { (history) }
         }
@@ -67,7 +73,7 @@ fn verdict(plan: &Plan<'_>, solution: &Solution) -> Markup {
                 "No plan can have a " (measure) " below " (least) ", so a better one could save "
                 (distance(solution.gap())) ". The real saving may be much less, or nothing. "
                 @match solution.stop_reason() {
-                    StopReason::TimeLimit => "The search used all its time, and more time may help.",
+                    StopReason::TimeLimit => "The search used all its time. More time may help.",
                     StopReason::Cancelled => "The search was stopped early.",
                     StopReason::GapReached => "The search ended as close to the best as was asked.",
                     _ => "",
@@ -96,7 +102,10 @@ fn figures(plan: &Plan<'_>, solution: &Solution) -> Markup {
     let instance = plan.instance;
     let end = instance.end_at(plan.makespan).map(wording::date);
     html! {
-        (figure(&capitalised(&measure_of(instance)), &wording::value(instance, solution.objective_value())))
+        (figure(
+            &capitalised(&measure_of(instance)),
+            &wording::value(instance, solution.objective_value()),
+        ))
         @if let Some(end) = &end { (figure("All done by", end)) }
         @if instance.objective() != Objective::Makespan {
             (figure("Length", &wording::with_unit(instance, plan.makespan)))

@@ -48,11 +48,20 @@ pub async fn work_lists(
                     }
                 }
                 section.card #work-list {
-                    header { h2 { (printable(&names[machine])) } span.hint { (summary(&plan, &loads[machine])) } }
+                    header {
+                        h2 {
+                            (printable(&names[machine]))
+                        }
+                        span.hint { (summary(&plan, &loads[machine])) }
+                    }
                     @if tasks.is_empty() { p.empty { "It has no work in this plan." } }
                     @else { (table(&plan, &rest[..rest.len().min(ROWS)])) }
                     @if rest.len() > ROWS {
-                        p { a.button href=(query(machine).and("row", first + ROWS + 1).at(&path)) { "Later work" } }
+                        p {
+                            a.button href=(query(machine).and("row", first + ROWS + 1).at(&path)) {
+                                "Later work"
+                            }
+                        }
                     }
                 }
             }
@@ -97,7 +106,9 @@ fn table(plan: &Plan<'_>, tasks: &[Task<'_>]) -> Markup {
                         @if has_setups { td { (length(task.setup)) } }
                         @if has_waits { td { (length(task.wait)) } }
                         @if has_changes { td { (printable(&changes::remark(instance, task))) } }
-                        @for own in instance.attributes() { td.wrap { (printable(&own.values[task.job.id().index()])) } }
+                        @for own in instance.attributes() {
+                            td.wrap { (printable(&own.values[task.job.id().index()])) }
+                        }
                     }
                 }
             }

@@ -65,7 +65,9 @@ impl<'a> Field<'a> {
             },
             Control::Choice(options) => html! {
                 select id=(name) name=(name) aria-describedby=(about) aria-invalid=[invalid] {
-                    @for (own, label) in options { option value=(own) selected[own == value] { (label) } }
+                    @for (own, label) in options {
+                        option value=(own) selected[own == value] { (label) }
+                    }
                     @if !value.is_empty() && options.iter().all(|(own, _)| own != value) {
                         option value=(value) selected { (value) }
                     }

@@ -71,12 +71,18 @@ impl<'a> Frame<'a> {
                 body {
                     a.skip href="#content" { "Skip to the content" }
                     header.top {
-                        a.brand href="/" { img src=(address("icon.svg")) alt="" width="22" height="22"; "mixshop" }
+                        a.brand href="/" {
+                            img src=(address("icon.svg")) alt="" width="22" height="22"; "mixshop"
+                        }
                         @if let Some((visitor, section)) = self.visit { (menu(visitor, section)) }
                     }
-                    p #offline .notice.warning role="status" hidden { "mixshop does not answer. What you see may be out of date." }
+                    p #offline .notice.warning role="status" hidden {
+                        "mixshop does not answer. What you see may be out of date."
+                    }
                     main #content data-live[self.is_live] {
-                        @if self.is_live { noscript { p.notice { "Reload to see how far it has come." } } }
+                        @if self.is_live {
+                            noscript { p.notice { "Reload to see how far it has come." } }
+                        }
                         (content)
                     }
                 }

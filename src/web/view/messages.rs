@@ -55,6 +55,9 @@ pub fn explained(text: &str, has_fields: bool) -> Markup {
         return html! { (printable(text)) };
     };
     let (before, after) = (&text[..at], &text[at + flag.len()..]);
+    let name = html! {
+        @if has_fields { a href={ "#" (field) } { (label) } } @else { b { (label) } }
+    };
     let lead = LEADS.iter().find_map(|lead| before.strip_suffix(lead));
     if let Some((heading, role, rest)) = role_advice(after).filter(|_| flag == "--column") {
         let (before, verb) = lead.map_or((before, "giving"), |it| (it, "give"));
@@ -68,6 +71,12 @@ pub fn explained(text: &str, has_fields: bool) -> Markup {
     let is_prose =
         |word| ["and", "or", "names", "says", "makes", "needs", "gives", "read"].contains(&word);
     let has_value = word.is_some_and(|word| !is_prose(word)) && at > 0;
+    // A date is picked on the page, so an example of how to write one would mislead.
+    let lead_in = before.strip_suffix(", as in ").or(before.strip_suffix(", such as "));
+    if let Some((before, example)) = lead_in.zip(word).filter(|_| flag == "--start") {
+        let rest = explained(&after[1 + example.len()..], has_fields);
+        return html! { (printable(before)) " under " (name) (rest) };
+    }
     // Of `--dates dmy or --dates mdy`, the second flag need not be named again.
     let after = after.replace(&format!(" {flag} "), " ");
     let objective =
@@ -78,7 +87,7 @@ pub fn explained(text: &str, has_fields: bool) -> Markup {
     };
     html! {
         (printable(before)) (verb)
-        @if has_fields { a href={ "#" (field) } { (label) } } @else { b { (label) } }
+        (name)
         @if has_value { @if verb.is_empty() { ":" } @else { " to" } }
         (explained(&after, has_fields))
     }
@@ -123,6 +132,7 @@ mod tests {
             ),
             ("add --objective tardy_jobs", "set <b>Goal</b> to “Fewest late jobs”"),
             ("with --dates dmy or --dates mdy", "with <b>Order in dates</b>: dmy or mdy"),
+            ("say when, as in --start 2027-01-04T08:00", "say when under <b>Plan begins</b>"),
             ("or add --unit min", "or set <b>Unit of time</b> to min"),
             ("add --start and --objective", "set <b>Plan begins</b> and <b>Goal</b>"),
             ("job \"--start <b>\" is twice", "job &quot;--start &lt;b&gt;&quot; is twice"),

@@ -76,7 +76,9 @@ pub fn spell(time: Duration) -> String {
 pub fn moment(micros: i64) -> Markup {
     let time = Timestamp::from_microsecond(micros).unwrap_or_default();
     html! {
-        time datetime=(time.strftime("%Y-%m-%dT%H:%M:%SZ")) { (time.strftime("%-d %b %Y, %H:%M UTC")) }
+        time datetime=(time.strftime("%Y-%m-%dT%H:%M:%SZ")) {
+            (time.strftime("%-d %b %Y, %H:%M UTC"))
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use crate::service::harness::{Page, Site};
 on_both! {
     each_filter_and_each_page_has_its_runs,
     the_queue_is_shown_and_runs_are_stopped_and_deleted,
+    a_result_is_listed_in_its_unit,
 }
 
 async fn listed(page: &Page, path: &str, kind: &str) -> Vec<String> {
@@ -61,6 +62,21 @@ async fn each_filter_and_each_page_has_its_runs(site: Site) {
     {
         let view = page.get(&format!("/runs?{faulty}")).await.text();
         assert!(view.contains("aria-invalid=\"true\"") && !view.contains("id=\"run-"), "{faulty}");
+    }
+}
+
+async fn a_result_is_listed_in_its_unit(site: Site) {
+    let daemon = site.serve("");
+    let page = daemon.page();
+    for (objective, result) in [
+        ("makespan", "length</span> 2.5 h<"),
+        ("max_tardiness", "worst lateness</span> 1.5 h<"),
+        ("tardy_jobs", "late jobs</span> 1<"),
+    ] {
+        let (path, sheet) =
+            (format!("/files?objective={objective}"), "job,machine,hours,due\nA,Saw,2.5,1");
+        page.plan(&page.upload(&path, "a.csv", sheet).await.location()).await;
+        assert!(page.settled("/runs").await.contains(result), "{result}");
     }
 }
 

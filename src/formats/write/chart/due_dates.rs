@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use foldhash::HashMap;
+
 use super::labels::LABEL_SIZE;
 use super::layout::Layout;
 use super::markup::{escaped, text_width};
@@ -28,26 +30,32 @@ pub fn draw(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
     let mut taken = Vec::new();
     let outcomes = layout.plan.outcomes_late_first().into_iter();
     let dated = outcomes.filter_map(|outcome| Some((outcome, outcome.job.due()?)));
-    let labelled: Vec<_> =
-        dated.map(|(it, due)| (it, due, label(layout, it.job, due, &mut taken))).collect();
+    let mut sharing: HashMap<Time, usize> = HashMap::default();
+    dated.clone().for_each(|(_, due)| *sharing.entry(due).or_default() += 1);
+    let labelled: Vec<_> = dated
+        .map(|(it, due)| (it, due, label(layout, it.job, due, sharing[&due] - 1, &mut taken)))
+        .collect();
     labelled
         .into_iter()
         .rev()
-        .try_for_each(|(it, due, label)| marker(out, layout, it, due, label))?;
+        .try_for_each(|(it, due, label)| marker(out, layout, it, due, label.as_deref()))?;
     writeln!(out, "</g>")
 }
 
-/// The job's name or tag, if there is room for it between the labels so far.
+/// The job's name or tag and how many others are due with it, if there is room for that between the
+/// labels so far.
 fn label<'a>(
     layout: &'a Layout<'a>,
     job: Job<'a>,
     due: Time,
+    others: usize,
     taken: &mut Vec<Range<f64>>,
-) -> Option<&'a str> {
+) -> Option<String> {
     let axis = layout.axis;
     let x = axis.at(Some(due).filter(|due| (0..=axis.span).contains(due))?);
     let name = (layout.plan.instance.jobs().len() <= MAX_NAMED_JOBS).then(|| job.name());
-    name.into_iter().chain([layout.tag(job)]).find(|text| {
+    let more = if others > 0 { format!(" +{others}") } else { String::new() };
+    name.into_iter().chain([layout.tag(job)]).map(|text| format!("{text}{more}")).find(|text| {
         let half = text_width(text) / 2.0 + 2.0;
         let room = x - half..x + half;
         let is_inside = room.start >= axis.left - 12.0 && room.end <= layout.width;
