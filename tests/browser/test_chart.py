@@ -167,3 +167,18 @@ def test_the_axis_stays_in_sight_over_a_tall_chart(draw):
     (tools,), axis = boxes(page, "nav"), boxes(page, ".floating text")
     assert [it["text"] for it in axis] == [it["text"] for it in boxes(page, ".ticks text")]
     assert all(it["top"] >= tools["bottom"] for it in axis)
+
+
+def test_a_long_table_unfolds_when_it_is_asked_for_searched_or_printed(draw):
+    page, _ = draw(job_shop(150, 2))
+    rows = page.locator("#jobs tbody tr:visible")
+    assert rows.count() == 100
+    last = page.locator("#jobs tbody th").last.text_content().split()[-1]
+    page.fill("#search", last)
+    assert rows.count() == 1 and page.locator("#job-names option").count() == 150
+    page.fill("#search", "")
+    page.emulate_media(media="print")
+    assert rows.count() == 150
+    page.emulate_media(media="screen")
+    page.get_by_label("Show 150 rows").check()
+    assert rows.count() == 150

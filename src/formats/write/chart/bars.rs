@@ -101,9 +101,14 @@ fn bar(out: &mut impl Write, layout: &Layout<'_>, task: &Task<'_>, y: f64) -> io
     let width = layout.axis.at(task.end) - layout.axis.at(task.start);
     let outline = if width < MIN_OUTLINED_WIDTH && width > 0.0 { r#" stroke="none""# } else { "" };
     let [start, end] = wording::span(instance, task.start, task.end);
+    let (open, close) = if layout.has_script {
+        (" aria-label=\"", "\"/>")
+    } else {
+        ("><title>", "</title></rect>")
+    };
     write!(
         out,
-        "<rect {} fill=\"{}\"{outline} data-job=\"{}\"><title>{}\n{} job, on {}\n{start} to {end} ({})",
+        "<rect {} fill=\"{}\"{outline} data-job=\"{}\"{open}{}\n{} job, on {}\n{start} to {end} ({})",
         placed(layout, task.start..task.end, y, layout.bar_height()),
         layout.colour(job),
         job.id().index(),
@@ -118,7 +123,7 @@ fn bar(out: &mut impl Write, layout: &Layout<'_>, task: &Task<'_>, y: f64) -> io
         Some(changes::remark(instance, task)).filter(|remark| !remark.is_empty()),
     ];
     remarks.iter().flatten().try_for_each(|remark| write!(out, "\n{}", escaped(remark)))?;
-    writeln!(out, "</title></rect>")
+    writeln!(out, "{close}")
 }
 
 /// Whether an operation keeps its job busy past the due date.

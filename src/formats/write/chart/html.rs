@@ -62,7 +62,8 @@ pub fn html(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
 
 /// The chart with its tools, and the tables that they search.
 pub fn interactive(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
-    let layout = Layout::new(plan, 0.0);
+    let mut layout = Layout::new(plan, 0.0);
+    layout.has_script = true;
     writeln!(out, "{TOOLS}\n<div class=\"chart\">")?;
     element(out, &layout, "")?;
     writeln!(out, "</div>\n<div class=\"tables\">")?;
@@ -101,13 +102,13 @@ fn job_names(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
     let instance = layout.plan.instance;
     let bars = layout.rows.iter().flat_map(|row| &row.bars);
     let drawn: foldhash::HashSet<_> = bars.map(|task| task.job.id()).collect();
-    writeln!(out, "<datalist id=\"job-names\">")?;
+    writeln!(out, "<datalist id=\"job-names\"></datalist>\n<template id=\"job-facts\">")?;
     for outcome in layout.plan.outcomes().filter(|it| drawn.contains(&it.job.id())) {
         let (job, index) = (outcome.job, outcome.job.id().index());
         let own: Vec<&str> = instance.attributes().iter().map(|it| &*it.values[index]).collect();
         writeln!(
             out,
-            r#"<option value="{}" data-index="{index}" data-tag="{}" data-ink="{}" data-about="{}" data-own="{}">"#,
+            r#"<data value="{}" data-index="{index}" data-tag="{}" data-ink="{}" data-about="{}" data-own="{}"></data>"#,
             escaped(job.name()),
             escaped(layout.tag(job)),
             layout.colour(job).ink(),
@@ -115,7 +116,7 @@ fn job_names(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
             escaped(&own.join(" ")),
         )?;
     }
-    writeln!(out, "</datalist>")
+    writeln!(out, "</template>")
 }
 
 /// `ends at 90, due 60, late by 30 min`.

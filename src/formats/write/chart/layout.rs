@@ -42,6 +42,9 @@ pub struct Layout<'a> {
     pub has_due_dates: bool,
     /// Absent when operations are pooled, as there may be a million jobs.
     pub tags: Option<Tags>,
+    /// Whether the chart's script will show the bars' details. They are then attributes, since a
+    /// `title` element for each bar makes a large chart slow to open.
+    pub has_script: bool,
     colours: Vec<Colour>,
     row_height: f64,
 }
@@ -65,6 +68,7 @@ impl<'a> Layout<'a> {
             width,
             top: top + 6.0 + LINE * if dates.is_some() { 2.0 } else { 1.0 },
             dates,
+            has_script: false,
             has_due_dates: is_detailed && plan.has_due_dates(),
             tags: is_detailed.then(|| Tags::new(instance)),
             colours: if is_detailed { colours(instance.jobs().len(), &rows) } else { Vec::new() },

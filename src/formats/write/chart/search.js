@@ -6,10 +6,12 @@ const search = document.getElementById("search");
 const found = document.getElementById("found");
 const hint = found.textContent;
 
-// Each title becomes a label, or the browser would show its own tip over ours.
-for (const title of document.querySelectorAll("svg title")) {
-  title.parentNode.setAttribute("aria-label", title.textContent);
-  title.remove();
+// A title becomes a label when it is first pointed at, or the browser would show its own tip over ours.
+function detailsOf(part) {
+  const title = part.querySelector(":scope > title");
+  if (title) part.setAttribute("aria-label", title.textContent);
+  title?.remove();
+  return part.getAttribute("aria-label");
 }
 
 let pointed;
@@ -24,7 +26,7 @@ function pointAt(index) {
 const jobAt = (event) => jobs.get(event.target.closest("[data-job]")?.dataset.job);
 
 function showDetails(event) {
-  const details = event.target.matches("svg *") && event.target.getAttribute("aria-label");
+  const details = event.target.matches("svg *") && detailsOf(event.target);
   const job = jobAt(event);
   tip.hidden = !details;
   if (details) {
@@ -54,6 +56,7 @@ function follow() {
   const followed = matches();
   const indexes = new Set(followed.map((job) => job.index));
   const isSearching = search.value.trim() !== "";
+  document.querySelector(".tables").classList.toggle("searching", isSearching);
   svg.classList.toggle("following", followed.length > 0);
   for (const part of document.querySelectorAll("[data-job]")) {
     const isFollowed = indexes.has(part.dataset.job);
@@ -67,13 +70,16 @@ function follow() {
 }
 
 function zoomToFollowed() {
-  const shown = spans.filter(({ rect }) => rect.classList.contains("followed"));
+  const shown = spans().filter(({ rect }) => rect.classList.contains("followed"));
   if (shown.length === 0) return;
   const from = Math.min(...shown.map((it) => it.from));
   const size = Math.max(...shown.map((it) => it.to)) - from;
   show(from - size / 20, size * 1.1);
 }
 
+const suggest = () => search.list.append(...[...jobs.values()].map((job) => new Option(job.name)));
+
+search.addEventListener("focus", suggest, { once: true });
 search.addEventListener("input", follow);
 search.addEventListener("keydown", (event) => event.key === "Enter" && zoomToFollowed());
 

@@ -11,13 +11,17 @@ use crate::formats::write::wording::{self, with_unit};
 /// A longer table makes the page slow to open. The workbook has every row.
 const MAX_ROWS: usize = 1_000;
 
+/// Further rows are folded away until they are asked for, searched or printed.
+const UNFOLDED_ROWS: usize = 100;
+
 pub fn jobs(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
     let (plan, instance) = (layout.plan, layout.plan.instance);
     let (outcomes, has_due_dates) = (plan.outcomes_late_first(), plan.has_due_dates());
     let dated = ["Due", "Late by"].into_iter().filter(|_| has_due_dates);
     let own = instance.attributes().iter().map(|attribute| &*attribute.name);
     open(out, "jobs", "Jobs", ["Job", "Start", "End"].into_iter().chain(dated).chain(own))?;
-    for outcome in outcomes.iter().take(MAX_ROWS) {
+    for (row, outcome) in outcomes.iter().take(MAX_ROWS).enumerate() {
+        fold(out, row)?;
         let (job, index) = (outcome.job, outcome.job.id().index());
         let [start, end] = wording::span(instance, outcome.start, outcome.end);
         let is_tagged = layout.tags.as_ref().is_some_and(|tags| tags.are_positions);
@@ -52,7 +56,8 @@ pub fn moves(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
     }
     moved.sort_by_key(|task| task.start);
     open(out, "moves", "What moved", ["Job", "Machine", "Start", "Change"].into_iter())?;
-    for task in moved.iter().take(MAX_ROWS) {
+    for (row, task) in moved.iter().take(MAX_ROWS).enumerate() {
+        fold(out, row)?;
         writeln!(
             out,
             "<tr data-job=\"{}\"><th scope=\"row\">{}<td>{}<td>{}<td>{}",
@@ -77,12 +82,23 @@ fn open<'a>(
     writeln!(out, "\n<tbody>")
 }
 
+fn fold(out: &mut impl Write, row: usize) -> io::Result<()> {
+    if row == UNFOLDED_ROWS { writeln!(out, "<tbody class=\"folded\">") } else { Ok(()) }
+}
+
 fn close(out: &mut impl Write, rows: usize) -> io::Result<()> {
     writeln!(out, "</table>")?;
+    if rows > UNFOLDED_ROWS {
+        let shown = rows.min(MAX_ROWS);
+        writeln!(
+            out,
+            "<label class=\"unfold\"><input type=\"checkbox\"> Show {shown} rows</label>"
+        )?;
+    }
     if rows > MAX_ROWS {
         writeln!(
             out,
-            "<p>These are the first {MAX_ROWS} of {rows}. The workbook has them all.</p>"
+            "<p>The table has the first {MAX_ROWS} of {rows}. The workbook has them all.</p>"
         )?;
     }
     writeln!(out, "</section>")

@@ -24,10 +24,16 @@ function create(name, attributes, text = "") {
   return element;
 }
 
+// What takes long on a large chart is worked out when it is first needed.
+function once(make) {
+  let made;
+  return () => (made ??= make());
+}
+
 const jobs = new Map(
-  [...document.getElementById("job-names").options].map((option) => [
-    option.dataset.index,
-    { name: option.value, ...option.dataset },
+  [...document.getElementById("job-facts").content.children].map((facts) => [
+    facts.dataset.index,
+    { name: facts.value, ...facts.dataset },
   ]),
 );
 
@@ -38,18 +44,23 @@ const share = (x) => (x - left) / width;
 const place = (at) => left + (width * (at - view.from)) / view.size;
 const inPlot = (x) => Math.min(Math.max(x, left), left + width);
 
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = `12px ${svg.getAttribute("font-family")}`;
-const textWidth = (text) => ruler.measureText(text).width;
+const ruler = once(() => {
+  const context = document.createElement("canvas").getContext("2d");
+  context.font = `12px ${svg.getAttribute("font-family")}`;
+  return context;
+});
+const textWidth = (text) => ruler().measureText(text).width;
 const labels = svg.querySelector(".labels");
 const labelWidth = (text) => (textWidth(text) * number(labels, "font-size")) / 12 + 1;
 
-const spans = [...svg.querySelectorAll(".timed rect")].map((rect) => ({
-  rect,
-  from: share(number(rect, "x")),
-  to: share(number(rect, "x") + number(rect, "width")),
-  job: rect.parentNode.matches(".bars") && jobs.get(rect.dataset.job),
-}));
+const spans = once(() =>
+  [...svg.querySelectorAll(".timed rect")].map((rect) => ({
+    rect,
+    from: share(number(rect, "x")),
+    to: share(number(rect, "x") + number(rect, "width")),
+    job: rect.parentNode.matches(".bars") && jobs.get(rect.dataset.job),
+  })),
+);
 
 function label(rect, job, x, room) {
   const tall = number(rect, "height");
@@ -64,7 +75,7 @@ function label(rect, job, x, room) {
 
 function drawBars() {
   const texts = document.createDocumentFragment();
-  for (const { rect, from, to, job } of spans) {
+  for (const { rect, from, to, job } of spans()) {
     const [x, right] = [inPlot(place(from)), inPlot(place(to))];
     const room = right - x;
     rect.setAttribute("x", x);
@@ -129,14 +140,16 @@ function dateTicks() {
   return [...tickLine(dates, plotTop - LINE, 0.45), ...tickLine(times, plotTop, 0.12)];
 }
 
-const marks = [...svg.querySelectorAll("[data-x]")].map((mark) => ({
-  mark,
-  at: share(Number(mark.dataset.x)),
-  y: mark.transform.baseVal[0].matrix.f,
-}));
+const marks = once(() =>
+  [...svg.querySelectorAll("[data-x]")].map((mark) => ({
+    mark,
+    at: share(Number(mark.dataset.x)),
+    y: mark.transform.baseVal[0].matrix.f,
+  })),
+);
 
 function drawMarks() {
-  for (const { mark, at, y } of marks) {
+  for (const { mark, at, y } of marks()) {
     const x = place(at);
     mark.setAttribute("transform", `translate(${x} ${y})`);
     mark.style.display = Math.abs(x - inPlot(x)) < 1 ? "" : "none";
