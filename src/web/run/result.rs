@@ -65,6 +65,7 @@ fn verdict(plan: &Plan<'_>, solution: &Solution) -> Markup {
             h2 { (unbeaten(plan)) }
             p {
                 "This plan is proved to be the best possible for its goal"
+                @if is_weighted(instance) { ", which counts each job by its weight" }
                 @if has_warnings { ", and for the shop as it was read" } "."
             }
         } @else {
@@ -123,9 +124,12 @@ fn figures(plan: &Plan<'_>, solution: &Solution) -> Markup {
 
 /// What the objective's value is called. With weights, it is not what a clock or a count would give.
 pub fn measure_of(instance: &Instance) -> String {
-    let objective = instance.objective();
-    let is_weighted = objective.is_sum() && instance.jobs().any(|job| job.terms().weight != 1);
-    format!("{}{}", if is_weighted { "weighted " } else { "" }, measure(objective))
+    let weighted = if is_weighted(instance) { "weighted " } else { "" };
+    format!("{weighted}{}", measure(instance.objective()))
+}
+
+fn is_weighted(instance: &Instance) -> bool {
+    instance.objective().is_sum() && instance.jobs().any(|job| job.terms().weight != 1)
 }
 
 pub fn figure(label: &str, value: &str) -> Markup {
