@@ -2,11 +2,13 @@
 //!
 //! Any thread can do either. The share that is due to proof from all the threads that are awake
 //! falls to thread 0, the only one that is sure to run, then to thread 1, and so on: one prover
-//! that has learnt much is worth more than two that have each learnt half.
+//! that has learnt much is worth more than two that have each learnt half. Under a sum, thread 0
+//! first takes a share for the Lagrangian bound, for as long as that rises.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
+use super::bound::Lagrangian;
 use super::flow_shop::FlowShop;
 use super::improve::{Epoch, Improver, Shared, Totals};
 use super::incumbent::Incumbent;
@@ -51,6 +53,10 @@ const SMALL_SHARE: f64 = 0.04;
 /// Its share in a small model, once the local search has long found nothing better.
 const STALE_SHARE: f64 = 0.75;
 
+/// The Lagrangian bound's share of all work, and the most of one thread's.
+const BOUND_SHARE: f64 = 0.08;
+const MAX_BOUND_SHARE: f64 = 0.5;
+
 /// The share of the time limit that the main search has, if ties are left to break after it.
 const MAIN_SHARE: f64 = 0.98;
 
@@ -65,6 +71,8 @@ pub fn run(incumbent: &Incumbent<'_>, shop: Option<&FlowShop>) {
         }
         first.step();
     }
+    let budget = bound_share(search.threads()) * first.limit * 1e9;
+    first.lagrangian = Lagrangian::new(incumbent.problem, &incumbent.best(), budget);
     let first = Mutex::new(Some(first));
     search.in_parallel(|thread| {
         let worker = match thread {
@@ -90,6 +98,11 @@ pub fn run(incumbent: &Incumbent<'_>, shop: Option<&FlowShop>) {
     });
 }
 
+/// The share of thread 0's work that goes to the Lagrangian bound.
+fn bound_share(threads: usize) -> f64 {
+    (BOUND_SHARE * threads as f64).min(MAX_BOUND_SHARE)
+}
+
 struct Worker<'a> {
     incumbent: &'a Incumbent<'a>,
     improver: Improver<'a>,
@@ -99,6 +112,8 @@ struct Worker<'a> {
     /// The size of the model, if this thread is to prove.
     model: Option<usize>,
     prover: Option<Prover<'a>>,
+    lagrangian: Option<Lagrangian<'a>>,
+    bounding: Work,
     improving: Work,
     proving: Work,
     /// The work that the prover is owed.
@@ -121,6 +136,8 @@ impl<'a> Worker<'a> {
             limit: if has_ties { MAIN_SHARE * limit } else { limit },
             model,
             prover: None,
+            lagrangian: None,
+            bounding: 0,
             improving: 0,
             proving: 0,
             owed: 0.0,
@@ -129,7 +146,7 @@ impl<'a> Worker<'a> {
     }
 
     fn work(&self) -> Work {
-        self.improving + self.proving
+        self.bounding + self.improving + self.proving
     }
 
     /// The seconds since the solve began.
@@ -145,6 +162,11 @@ impl<'a> Worker<'a> {
         let epoch = Epoch::at(now, self.limit, self.incumbent.problem.ops.len());
         let started = if self.thread == 0 && self.work() < SOLO { 1 } else { search.threads() };
         let awake = (0..started).take_while(|&thread| search.is_awake(thread)).count();
+        if self.lagrangian.is_some()
+            && self.bounding as f64 <= bound_share(awake) * self.work() as f64
+        {
+            return self.raise_bound();
+        }
         let share = (self.proof_share(epoch) * awake as f64 - self.thread as f64).clamp(0.0, 1.0);
         let (work, proving) = (self.work(), self.proving);
         if self.owed > 0.0 && share > 0.0 {
@@ -176,6 +198,13 @@ impl<'a> Worker<'a> {
         } else {
             SMALL_SHARE
         }
+    }
+
+    fn raise_bound(&mut self) {
+        let (incumbent, Some(lagrangian)) = (self.incumbent, &mut self.lagrangian) else { return };
+        self.bounding += lagrangian.step(incumbent.value(), || incumbent.search.should_stop());
+        incumbent.raise_bound(lagrangian.bound);
+        self.lagrangian.take_if(|it| it.is_finished);
     }
 
     fn prove(&mut self) {

@@ -2,6 +2,7 @@
 
 mod bottlenecks;
 mod capacity;
+mod lagrangian;
 mod parallel;
 mod sums;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod windows;
 
 use self::bottlenecks::Bottleneck;
 use self::capacity::Changeovers;
+pub use self::lagrangian::Lagrangian;
 use self::parallel::Task;
 pub use self::two_machines::two_machines;
 pub use self::windows::Windows;

@@ -84,6 +84,7 @@ impl<'a> Encoding<'a> {
 
     fn finish(&mut self) {
         self.variables.post_stage_loads(&mut self.solver.model);
+        self.variables.post_twins(&mut self.solver.model);
         let (problem, decisions) = (self.problem, &self.variables.decisions);
         // An open shop run backwards is the same shop, so one pair's order is ours to choose.
         if problem.is_open_shop() && problem.is_classic() {
@@ -100,7 +101,9 @@ impl<'a> Encoding<'a> {
         let choices: Vec<Lit> = decisions.iter().map(|&(_, literal)| literal).collect();
         let random_var_period =
             if self.number == 0 { 0 } else { RANDOM_PERIOD + self.number as u64 };
-        let params = Params { random_var_period, ..Params::default() };
+        let mut params = Params { random_var_period, ..Params::default() };
+        // Going against the incumbent fails sooner, which suits a proof. Going with it finds plans.
+        params.value_selection.take_opposite = self.number.is_multiple_of(2);
         let brancher: Brancher<String> = Box::new(ConflictBasedBrancher::with(choices, params));
         self.solver.set_brancher_boxed(brancher.with_restarts(RESTARTS.0, RESTARTS.1));
         // The brancher must know its variables before an assumption sets any of them.
@@ -113,7 +116,9 @@ impl<'a> Encoding<'a> {
         self.solver.reset();
         self.solver.enforce(self.variables.value.leq(plan.value - 1));
         self.propagate();
-        let guide = guide::solution(self.problem, plan, &self.variables.decisions, self.fixed);
+        let mut plan = plan.clone();
+        self.variables.twins.iter().for_each(|twins| twins.rename(&mut plan.choices));
+        let guide = guide::solution(self.problem, &plan, &self.variables.decisions, self.fixed);
         self.solver.warm_start(plan.value, &guide);
     }
 

@@ -18,8 +18,10 @@ use super::{SLICE, Work};
 /// Conflicts allowed to the first probe. Each probe that fails makes the next one longer.
 const FIRST_PATIENCE: u64 = 20;
 
-/// The main search has this many conflicts for each that a failed probe had.
-const MAIN_SEARCH_FACTOR: u64 = 8;
+/// At this gap, the main search has as many conflicts as the failed probe before it. A proof is the
+/// likelier the smaller the gap, so there it has more, up to this many times as many.
+const EVEN_GAP: f64 = 0.1;
+const MAX_MAIN_FACTOR: f64 = 8.0;
 
 pub struct Prover<'a> {
     encoding: Encoding<'a>,
@@ -89,7 +91,9 @@ impl<'a> Prover<'a> {
     /// Turns from a failed probe to the main search, or else to a new probe.
     fn give_up(&mut self, incumbent: &Incumbent<'_>) {
         if self.probe.is_some() {
-            self.until = self.encoding.conflicts() + MAIN_SEARCH_FACTOR * self.patience;
+            let gap = (self.ceiling - incumbent.bound()) as f64 / self.ceiling as f64;
+            let factor = (EVEN_GAP / gap).min(MAX_MAIN_FACTOR);
+            self.until = self.encoding.conflicts() + (factor * self.patience as f64) as u64;
             self.patience += self.patience / 2;
             self.stride /= 3.0;
             self.ask(incumbent, None);

@@ -1,12 +1,15 @@
 //! The shop as Aries sees it: a start for each operation, a literal for each choice of machine,
 //! and literals for the order of each pair that may share a resource.
 
+mod edge_finding;
 mod jobs;
 mod machines;
+mod twins;
 
 use aries_solver::prelude::{Lit, Model, Var, VarCst, leq, or};
 
 use self::machines::Queue;
+use self::twins::Twins;
 use crate::shop::Time;
 use crate::solve::general::bound::Windows;
 use crate::solve::general::problem::{Choice, Problem};
@@ -45,6 +48,7 @@ pub struct Variables<'a> {
     /// The literals that the search decides. With all of them set, the least times are a schedule.
     pub decisions: Vec<(Meaning, Lit)>,
     queues: Vec<Queue>,
+    pub twins: Vec<Twins>,
 }
 
 impl<'a> Variables<'a> {
@@ -59,6 +63,7 @@ impl<'a> Variables<'a> {
             choices: Vec::new(),
             decisions: Vec::new(),
             queues: Queue::all(problem),
+            twins: Vec::new(),
         };
         let deadlines = jobs::deadlines(problem, ceiling);
         for op in 0..problem.ops.len() {
@@ -133,14 +138,18 @@ fn distinct_choices(problem: &Problem, op: usize) -> Vec<Choice> {
 /// The model's Booleans, or a few more, and four for each start, which costs about as much. It
 /// stops counting once past `limit`.
 pub fn size(problem: &Problem, limit: usize) -> usize {
-    let choices = (0..problem.ops.len()).flat_map(|op| problem.choices(op));
-    let mut counts = vec![0_usize; problem.machines];
-    choices.take(limit).for_each(|choice| counts[choice.machine as usize] += 1);
+    let choices = (0..problem.ops.len()).flat_map(|op| problem.choices(op).map(move |it| (op, it)));
+    // By machine, the operations that may run there, and those that must.
+    let mut counts = vec![(0_usize, 0_usize); problem.machines];
+    for (op, choice) in choices.take(limit) {
+        let (possible, certain) = &mut counts[choice.machine as usize];
+        (*possible, *certain) = (*possible + 1, *certain + usize::from(!problem.has_choice(op)));
+    }
     let pairs = |count: usize| count.saturating_mul(count.saturating_sub(1)) / 2;
-    let per_pair = 1 + usize::from(problem.has_choices()) + usize::from(problem.has_setups());
-    let on_machines = (0..).zip(counts).map(|(machine, count)| {
+    let per_pair = 1 + usize::from(problem.has_setups());
+    let on_machines = (0..).zip(counts).map(|(machine, (count, certain))| {
         let of_times = count.saturating_mul(4 + problem.downtime(machine).len());
-        pairs(count).saturating_mul(per_pair).saturating_add(of_times)
+        (pairs(count) * (per_pair + 1) - pairs(certain)).saturating_add(of_times)
     });
     let in_jobs = problem.stages().map(|stage| pairs(stage.len()));
     let links = (0..problem.jobs().len()).map(|job| problem.predecessors(job).len());

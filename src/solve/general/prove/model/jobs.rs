@@ -1,9 +1,9 @@
 //! The jobs' constraints: their stages, their links and their costs.
 
 use aries_solver::prelude::{LinSum, Lit, Model, Var, VarCst, leq, or};
-use aries_solver::reasoners::cp::no_overlap::{NoOverlapPropagator, Task};
 
-use super::{Meaning, Times, Variables};
+use super::edge_finding::{EdgeFinding, Task};
+use super::{Meaning, Variables};
 use crate::shop::{Objective, Time};
 use crate::solve::general::problem::Problem;
 
@@ -91,16 +91,10 @@ impl Variables<'_> {
 
     /// Edge finding within each stage.
     pub fn post_stage_loads(&self, model: &mut Model) {
-        for stage in self.problem.stages().filter(|stage| stage.len() > 2) {
-            let tasks = stage.filter(|&op| self.problem.span(op) > 0).map(|op| {
-                let (Times { start, .. }, span) = (self.times[op], self.problem.span(op));
-                Task::<VarCst>::new(start, span, self.end_of_wait(op), Lit::TRUE)
-            });
-            let tasks: Vec<_> = tasks.collect();
-            if tasks.len() > 2 {
-                model.enforce_user_propagator(NoOverlapPropagator::new(tasks));
-            }
-        }
+        let task = |op: usize| {
+            Task::new(self.times[op].start, self.problem.span(op), self.end_of_wait(op), Lit::TRUE)
+        };
+        self.problem.stages().for_each(|stage| EdgeFinding::post(model, stage.map(task)));
     }
 
     fn end_of_wait(&self, op: usize) -> VarCst {

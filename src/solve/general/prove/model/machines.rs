@@ -5,9 +5,9 @@
 //! is less than the set-up, or a set-up must avoid downtime, each operation also chooses its direct
 //! predecessor, which gives the set-up exactly.
 
-use aries_solver::prelude::{Dom, LinSum, Lit, Model, VarCst, leq, or};
-use aries_solver::reasoners::cp::no_overlap::{NoOverlapPropagator, PropagatorKind, Task};
+use aries_solver::prelude::{Dom, LinSum, Lit, Model, leq, or};
 
+use super::edge_finding::{EdgeFinding, Task};
 use super::{Meaning, Times, Variables, distinct_choices};
 use crate::shop::Time;
 use crate::solve::general::problem::{Family, Problem};
@@ -16,7 +16,7 @@ use crate::solve::general::problem::{Family, Problem};
 #[derive(Default)]
 pub struct Queue {
     /// In rising order, each with its duration there.
-    ops: Vec<(usize, Time)>,
+    pub ops: Vec<(usize, Time)>,
     /// The families of those, and the machine's first. Empty if no set-up takes time.
     families: Vec<Family>,
     /// By two positions in `families`, the least time from an operation's end to a later one's start.
@@ -148,24 +148,13 @@ impl Variables<'_> {
         }
     }
 
-    /// Edge finding makes a conflict dearer, but proofs on job shops up to seven times faster. Aries
-    /// would apply it to the start of an operation that may yet go elsewhere, so such operations
-    /// are only checked for overload.
+    /// Edge finding makes a conflict dearer, but proofs on job shops up to seven times faster.
     fn post_load(&self, model: &mut Model, machine: u32) {
-        let ops = self.queues[machine as usize].ops.iter().filter(|&&(_, duration)| duration > 0);
         let task = |&(op, duration): &(usize, Time)| {
-            let (Times { start, end, .. }, chosen) = (self.times[op], self.runs_on(op, machine)?);
-            Some((Task::<VarCst>::new(start, duration, end, chosen), chosen == Lit::TRUE))
+            let Times { start, end, .. } = self.times[op];
+            Some(Task::new(start, duration, end, self.runs_on(op, machine)?))
         };
-        let tasks: Vec<_> = ops.filter_map(task).collect();
-        let certain: Vec<_> = tasks.iter().filter(|it| it.1).map(|it| it.0.clone()).collect();
-        if tasks.len() > certain.len().max(2) {
-            let all = NoOverlapPropagator::new(tasks.into_iter().map(|it| it.0));
-            model.enforce_user_propagator(all.with_kind(PropagatorKind::OverloadWithOptional));
-        }
-        if certain.len() > 2 {
-            model.enforce_user_propagator(NoOverlapPropagator::new(certain));
-        }
+        EdgeFinding::post(model, self.queues[machine as usize].ops.iter().filter_map(task));
     }
 
     /// Each operation on the machine has a predecessor there, or comes first, and no two share one.
