@@ -91,6 +91,15 @@ impl Objective {
         }
     }
 
+    /// The time past which a job's end costs something, if it ever does.
+    pub(crate) fn costs_from(self, job: Terms) -> Option<Time> {
+        match self {
+            Objective::Makespan => Some(0),
+            Objective::TotalFlowTime => Some(job.release),
+            Objective::TotalTardiness | Objective::MaxTardiness | Objective::TardyJobs => job.due,
+        }
+    }
+
     /// The value of two sets of jobs together, given the value of each. No jobs have the value 0.
     pub fn combine(self, one: i64, other: i64) -> i64 {
         if self.is_sum() { one.saturating_add(other) } else { one.max(other) }

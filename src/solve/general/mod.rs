@@ -23,7 +23,7 @@ use incumbent::Incumbent;
 use problem::Problem;
 
 use super::search::{Search, Verdict};
-use crate::shop::{Instance, Objective, Schedule};
+use crate::shop::{Instance, Schedule};
 
 /// Effort, counted in steps and weighted to be about a nanosecond each. Duties take turns by work
 /// and not by the clock, so that a run on one thread is repeatable.
@@ -60,12 +60,10 @@ fn begin<'a>(
     let stop = || search.should_stop();
     let raise = |(value, makespan): (i64, i64)| {
         search.raise_makespan_bound(makespan * problem.unit);
-        if problem.objective != Objective::Makespan {
-            search.raise_bound(value * problem.value_unit());
-        }
+        search.raise_bound(value * problem.value_unit());
     };
     let bounds = Bounds::new(problem);
-    raise(bounds.quick());
+    raise(bounds.quick);
     let first = resumed.map(|schedule| problem.import(schedule));
     let first = first.unwrap_or_else(|| construct::dispatch(problem, stop));
     let incumbent = Incumbent::new(search, problem, first);

@@ -5,10 +5,10 @@
 
 use fastrand::Rng;
 
-use super::improve::{Annealer, Goal};
+use super::Work;
+use super::improve::{Annealer, Cooling, Goal};
 use super::incumbent::Incumbent;
 use super::problem::Plan;
-use super::{SLICE, Work};
 use crate::shop::Objective;
 
 /// The work for each pair of an operation that may move and any other, and the most in all.
@@ -85,10 +85,9 @@ fn anneal(incumbent: &Incumbent<'_>, goal: Goal, movable: Vec<u32>, plan: &Plan,
     }
     let mut annealer = Annealer::new(problem, goal, movable, Rng::with_seed(search.options.seed));
     annealer.start(plan);
-    let mut work = 0;
-    while work < budget && !is_done(&annealer.best) && !search.is_interrupted() {
-        let temperature = HOT * (COLD / HOT).powf(work as f64 / budget as f64);
-        work += annealer.advance(SLICE.min(budget / 16 + 1), temperature);
+    let mut cooling = Cooling::new(HOT, COLD, budget);
+    while !cooling.is_finished() && !is_done(&annealer.best) && !search.is_interrupted() {
+        cooling.step(&mut annealer);
     }
     incumbent.offer(&annealer.best);
 }

@@ -24,17 +24,15 @@ use crate::shop::{Objective, Time};
 pub struct Bounds<'a> {
     problem: &'a Problem<'a>,
     windows: Windows,
+    /// The value and the makespan if every job had the shop to itself, and each pool's load with
+    /// the least that must precede and follow it.
+    pub quick: (i64, Time),
 }
 
 impl<'a> Bounds<'a> {
+    /// It takes linear time.
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        Self { problem, windows: Windows::new(problem) }
-    }
-
-    /// The value and the makespan if every job had the shop to itself, and each pool's load with
-    /// the least that must precede and follow it. It takes linear time.
-    pub fn quick(&self) -> (i64, Time) {
-        let Self { problem, windows } = self;
+        let windows = Windows::new(problem);
         let mut pools = vec![(Time::MAX, 0, Time::MAX); problem.pools().len()];
         for op in (0..problem.ops.len()).filter(|&op| problem.ways(op).len() == 1) {
             let way = problem.way(problem.way_numbers(op).start);
@@ -47,14 +45,15 @@ impl<'a> Bounds<'a> {
             head + (load - 1) / machines.len() as Time + 1 + tail
         });
         let (value, makespan) = problem.score(windows.job_ends.iter().copied());
-        (value, spans.fold(makespan, Time::max))
+        let quick = (value, spans.fold(makespan, Time::max));
+        Self { problem, windows, quick }
     }
 
     /// Bounds on the value and the makespan from the sets of machines that operations compete for,
     /// or from as many as there is time for.
     pub fn thorough(&self, stop: impl Fn() -> bool) -> (i64, Time) {
         let problem = self.problem;
-        let (mut value, mut makespan) = self.quick();
+        let (mut value, mut makespan) = self.quick;
         let bottlenecks = bottlenecks::find(problem, &stop);
         let changeovers = Changeovers::new(problem);
         let largest = |objective, known| {
@@ -83,7 +82,7 @@ impl<'a> Bounds<'a> {
         changeovers: &Changeovers,
         stop: impl Fn() -> bool,
     ) -> Time {
-        let Self { problem, windows } = self;
+        let Self { problem, windows, .. } = self;
         let task = |op: usize| {
             let delivery = windows.tails[op] + deliveries[problem.job_of(op)]?;
             let (release, duration) = (windows.heads[op], problem.ops[op].duration);

@@ -30,12 +30,11 @@ pub fn excess(problem: &Problem, windows: &Windows, bottleneck: &Bottleneck) -> 
     let visit = |ops: &[u32]| {
         let (job, ops) = (problem.job_of(ops[0] as usize), ops.iter().map(|&op| op as usize));
         let (terms, tail) = (problem.terms(job), ops.clone().map(|op| windows.tails[op]).min()?);
-        let is_flow = problem.objective == Objective::TotalFlowTime;
         Some(Visit {
             release: ops.clone().map(|op| windows.heads[op]).min()?,
             duration: ops.map(|op| problem.ops[op].duration).sum(),
             earliest_end: windows.job_ends[job] - tail,
-            due: if is_flow { terms.release } else { terms.due? } - tail,
+            due: problem.objective.costs_from(terms)? - tail,
             weight: terms.weight,
         })
     };

@@ -43,7 +43,7 @@ fn the_preemptive_bound_sees_late_jobs_that_the_load_hides() {
     // Two operations of 5 reach machine 0 at time 10. A third, of 1, is there from the start.
     let late = |first| job(Flow, [(first, 10), (0, 5)]);
     let instance = instance([late(1), late(2), job(Flow, [(0, 1)])]);
-    assert_eq!((Bounds::new(&Problem::new(&instance)).quick().1, bounds(&instance).1), (15, 20));
+    assert_eq!((Bounds::new(&Problem::new(&instance)).quick.1, bounds(&instance).1), (15, 20));
 }
 
 #[test]

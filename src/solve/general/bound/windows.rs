@@ -45,10 +45,7 @@ impl Windows {
         let mut deliveries = vec![None; self.job_ends.len()];
         let mut from_starts = vec![None; if problem.has_links() { deliveries.len() } else { 0 }];
         for job in (0..deliveries.len()).rev() {
-            let own = match objective {
-                Objective::Makespan => Some(0),
-                _ => problem.terms(job).due.map(|due| -due),
-            };
+            let own = objective.costs_from(problem.terms(job)).map(|since| -since);
             let others = problem.successors(job).iter().map(|&next| from_starts[next as usize]);
             deliveries[job] = others.fold(own, Option::max);
             if let Some(from_start) = from_starts.get_mut(job) {

@@ -80,10 +80,7 @@ fn targets(problem: &Problem, lengths: &[Time], pace: f64) -> Vec<Time> {
     }
     let last_due = jobs.clone().filter_map(|job| problem.terms(job).due).fold(0, Time::max);
     let never = last_due + lengths.iter().sum::<Time>();
-    let due = |job| match problem.objective {
-        Objective::TotalFlowTime => problem.terms(job).release,
-        _ => problem.terms(job).due.unwrap_or(never),
-    };
+    let due = |job| problem.objective.costs_from(problem.terms(job)).unwrap_or(never);
     if !problem.objective.is_sum() {
         return jobs.map(due).collect();
     }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::anneal::{Annealer, Goal};
+use super::anneal::{Annealer, Cooling, Goal};
 use super::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
@@ -72,34 +72,29 @@ impl<'a> Annealing<'a> {
 /// A brief run, which settles a schedule for a population.
 pub struct BriefRun<'a> {
     pub annealer: Annealer<'a>,
-    done: Work,
-    budget: Work,
+    cooling: Cooling,
 }
 
 impl<'a> BriefRun<'a> {
     pub fn new(problem: &'a Problem<'a>, rng: Rng) -> Self {
         Self {
             annealer: Annealer::new(problem, Goal::Improve, Vec::new(), rng),
-            done: 0,
-            budget: 0,
+            cooling: Cooling::default(),
         }
     }
 
     pub fn start(&mut self, plan: &Plan, budget: Work) {
         self.annealer.start(plan);
-        (self.done, self.budget) = (0, budget);
+        self.cooling = Cooling::new(BRIEF_HOT, BRIEF_COLD, budget);
     }
 
     pub fn is_finished(&self) -> bool {
-        self.done >= self.budget
+        self.cooling.is_finished()
     }
 
     /// Does a slice of work, or less.
     pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Work {
-        let progress = self.done as f64 / self.budget as f64;
-        let temperature = BRIEF_HOT * (BRIEF_COLD / BRIEF_HOT).powf(progress);
-        let work = self.annealer.advance(SLICE.min(self.budget / 16 + 1), temperature);
-        self.done += work;
+        let work = self.cooling.step(&mut self.annealer);
         incumbent.offer(&self.annealer.best);
         work
     }

@@ -22,7 +22,7 @@ mod tabu;
 mod tests;
 mod whole_jobs;
 
-pub use anneal::{Annealer, Goal};
+pub use anneal::{Annealer, Cooling, Goal};
 use annealing::{Annealing, BriefRun};
 pub use epoch::Epoch;
 use evolution::{Budget, Evolution};

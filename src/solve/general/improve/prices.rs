@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::epoch::Epoch;
 use super::{MAX_EVOLVED, gaps};
-use crate::shop::{Objective, Time};
+use crate::shop::Time;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
@@ -230,9 +230,8 @@ impl<'a> Prices<'a> {
     /// The delay of a job's end at which its cells and its own cost come to the least.
     fn cheapest_end(&self, job: usize, costs: &[f32], length: usize) -> usize {
         let (objective, terms) = (self.problem.objective, self.problem.terms(job));
-        let since =
-            if objective == Objective::TotalFlowTime { Some(terms.release) } else { terms.due };
-        let Some(since) = since.filter(|_| objective.is_sum()) else { return costs.len() - 1 };
+        let since = objective.costs_from(terms).filter(|_| objective.is_sum());
+        let Some(since) = since else { return costs.len() - 1 };
         let (rate, late) = (
             terms.weight as f32 / self.mean_weight,
             length as f32 - (since as f64 / self.cell) as f32,

@@ -2,6 +2,7 @@
 //!
 //! Each move is judged exactly, by working out again the ends that follow it.
 
+mod cooling;
 mod energy;
 mod graph;
 mod moves;
@@ -10,6 +11,7 @@ mod tests;
 
 use fastrand::Rng;
 
+pub use self::cooling::Cooling;
 use self::energy::{Energy, Tally};
 use self::graph::Graph;
 use self::moves::Moves;

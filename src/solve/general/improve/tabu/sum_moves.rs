@@ -8,7 +8,7 @@
 use fastrand::Rng;
 
 use super::graph::{Graph, Move};
-use crate::shop::{Objective, Time};
+use crate::shop::Time;
 use crate::solve::general::problem::{JOB, MACHINE, Problem, Side};
 
 /// The moves of one pass. More of them find a better move, but not in proportion to their cost.
@@ -47,8 +47,7 @@ impl SumMoves {
         let weight_bits = bits(jobs.clone().map(|job| problem.terms(job).weight).max());
         let job = |job: usize| {
             let terms = problem.terms(job);
-            let is_flow = problem.objective == Objective::TotalFlowTime;
-            let since = if is_flow { terms.release } else { terms.due? };
+            let since = problem.objective.costs_from(terms)?;
             let weight = (terms.weight + (1 << weight_bits) - 1) >> weight_bits;
             Some(((problem.ops.len() + problem.machines + job) as u32, since, weight as i16))
         };

@@ -58,11 +58,7 @@ impl Variables<'_> {
     /// Ties a job's end to the value, or returns its term of the sum that is.
     fn post_cost(&mut self, model: &mut Model, job: usize, end: Var, deadline: Time) -> LinSum {
         let (objective, terms) = (self.problem.objective, self.problem.terms(job));
-        let since = match objective {
-            Objective::TotalFlowTime => Some(terms.release),
-            Objective::Makespan => None,
-            _ => terms.due,
-        };
+        let since = objective.costs_from(terms).filter(|_| end != self.value);
         let Some(since) = since else { return LinSum::zero() };
         if !objective.is_sum() {
             model.enforce_if(Lit::TRUE, leq(end + -since, self.value));
