@@ -1,11 +1,10 @@
-//! Runs of the annealer from hot to cold: one for each epoch, or many brief ones for a population.
+//! One run of the annealer from hot to cold for each epoch.
 
 use fastrand::Rng;
 
-use super::anneal::{Annealer, Cooling, Goal};
+use super::anneal::{Annealer, Goal};
 use super::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
-use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
 
 /// The temperature at a run's start and end, in mean durations of a job of mean weight.
@@ -18,10 +17,6 @@ const LAST_STEPS: f64 = 0.005;
 /// A run with less time than this for each squared operation starts cooler in proportion: it could
 /// not make up for what the heat destroys.
 const FULL_HEAT_SECONDS: f64 = 5e-6;
-
-/// The temperature at the start and the end of a brief run.
-const BRIEF_HOT: f64 = 0.23;
-const BRIEF_COLD: f64 = 0.02;
 
 /// The work for each operation between two offers, so that a huge shop is not only exported.
 const OFFER_INTERVAL: Work = 1000;
@@ -66,36 +61,5 @@ impl<'a> Annealing<'a> {
             incumbent.offer(&self.annealer.best);
             self.unoffered = 0;
         }
-    }
-}
-
-/// A brief run, which settles a schedule for a population.
-pub struct BriefRun<'a> {
-    pub annealer: Annealer<'a>,
-    cooling: Cooling,
-}
-
-impl<'a> BriefRun<'a> {
-    pub fn new(problem: &'a Problem<'a>, rng: Rng) -> Self {
-        Self {
-            annealer: Annealer::new(problem, Goal::Improve, Vec::new(), rng),
-            cooling: Cooling::default(),
-        }
-    }
-
-    pub fn start(&mut self, plan: &Plan, budget: Work) {
-        self.annealer.start(plan);
-        self.cooling = Cooling::new(BRIEF_HOT, BRIEF_COLD, budget);
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.cooling.is_finished()
-    }
-
-    /// Does a slice of work, or less.
-    pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Work {
-        let work = self.cooling.step(&mut self.annealer);
-        incumbent.offer(&self.annealer.best);
-        work
     }
 }

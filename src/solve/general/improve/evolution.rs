@@ -7,12 +7,12 @@ use std::sync::{Mutex, PoisonError};
 
 use fastrand::Rng;
 
+use super::brief_run::BriefRun;
 use super::epoch::Epoch;
 use super::gaps;
 use super::population::{Elite, Population};
-use super::tabu::{self, Tabu};
+use super::tabu;
 use crate::solve::general::Work;
-use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
 
 /// The population's size is the root of the epoch's iterations over this: about 35 members for
@@ -38,6 +38,11 @@ const SHIFT_SHARE: f64 = 0.6;
 /// The runs of annealing for each member in an epoch.
 const ANNEALED_GENERATIONS: f64 = 120.0;
 
+/// Resequencing gains more from crossing good schedules than from moving jobs. So its population is
+/// this many times as large, over as many times fewer generations, and fewer runs move a job.
+const RESEQUENCED_SCALE: f64 = 2.0;
+const RESEQUENCED_SHIFT_SHARE: f64 = 0.25;
+
 /// The population that all threads share, and the number of its epoch.
 #[derive(Default)]
 pub struct Evolution(Mutex<(u32, Population)>);
@@ -49,26 +54,33 @@ pub struct Budget {
     pub patience: u32,
     /// The work of each run of annealing, where that takes the tabu search's place.
     pub annealing: Work,
-    is_brief: bool,
+    /// If the searches are brief, the share of them that start from one member.
+    shift_share: Option<f64>,
 }
 
 impl Budget {
-    pub fn new(incumbent: &Incumbent<'_>, epoch: Epoch, threads: usize) -> Self {
-        let (problem, ops) = (incumbent.problem, incumbent.problem.ops.len());
-        let is_sum = problem.objective.is_sum();
+    /// For the tabu search, unless a brief `run` takes its place.
+    pub fn new(problem: &Problem, run: Option<&BriefRun>, epoch: Epoch, threads: usize) -> Self {
+        let (ops, is_sum) = (problem.ops.len(), problem.objective.is_sum());
+        let (scale, shift_share) = match run {
+            Some(BriefRun::Resequencing(_)) => (RESEQUENCED_SCALE, RESEQUENCED_SHIFT_SHARE),
+            _ => (1.0, SHIFT_SHARE),
+        };
         let has_groups_alone =
             problem.has_choices() && (0..ops).all(|op| problem.ways(op).len() == 1);
         let slowdown = if problem.has_choices() || is_sum { SLOWDOWN } else { 1.0 };
         let iteration = tabu::iteration_work(ops, ops / 8) as f64 * slowdown * 1e-9;
         let iterations = epoch.seconds * threads as f64 / iteration;
-        let size = (iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
-        let is_brief = is_sum || has_groups_alone || !Tabu::suits(problem);
+        let size = (scale * iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
+        let is_brief = is_sum || has_groups_alone || run.is_some();
         let patience = match is_brief {
             true => (iterations / size / BRIEF_GENERATIONS).clamp(10.0, 1e6),
             false => (iterations / size / GENERATIONS).clamp(200.0, 1e6),
         };
-        let annealing = (iterations * iteration * 1e9 / size / ANNEALED_GENERATIONS) as Work + 1;
-        Self { size: size as usize, patience: patience as u32, annealing, is_brief }
+        let annealing =
+            (iterations * iteration * 1e9 / size * scale / ANNEALED_GENERATIONS) as Work + 1;
+        let shift_share = is_brief.then_some(shift_share);
+        Self { size: size as usize, patience: patience as u32, annealing, shift_share }
     }
 }
 
@@ -93,10 +105,10 @@ impl Evolution {
         }
         let [from, to] = population.parents(rng)?;
         drop(guard);
-        if !budget.is_brief {
+        let Some(shift_share) = budget.shift_share else {
             return Some(from.relink(&to, problem, rng));
-        }
-        let child = match rng.f64() < SHIFT_SHARE {
+        };
+        let child = match rng.f64() < shift_share {
             true => from.shift_jobs(problem, rng),
             false => from.relink(&to, problem, rng),
         };

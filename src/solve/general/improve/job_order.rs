@@ -30,12 +30,12 @@ const CHOICE_WORK: Work = 4;
 
 /// The shape of a flow line.
 pub struct FlowLine {
-    steps: usize,
+    pub steps: usize,
     /// The operations' choices, and where each operation's begin.
     choices: Vec<Choice>,
     starts: Vec<u32>,
     /// By step.
-    machines: Vec<Vec<u32>>,
+    pub machines: Vec<Vec<u32>>,
 }
 
 impl FlowLine {

@@ -2,11 +2,13 @@
 //!
 //! Where a start depends on nothing but the two ends before it, the [`tabu`] search does most of the
 //! work: within an [`evolution`] on shops of ordinary size, and in a [`sweep`] on huge classic ones.
-//! Everywhere else [`annealing`] does, on small shops within an evolution too. The first part of each [`epoch`] may go to a search that moves
-//! [`whole_jobs`].
+//! On a flow line of groups [`resequencing`] takes its place. Everywhere else [`annealing`] does, on
+//! small shops within an evolution too. The first part of each [`epoch`] may go to a search that
+//! moves [`whole_jobs`].
 
 mod anneal;
 mod annealing;
+mod brief_run;
 mod epoch;
 mod evolution;
 mod gaps;
@@ -16,6 +18,7 @@ mod job_order;
 mod order;
 mod population;
 mod prices;
+mod resequencing;
 mod sweep;
 mod tabu;
 #[cfg(test)]
@@ -23,11 +26,13 @@ mod tests;
 mod whole_jobs;
 
 pub use anneal::{Annealer, Cooling, Goal};
-use annealing::{Annealing, BriefRun};
+use annealing::Annealing;
+use brief_run::BriefRun;
 pub use epoch::Epoch;
 use evolution::{Budget, Evolution};
 use fastrand::Rng;
 use job_order::FlowLine;
+use resequencing::Resequencing;
 use sweep::Sweep;
 use tabu::Tabu;
 pub use tabu::Totals;
@@ -77,7 +82,7 @@ impl<'a> Shared<'a> {
 /// The search that moves single operations.
 enum Method<'a> {
     /// Of tabu searches, or else of these brief runs of annealing.
-    Evolution(Option<Box<BriefRun<'a>>>),
+    Evolution(Option<BriefRun<'a>>),
     Sweep(Sweep),
     Annealing(Box<Annealing<'a>>),
 }
@@ -109,9 +114,11 @@ impl<'a> Improver<'a> {
             if !problem.has_choices() || problem.ops.len() <= MAX_DESCENDED {
                 tabu.start_from(problem, &incumbent.best(), 2 * problem.ops.len() as u32);
             }
-            Method::Evolution(None)
+            let line = shared.line.as_ref();
+            let search = line.and_then(|line| Resequencing::new(problem, line, rng.fork()));
+            Method::Evolution(search.map(|search| BriefRun::Resequencing(search.into())))
         } else if problem.ops.len() <= MAX_EVOLVED_ANNEALED {
-            Method::Evolution(Some(BriefRun::new(problem, rng.fork()).into()))
+            Method::Evolution(Some(BriefRun::annealing(problem, rng.fork())))
         } else if problem.is_classic() {
             Method::Sweep(Sweep::new(problem, rng.fork()))
         } else {
@@ -146,7 +153,11 @@ impl<'a> Improver<'a> {
             None => {}
         }
         match &mut self.method {
-            Method::Evolution(Some(run)) if !run.is_finished() => run.step(incumbent),
+            Method::Evolution(Some(run)) if !run.is_finished() => {
+                let work = run.step();
+                incumbent.offer(run.best());
+                work
+            }
             Method::Evolution(_) => self.breed(epoch, threads),
             Method::Sweep(sweep) => sweep.turn(incumbent, &mut self.tabu),
             Method::Annealing(annealing) => annealing.step(incumbent, epoch),
@@ -163,9 +174,9 @@ impl<'a> Improver<'a> {
     /// Hands the last search's result to the population, and starts the next.
     fn breed(&mut self, epoch: Epoch, threads: usize) -> Work {
         let (incumbent, problem) = (self.incumbent, self.incumbent.problem);
-        let budget = Budget::new(incumbent, epoch, threads);
         let run = if let Method::Evolution(run) = &mut self.method { run.as_mut() } else { None };
-        let last = run.as_ref().map_or(&self.tabu.best, |run| &run.annealer.best);
+        let budget = Budget::new(problem, run.as_deref(), epoch, threads);
+        let last = run.as_deref().map_or(&self.tabu.best, BriefRun::best);
         let result = self.began.take().map(|began| (began, last));
         let child = self.shared.evolution.breed(problem, result, (epoch, &budget), &mut self.rng);
         let start = child.map(|plan| (plan, 0)).or_else(|| match &mut self.whole_jobs {

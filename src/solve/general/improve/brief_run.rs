@@ -1,0 +1,56 @@
+//! The brief runs of annealing that settle a schedule for a population, in the tabu search's place.
+
+use fastrand::Rng;
+
+use super::anneal::{Annealer, Cooling, Goal};
+use super::resequencing::Resequencing;
+use crate::solve::general::Work;
+use crate::solve::general::problem::{Plan, Problem};
+
+/// The annealer's temperature at the start and the end.
+const HOT: f64 = 0.23;
+const COLD: f64 = 0.02;
+
+pub enum BriefRun<'a> {
+    Annealing(Box<Annealer<'a>>, Cooling),
+    Resequencing(Box<Resequencing<'a>>),
+}
+
+impl<'a> BriefRun<'a> {
+    pub fn annealing(problem: &'a Problem<'a>, rng: Rng) -> Self {
+        let annealer = Annealer::new(problem, Goal::Improve, Vec::new(), rng);
+        Self::Annealing(annealer.into(), Cooling::default())
+    }
+
+    pub fn start(&mut self, plan: &Plan, budget: Work) {
+        match self {
+            Self::Annealing(annealer, cooling) => {
+                annealer.start(plan);
+                *cooling = Cooling::new(HOT, COLD, budget);
+            }
+            Self::Resequencing(search) => search.start(plan, budget),
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        match self {
+            Self::Annealing(_, cooling) => cooling.is_finished(),
+            Self::Resequencing(search) => search.is_finished(),
+        }
+    }
+
+    /// Does a slice of work, or less.
+    pub fn step(&mut self) -> Work {
+        match self {
+            Self::Annealing(annealer, cooling) => cooling.step(annealer),
+            Self::Resequencing(search) => search.step(),
+        }
+    }
+
+    pub fn best(&self) -> &Plan {
+        match self {
+            Self::Annealing(annealer, _) => &annealer.best,
+            Self::Resequencing(search) => &search.best,
+        }
+    }
+}
