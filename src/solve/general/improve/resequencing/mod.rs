@@ -152,7 +152,8 @@ mod tests {
             let operations = names.clone().map(|name| OperationSpec::new(name, rng.i64(1..30)));
             JobSpec::new("", JobKind::Flow, operations.collect())
         };
-        let mut spec = InstanceSpec::new("", (0..jobs).map(job).collect());
+        let mut spec =
+            InstanceSpec::new("", (0..jobs).map(job).collect()).with_machines(names.clone());
         spec.groups =
             names.zip(sizes).map(|(name, &size)| GroupSpec::counted(name, size)).collect();
         spec
