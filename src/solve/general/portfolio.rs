@@ -39,7 +39,7 @@ const SMALL_MODEL: usize = 2500;
 const SMALL_SUM_MODEL: usize = 900;
 
 /// In models up to this size, which covers an open shop of 20 jobs on 20 machines, the prover finds
-/// schedules and proofs once the gap is this small.
+/// schedules and proofs once the gap is this small. In a model half as large it may be twice as wide.
 const MEDIUM_MODEL: usize = 10_000;
 const CLOSE_GAP: f64 = 0.01;
 
@@ -188,7 +188,8 @@ impl<'a> Worker<'a> {
         }
         let is_sum = self.incumbent.problem.objective.is_sum();
         let is_small = size <= if is_sum { SMALL_SUM_MODEL } else { SMALL_MODEL };
-        let is_close = size <= MEDIUM_MODEL && ((value - bound) as f64) < CLOSE_GAP * value as f64;
+        let close_gap = CLOSE_GAP * MEDIUM_MODEL as f64 / size as f64;
+        let is_close = size <= MEDIUM_MODEL && ((value - bound) as f64) < close_gap * value as f64;
         let is_stale = epoch.number > self.seen.1 + 1;
         let is_early = self.thread == 0 && self.proving < FIRST_TRY.min((self.limit * 1e8) as Work);
         if is_small && is_stale {

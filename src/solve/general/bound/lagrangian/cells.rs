@@ -4,8 +4,6 @@
 //! the cells from that of its start to that of its end, the last left out. So what does not overlap
 //! in a schedule does not overlap in cells, and whatever follows still follows.
 
-use std::ops::Range;
-
 use foldhash::HashMap;
 
 use crate::shop::Time;
@@ -17,8 +15,7 @@ pub struct Classes {
     of_machines: Vec<Option<usize>>,
     /// By pool, the classes of its machines.
     of_pools: Vec<Vec<usize>>,
-    /// By class, its number of machines.
-    sizes: Vec<usize>,
+    count: usize,
 }
 
 impl Classes {
@@ -31,23 +28,21 @@ impl Classes {
             machines.iter().for_each(|&machine| memberships[machine as usize].push(pool));
         }
         let mut of_pools = vec![Vec::new(); is_used.len()];
-        let (mut numbers, mut sizes) = (HashMap::default(), Vec::new());
+        let mut numbers = HashMap::default();
         let mut classify = |pools: Vec<usize>| {
-            let class = *numbers.entry(pools).or_insert_with_key(|pools| {
-                pools.iter().for_each(|&pool| of_pools[pool].push(sizes.len()));
-                sizes.push(0);
-                sizes.len() - 1
-            });
-            sizes[class] += 1;
-            class
+            let next = numbers.len();
+            *numbers.entry(pools).or_insert_with_key(|pools| {
+                pools.iter().for_each(|&pool| of_pools[pool].push(next));
+                next
+            })
         };
         let of_machines = memberships.into_iter();
         let of_machines = of_machines.map(|it| (!it.is_empty()).then(|| classify(it))).collect();
-        Self { of_machines, of_pools, sizes }
+        Self { of_machines, of_pools, count: numbers.len() }
     }
 
     pub fn count(&self) -> usize {
-        self.sizes.len()
+        self.count
     }
 
     /// The classes that a way can take. One that takes no time is free in any, so the first serves.
@@ -72,17 +67,20 @@ impl Cells {
 
     /// Class by class and cell by cell, the machines that are up.
     pub fn capacities(self, problem: &Problem, classes: &Classes) -> Vec<i32> {
-        let full = classes.sizes.iter().map(|&size| vec![size as i32; self.priced]);
-        let mut capacities = full.collect::<Vec<_>>();
+        let mut changes = vec![0; classes.count() * self.priced];
         for (machine, class) in (0..).zip(&classes.of_machines) {
             let Some(class) = *class else { continue };
-            let (free, mut since) = (problem.free[machine as usize], 0);
-            for Range { start, end } in [0..free].iter().chain(problem.downtime(machine)) {
-                let [start, end] = [start, end].map(|&it| self.of(it).clamp(since, self.priced));
-                capacities[class][start..end].iter_mut().for_each(|it| *it -= 1);
-                since = end;
+            let row = &mut changes[class * self.priced..][..self.priced];
+            let free = problem.free[machine as usize];
+            let spells = problem.downtime(machine).iter();
+            let spells = spells.flat_map(|it| [(it.start.max(free), -1), (it.end.max(free), 1)]);
+            for (time, change) in spells.chain([(free, 1)]) {
+                row.get_mut(self.of(time)).into_iter().for_each(|it| *it += change);
             }
         }
-        capacities.concat()
+        for row in changes.chunks_mut(self.priced) {
+            (1..row.len()).for_each(|cell| row[cell] += row[cell - 1]);
+        }
+        changes
     }
 }

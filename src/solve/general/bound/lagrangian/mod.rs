@@ -27,8 +27,8 @@ const ROUNDS: f64 = 100.0;
 /// The prices, and the cells that one job looks at, number at most this: about 100 MB, and 10 ms.
 const MAX_CELLS: f64 = 2e6;
 
-/// With more machines than this to choose from in all, even laying out the routes takes too long.
-const MAX_CHOICES: usize = 200_000;
+/// With more choices of machine or steps of routes than this, laying them out would hold up a cancel.
+const MAX_STEPS: usize = 100_000;
 
 /// The work of a cell in a job's table, and the share of the horizon that a job looks at.
 const TABLE_WORK: f64 = 1.5;
@@ -71,14 +71,15 @@ impl<'a> Lagrangian<'a> {
     /// Nothing if the objective is no sum, or this much work is too little for the problem.
     pub fn new(problem: &'a Problem<'a>, known: &Plan, budget: f64) -> Option<Self> {
         let mut choices = (0..problem.ops.len()).flat_map(|op| problem.choices(op));
-        if !problem.objective.is_sum() || choices.nth(MAX_CHOICES).is_some() {
+        if !problem.objective.is_sum() || choices.nth(MAX_STEPS).is_some() {
             return None;
         }
         let classes = Some(Classes::new(problem)).filter(|classes| classes.count() > 0)?;
         let steps =
             (0..problem.jobs().len()).map(|job| Route::steps(problem, &classes, job) as f64);
+        let all_steps = Some(steps.clone().sum::<f64>()).filter(|&it| it <= MAX_STEPS as f64)?;
         let (horizon, mean) = (known.makespan as f64, problem.mean_duration());
-        let rows = LOOKED_AT * steps.clone().sum::<f64>() + (CELL_WORK * classes.count()) as f64;
+        let rows = LOOKED_AT * all_steps + (CELL_WORK * classes.count()) as f64;
         let (work, largest) =
             (TABLE_WORK * rows * horizon, steps.fold(classes.count() as f64, f64::max));
         let length = (work * ROUNDS / budget).max(largest * horizon / MAX_CELLS);

@@ -4,7 +4,9 @@ use fastrand::Rng;
 
 use super::*;
 use crate::shop::JobKind::Flow;
-use crate::shop::{Instance, InstanceSpec, JobSpec, Objective, OperationSpec};
+use crate::shop::{
+    DowntimeSpec, GroupSpec, Instance, InstanceSpec, JobSpec, Objective, OperationSpec,
+};
 use crate::solve::general::samples::{rules, serial_plan};
 
 #[test]
@@ -49,4 +51,18 @@ fn the_delays_on_two_machines_add_up() {
         search.step(optimum + 2, || false);
     }
     assert_eq!(search.bound, optimum);
+}
+
+#[test]
+fn a_machine_is_up_from_when_it_is_free_and_outside_its_downtime() {
+    let job = JobSpec::new("", Flow, vec![OperationSpec::new("M", 1)]);
+    let mut spec = InstanceSpec { now: 5, ..InstanceSpec::new("", vec![job]) };
+    spec.groups.push(GroupSpec::counted("M", 2));
+    for (start, end) in [(1, 7), (11, 14), (17, 40)] {
+        spec.downtime.push(DowntimeSpec { machine: Some("M 1".into()), start, end });
+    }
+    let instance = Instance::new(spec).unwrap();
+    let problem = Problem::new(&instance);
+    let capacities = Cells { length: 2, priced: 10 }.capacities(&problem, &Classes::new(&problem));
+    assert_eq!(capacities, [0, 0, 1, 2, 2, 1, 1, 2, 1, 1]);
 }
