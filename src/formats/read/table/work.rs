@@ -78,8 +78,9 @@ fn settle_routes(table: &mut Table<'_>) {
     };
     for at in table.find(may_be) {
         let (role, cells) = (table.columns[at].role, || table.texts(at).take(100));
-        let has_arrows =
-            cells().any(|text| text.contains(['>', '→']) && route_steps(text).count() > 1);
+        // A `>` that closes a `<` is a bracket in a name.
+        let is_arrowed = |text: &str| text.matches(['>', '→']).count() > text.matches('<').count();
+        let has_arrows = cells().any(|text| is_arrowed(text) && route_steps(text).count() > 1);
         let has_steps = |least| cells().any(|text| route_steps(text).count() >= least);
         let has_times = || cells().any(|text| route_steps(text).any(|(_, time)| time.is_some()));
         let names_columns =

@@ -236,3 +236,9 @@ fn what_cannot_be_told_is_refused_with_the_flag_that_tells() {
     let absent = work_with("job,time\nA,1", &with_columns(&[("Hue", Role::Ignore)]));
     assert_has(&absent, "--column names \"Hue\", but no column has that heading");
 }
+
+#[test]
+fn angle_brackets_in_a_machines_name_make_no_route() {
+    let sheet = "job,machine,duration\nA,<b>Saw</b>,5\nA,Lathe <old> 2,3";
+    assert_eq!(work(sheet), "A: <b>Saw</b> 5, Lathe <old> 2 3");
+}
