@@ -102,8 +102,10 @@ impl<'a> Encoding<'a> {
         let random_var_period =
             if self.number == 0 { 0 } else { RANDOM_PERIOD + self.number as u64 };
         let mut params = Params { random_var_period, ..Params::default() };
-        // Going against the incumbent fails sooner, which suits a proof. Going with it finds plans.
-        params.value_selection.take_opposite = self.number.is_multiple_of(2);
+        // Going against the incumbent fails sooner, which suits a proof. Going with it finds plans,
+        // with which the local search needs help where jobs choose their order. Provers alternate.
+        let has_flow_jobs_alone = problem.stages().len() == problem.ops.len();
+        params.value_selection.take_opposite = self.number.is_multiple_of(2) == has_flow_jobs_alone;
         let brancher: Brancher<String> = Box::new(ConflictBasedBrancher::with(choices, params));
         self.solver.set_brancher_boxed(brancher.with_restarts(RESTARTS.0, RESTARTS.1));
         // The brancher must know its variables before an assumption sets any of them.
@@ -168,6 +170,11 @@ impl<'a> Encoding<'a> {
         let is_large =
             self.variables.decisions.len() + self.problem.ops.len() > MAX_VARIABLES_IN_PLACE;
         is_large.then(|| std::mem::replace(&mut self.solver, Solver::new(Model::new())))
+    }
+
+    /// The Booleans that the search decides.
+    pub fn size(&self) -> usize {
+        self.variables.decisions.len()
     }
 
     pub fn conflicts(&self) -> u64 {

@@ -18,9 +18,10 @@ use super::{SLICE, Work};
 /// Conflicts allowed to the first probe. Each probe that fails makes the next one longer.
 const FIRST_PATIENCE: u64 = 20;
 
-/// At this gap, the main search has as many conflicts as the failed probe before it. A proof is the
-/// likelier the smaller the gap, so there it has more, up to this many times as many.
-const EVEN_GAP: f64 = 0.1;
+/// A proof is the harder, the wider the gap and the more Booleans there are. Where their product is
+/// this, the main search has as many conflicts as the failed probe before it. Where it is less, the
+/// main search has more in proportion, up to this many times as many.
+const EVEN_DIFFICULTY: f64 = 280.0;
 const MAX_MAIN_FACTOR: f64 = 8.0;
 
 pub struct Prover<'a> {
@@ -92,7 +93,8 @@ impl<'a> Prover<'a> {
     fn give_up(&mut self, incumbent: &Incumbent<'_>) {
         if self.probe.is_some() {
             let gap = (self.ceiling - incumbent.bound()) as f64 / self.ceiling as f64;
-            let factor = (EVEN_GAP / gap).min(MAX_MAIN_FACTOR);
+            let difficulty = gap * self.encoding.size() as f64;
+            let factor = (EVEN_DIFFICULTY / difficulty).min(MAX_MAIN_FACTOR);
             self.until = self.encoding.conflicts() + (factor * self.patience as f64) as u64;
             self.patience += self.patience / 2;
             self.stride /= 3.0;
