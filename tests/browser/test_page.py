@@ -193,6 +193,15 @@ def test_the_keyboard_alone_corrects_a_column_and_plans(page):
     expect(page.locator(".gantt .machine")).to_have_text(["Saw", "Lathe", "Mill"])
 
 
+def test_a_role_is_picked_by_typing_its_name(page, url):
+    page.goto(f"{url}files/workshop.csv")
+    role = page.get_by_label("Role of Drill")
+    role.focus()
+    page.keyboard.type("Ignore", delay=250)
+    expect(page.locator("#verdict")).to_contain_text("on 3 machines")
+    expect(role).to_have_value("Drill=ignore")
+
+
 def test_a_dropped_files_names_stay_text_and_every_view_fits_a_tablet(page, url):
     page.set_viewport_size({"width": 768, "height": 1024})
     drop = """([name, text]) => {

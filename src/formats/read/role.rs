@@ -149,7 +149,7 @@ roles! {
         Timed: "release, released, arrival, ready, earliest start, earliest, available, \
             availability, material ready, material available, job release, job arrival, \
             appointment, check in",
-        Anywhere: "arrival, earliest, earlier",
+        Anywhere: "arrival, arrives, earliest, earlier",
         Within: "release",
     }
     /// When the job should have ended.
@@ -172,7 +172,7 @@ roles! {
     After = "after" {
         Headings: "after, after job, after jobs, predecessor, predecessors, predecessor job, \
             depends on, dependency, dependencies, requires, prerequisite, prerequisites, \
-            preceded by, follows, vorganger",
+            preceded by, follows, must follow, comes after, vorganger",
     }
     /// What set-ups go by.
     Family = "family" {

@@ -5,6 +5,8 @@
   const POLL_MILLISECONDS = 700;
   // A form that is still here this long after it was sent may be sent again.
   const BUSY_MILLISECONDS = 15_000;
+  // A browser takes letters that follow one another within this time for one word.
+  const TYPING_MILLISECONDS = 1000;
   const main = document.querySelector("main");
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
@@ -89,7 +91,19 @@
     for (const fault of all("details .fault", choices)) fault.closest("details").open = true;
   }
 
-  choices?.addEventListener("change", readAgain);
+  // Each letter that is typed into a list changes it, and a fresh list would forget those before.
+  let typedAt = -Infinity;
+  let pause;
+  choices?.addEventListener("keydown", (event) => {
+    if (event.target.matches("select") && event.key.length === 1) typedAt = performance.now();
+  });
+  choices?.addEventListener("change", function readOnceTyped() {
+    const wait = typedAt + TYPING_MILLISECONDS - performance.now();
+    clearTimeout(pause);
+    if (wait <= 0) return readAgain();
+    reading?.abort();
+    pause = setTimeout(readOnceTyped, wait);
+  });
 
   addEventListener("submit", (event) => {
     const form = event.target;

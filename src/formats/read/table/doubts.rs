@@ -1,5 +1,7 @@
-//! Tells the user of the columns in a grid that may or may not be machines.
+//! Tells the user of the columns that may have been misjudged: in a grid those that may or may not be
+//! machines, and anywhere those that may state a rule under an unknown heading.
 
+use super::column::Column;
 use super::columns::Table;
 use crate::formats::read::role::Role;
 
@@ -54,6 +56,36 @@ pub fn remark(table: &mut Table<'_>) {
         }
     }
     warn_of_order(table, &machines);
+}
+
+/// A column under an unknown heading changes nothing in the plan. One of dates, or of other jobs'
+/// names, was probably meant to.
+pub fn warn_of_hidden_rules(table: &mut Table<'_>) {
+    let is_passed_over = |it: &Column<'_>| matches!(it.role, Some(Role::Carry | Role::Ignore));
+    let is_unknown = |it: &Column<'_>| it.heading.role.is_none() && !it.heading.text.is_empty();
+    let unknown = table.find(|it| is_passed_over(it) && is_unknown(it) && !it.is_given);
+    let job = table.ranked(Role::Job).first().copied().filter(|_| !unknown.is_empty());
+    let jobs = job.map(|at| table.values(&table.columns[at])).unwrap_or_default();
+    for at in unknown {
+        let cells = table.columns[at].cells;
+        // Some job has to come first, and leaves its cell empty.
+        let has_gaps = job.is_some_and(|job| table.texts(at).count() < table.texts(job).count());
+        let names_jobs = || {
+            table.texts(at).flat_map(|it| it.split([',', ';'])).all(|it| jobs.contains(it.trim()))
+        };
+        let advice = if cells.dates > cells.words + cells.times {
+            let [due, release] = [Role::Due, Role::Release].map(|role| table.flag(at, role));
+            format!("these dates; if they matter, add {due} or {release}")
+        } else if cells.are_mostly_words() && has_gaps && names_jobs() {
+            format!(
+                "these jobs' names; if they must end first, add {}",
+                table.flag(at, Role::After)
+            )
+        } else {
+            continue;
+        };
+        table.warn(at, format_args!("the plan takes no notice of {advice}"));
+    }
 }
 
 /// Programs sort "M10" before "M2", which is hardly the order in which jobs visit them.

@@ -1,6 +1,7 @@
 //! Settles the columns that a sheet's shape has no use for, so that none is dropped without a word.
 
 use super::columns::Table;
+use super::doubts;
 use crate::formats::read::account::Shape;
 use crate::formats::read::faults::quoted;
 use crate::formats::read::options::ReadOptions;
@@ -103,6 +104,7 @@ pub fn settle_work(table: &mut Table<'_>, options: &ReadOptions) {
         );
     }
     remark(table);
+    doubts::warn_of_hidden_rules(table);
 }
 
 /// For a sheet that has a use for these roles alone. Other numbers may well be rules.

@@ -242,3 +242,18 @@ fn angle_brackets_in_a_machines_name_make_no_route() {
     let sheet = "job,machine,duration\nA,<b>Saw</b>,5\nA,Lathe <old> 2,3";
     assert_eq!(work(sheet), "A: <b>Saw</b> 5, Lathe <old> 2 3");
 }
+
+#[test]
+fn dates_and_job_names_under_an_unknown_heading_earn_a_warning_that_stays() {
+    let warnings = |column: &str, [a, b]: [&str; 2], options: &ReadOptions| {
+        let sheet = format!("job,machine,time,{column}\nA,Saw,4,{a}\nB,Saw,6,{b}");
+        read_with(sheet, options).unwrap()[0].warnings().join("\n")
+    };
+    let (dates, usual) = (["", "2027-01-05 08:00"], ReadOptions::default());
+    assert_has(&warnings("Steel in", dates, &usual), "--column \"Steel in\"=release");
+    assert_has(&warnings("Behind", ["", "A"], &usual), "--column Behind=after");
+    assert_eq!(warnings("Steel in", dates, &with_columns(&[("Steel in", Role::Carry)])), "");
+    for (column, cells) in [("Order date", dates), ("Alias", ["A", "B"]), ("Bay", ["", "West"])] {
+        assert_eq!(warnings(column, cells, &usual), "", "{column}");
+    }
+}
