@@ -197,9 +197,9 @@ def test_a_role_is_picked_by_typing_its_name(page, url):
     page.goto(f"{url}files/workshop.csv")
     role = page.get_by_label("Role of Drill")
     role.focus()
-    page.keyboard.type("Ignore", delay=250)
+    page.keyboard.type("Due", delay=150)
     expect(page.locator("#verdict")).to_contain_text("on 3 machines")
-    expect(role).to_have_value("Drill=ignore")
+    expect(role).to_have_value("Drill (min)=due")
 
 
 def test_a_dropped_files_names_stay_text_and_every_view_fits_a_tablet(page, url):
