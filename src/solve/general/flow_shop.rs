@@ -31,7 +31,7 @@ impl FlowShop {
     pub fn recognise(problem: &Problem) -> Option<Self> {
         let (jobs, machines, ops) = (problem.jobs().len(), problem.machines, &problem.ops);
         if !problem.is_classic()
-            || problem.stages().len() < ops.len()
+            || !problem.has_flow_jobs_alone()
             || jobs * machines > MAX_CELLS_PER_OPERATION * ops.len()
         {
             return None;

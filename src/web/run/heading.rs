@@ -8,7 +8,7 @@ use crate::web::app::App;
 use crate::web::origin_labels::Origin;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{JUST_IN_TIME, Solved, Stored};
+use crate::web::stored::{JUST_IN_TIME, Solved, Stored, find_run};
 use crate::web::view::{Frame, Section, Visitor, badge, confirmed, count, moment, run_name};
 
 pub struct Heading {
@@ -26,21 +26,15 @@ impl Heading {
     pub async fn load(
         app: &App,
         visitor: Visitor,
-        run: &Run,
+        id: &str,
         query: Query,
     ) -> Result<Self, Problem> {
+        let run = find_run(app, &visitor, id).await?.run;
         let batch = app.backend.store.batch(&visitor.owner.0, run.id.batch).await?;
         let origin = Origin::of(&batch.labels);
         let upload = origin.as_ref().and_then(|it| app.uploads.find(&visitor.owner, &it.upload));
         let query = Query::default().and(JUST_IN_TIME, query.get(JUST_IN_TIME).unwrap_or_default());
-        Ok(Self {
-            visitor,
-            run: run.clone(),
-            origin,
-            kept_upload: upload.map(|it| it.id),
-            query,
-            batch,
-        })
+        Ok(Self { visitor, run, origin, kept_upload: upload.map(|it| it.id), query, batch })
     }
 
     /// Decodes the run's plan and hands it to `draw`, off the runtime.

@@ -18,7 +18,7 @@ pub use work_lists::work_lists;
 use super::app::App;
 use super::problem::Problem;
 use super::query::Query;
-use super::stored::{find_run, parse_id};
+use super::stored::parse_id;
 use super::view::Visitor;
 use crate::store::RunId;
 
@@ -28,9 +28,8 @@ pub async fn show(
     Path(id): Path<String>,
     query: Query,
 ) -> Result<Markup, Problem> {
-    let found = find_run(&app, &visitor, &id).await?;
-    let heading = heading::Heading::load(&app, visitor, &found.run, query).await?;
-    match found.run.status() {
+    let heading = heading::Heading::load(&app, visitor, &id, query).await?;
+    match heading.run.status() {
         Some(_) => result::show(&app, heading).await,
         None => progress::show(&app, heading).await,
     }

@@ -10,7 +10,7 @@ use crate::shop::Instance;
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{JUST_IN_TIME, Solved, find_run};
+use crate::web::stored::{JUST_IN_TIME, Solved};
 use crate::web::view::{Frame, Section, Visitor, drop_zone, run_name};
 
 pub async fn replan(
@@ -19,8 +19,7 @@ pub async fn replan(
     Path(id): Path<String>,
     query: Query,
 ) -> Result<Markup, Problem> {
-    let run = find_run(&app, &visitor, &id).await?.run;
-    let heading = Heading::load(&app, visitor, &run, query).await?;
+    let heading = Heading::load(&app, visitor, &id, query).await?;
     heading.draw(&app, |heading, solved| Ok(view(heading, solved))).await
 }
 

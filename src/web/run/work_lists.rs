@@ -9,7 +9,7 @@ use crate::formats::write::{Load, Plan, Task, changes, wording};
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{Solved, find_run};
+use crate::web::stored::Solved;
 use crate::web::view::{Visitor, count, warnings};
 
 /// The rows of one view. Further ones are a link away.
@@ -21,7 +21,6 @@ pub async fn work_lists(
     Path(id): Path<String>,
     query: Query,
 ) -> Result<Markup, Problem> {
-    let run = find_run(&app, &visitor, &id).await?.run;
     let number =
         |name| query.get(name).map_or(Some(0), |it| it.parse::<usize>().ok()?.checked_sub(1));
     let (machine, first) = (number("machine"), number("row").unwrap_or(0));
@@ -67,7 +66,7 @@ pub async fn work_lists(
             }
         }))
     };
-    Heading::load(&app, visitor, &run, query).await?.draw(&app, draw).await
+    Heading::load(&app, visitor, &id, query).await?.draw(&app, draw).await
 }
 
 fn percent(load: &Load) -> String {

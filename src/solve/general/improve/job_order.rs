@@ -43,7 +43,7 @@ impl FlowLine {
         let (count, steps) = (problem.ops.len(), problem.jobs().next()?.len());
         if problem.has_links()
             || steps < 2
-            || problem.stages().len() < count
+            || !problem.has_flow_jobs_alone()
             || problem.jobs().any(|job| job.len() != steps)
         {
             return None;

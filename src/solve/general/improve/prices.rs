@@ -74,7 +74,7 @@ impl<'a> Prices<'a> {
     /// Every job is made to end by `horizon`, if it can.
     pub fn new(problem: &'a Problem<'a>, horizon: Time, seconds: f64, rng: Rng) -> Option<Self> {
         let (count, jobs) = (problem.ops.len(), problem.jobs());
-        let pools = separate_pools(problem).filter(|_| problem.stages().len() == count)?;
+        let pools = separate_pools(problem).filter(|_| problem.has_flow_jobs_alone())?;
         let lengths = jobs.clone().enumerate().map(|(job, ops)| {
             let length: Time = ops.clone().map(|op| problem.span(op)).sum();
             (ops.len() as f64, problem.free[problem.machines + job] + length)

@@ -253,6 +253,11 @@ impl Problem<'_> {
         !self.has_choices() && self.is_reversible()
     }
 
+    /// Whether every job runs in a fixed order.
+    pub fn has_flow_jobs_alone(&self) -> bool {
+        self.stages().len() == self.ops.len()
+    }
+
     /// Whether every job may run in any order.
     pub fn is_open_shop(&self) -> bool {
         self.stages().len() == self.jobs().len()

@@ -104,8 +104,8 @@ impl<'a> Encoding<'a> {
         let mut params = Params { random_var_period, ..Params::default() };
         // Going against the incumbent fails sooner, which suits a proof. Going with it finds plans,
         // with which the local search needs help where jobs choose their order. Provers alternate.
-        let has_flow_jobs_alone = problem.stages().len() == problem.ops.len();
-        params.value_selection.take_opposite = self.number.is_multiple_of(2) == has_flow_jobs_alone;
+        params.value_selection.take_opposite =
+            self.number.is_multiple_of(2) == problem.has_flow_jobs_alone();
         let brancher: Brancher<String> = Box::new(ConflictBasedBrancher::with(choices, params));
         self.solver.set_brancher_boxed(brancher.with_restarts(RESTARTS.0, RESTARTS.1));
         // The brancher must know its variables before an assumption sets any of them.
