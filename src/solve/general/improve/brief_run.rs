@@ -11,6 +11,11 @@ use crate::solve::general::problem::{Plan, Problem};
 const HOT: f64 = 0.23;
 const COLD: f64 = 0.02;
 
+/// The runs for each member of a population in an epoch. Resequencing packs the jobs closer the longer
+/// it runs, and gains little from more generations.
+const ANNEALED_GENERATIONS: f64 = 120.0;
+const RESEQUENCED_GENERATIONS: f64 = 15.0;
+
 pub enum BriefRun<'a> {
     Annealing(Box<Annealer<'a>>, Cooling),
     Resequencing(Box<Resequencing<'a>>),
@@ -20,6 +25,18 @@ impl<'a> BriefRun<'a> {
     pub fn annealing(problem: &'a Problem<'a>, rng: Rng) -> Self {
         let annealer = Annealer::new(problem, Goal::Improve, Vec::new(), rng);
         Self::Annealing(annealer.into(), Cooling::default())
+    }
+
+    pub fn generations(&self) -> f64 {
+        match self {
+            Self::Annealing(..) => ANNEALED_GENERATIONS,
+            Self::Resequencing(_) => RESEQUENCED_GENERATIONS,
+        }
+    }
+
+    /// Whether a member with a job moved at random is worth a run. Few runs are better spent on crossings.
+    pub fn gains_from_shifts(&self) -> bool {
+        matches!(self, Self::Annealing(..))
     }
 
     pub fn start(&mut self, plan: &Plan, budget: Work) {

@@ -15,16 +15,16 @@ use super::tabu;
 use crate::solve::general::Work;
 use crate::solve::general::problem::{Plan, Problem};
 
-/// The population's size is the root of the epoch's iterations over this: about 35 members for
+/// The population's size is the root of the epoch's iterations over this: about 27 members for
 /// 30 jobs on 20 machines in 10 s on two threads. Size and patience both pay, and grow alike.
-const SIZE_DIVISOR: f64 = 100.0;
+const SIZE_DIVISOR: f64 = 130.0;
 
-/// Patience is cut so that an epoch has at most this many tabu searches for each member. From 15
-/// to 120 the results differ less than two seeds do.
-const GENERATIONS: f64 = 40.0;
+/// Patience is cut so that an epoch has at most this many tabu searches for each member. From 120
+/// to 500 the results differ less than two seeds do, and at 40 they are worse.
+const GENERATIONS: f64 = 170.0;
 
 /// The least distance between members at first, as a share of that between unrelated ones.
-const FIRST_SPACING: f64 = 0.7;
+const FIRST_SPACING: f64 = 0.4;
 
 /// How much longer an iteration takes when operations have a choice of machines, or under a sum.
 const SLOWDOWN: f64 = 3.0;
@@ -34,14 +34,6 @@ const SLOWDOWN: f64 = 3.0;
 /// member with a job moved.
 const BRIEF_GENERATIONS: f64 = 3000.0;
 const SHIFT_SHARE: f64 = 0.6;
-
-/// The runs of annealing for each member in an epoch.
-const ANNEALED_GENERATIONS: f64 = 120.0;
-
-/// Resequencing gains more from crossing good schedules than from moving jobs. So its population is
-/// this many times as large, over as many times fewer generations, and fewer runs move a job.
-const RESEQUENCED_SCALE: f64 = 2.0;
-const RESEQUENCED_SHIFT_SHARE: f64 = 0.25;
 
 /// The population that all threads share, and the number of its epoch.
 #[derive(Default)]
@@ -62,24 +54,21 @@ impl Budget {
     /// For the tabu search, unless a brief `run` takes its place.
     pub fn new(problem: &Problem, run: Option<&BriefRun>, epoch: Epoch, threads: usize) -> Self {
         let (ops, is_sum) = (problem.ops.len(), problem.objective.is_sum());
-        let (scale, shift_share) = match run {
-            Some(BriefRun::Resequencing(_)) => (RESEQUENCED_SCALE, RESEQUENCED_SHIFT_SHARE),
-            _ => (1.0, SHIFT_SHARE),
-        };
         let has_groups_alone =
             problem.has_choices() && (0..ops).all(|op| problem.ways(op).len() == 1);
         let slowdown = if problem.has_choices() || is_sum { SLOWDOWN } else { 1.0 };
         let iteration = tabu::iteration_work(ops, ops / 8) as f64 * slowdown * 1e-9;
         let iterations = epoch.seconds * threads as f64 / iteration;
-        let size = (scale * iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
+        let size = (iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
         let is_brief = is_sum || has_groups_alone || run.is_some();
         let patience = match is_brief {
             true => (iterations / size / BRIEF_GENERATIONS).clamp(10.0, 1e6),
             false => (iterations / size / GENERATIONS).clamp(200.0, 1e6),
         };
-        let annealing =
-            (iterations * iteration * 1e9 / size * scale / ANNEALED_GENERATIONS) as Work + 1;
-        let shift_share = is_brief.then_some(shift_share);
+        let runs = size * run.map_or(1.0, BriefRun::generations);
+        let annealing = (iterations * iteration * 1e9 / runs) as Work + 1;
+        let shifts_jobs = run.is_none_or(BriefRun::gains_from_shifts);
+        let shift_share = is_brief.then_some(if shifts_jobs { SHIFT_SHARE } else { 0.0 });
         Self { size: size as usize, patience: patience as u32, annealing, shift_share }
     }
 }

@@ -109,14 +109,15 @@ impl<'a> Improver<'a> {
         let mut rng = Rng::with_seed(incumbent.search.options.seed ^ (thread as u64) << 32);
         let mut tabu = Tabu::new(rng.fork());
         let most = if problem.is_open_shop() { MAX_EVOLVED_OPEN } else { MAX_EVOLVED };
-        let method = if Tabu::suits(problem) && problem.ops.len() <= most {
+        let line = shared.line.as_ref().filter(|_| Tabu::suits(problem));
+        let resequencing = line.and_then(|line| Resequencing::new(problem, line, rng.fork()));
+        let fits_population = problem.ops.len() <= most || resequencing.is_some();
+        let method = if Tabu::suits(problem) && fits_population {
             // A short descent gives the prover a tight limit at once, and ends many small shops.
             if !problem.has_choices() || problem.ops.len() <= MAX_DESCENDED {
                 tabu.start_from(problem, &incumbent.best(), 2 * problem.ops.len() as u32);
             }
-            let line = shared.line.as_ref();
-            let search = line.and_then(|line| Resequencing::new(problem, line, rng.fork()));
-            Method::Evolution(search.map(|search| BriefRun::Resequencing(search.into())))
+            Method::Evolution(resequencing.map(|search| BriefRun::Resequencing(search.into())))
         } else if problem.ops.len() <= MAX_EVOLVED_ANNEALED {
             Method::Evolution(Some(BriefRun::annealing(problem, rng.fork())))
         } else if problem.is_classic() {
@@ -147,7 +148,7 @@ impl<'a> Improver<'a> {
             self.whole_jobs =
                 WholeJobs::choose(incumbent, self.shared, (epoch, last), self.rng.fork());
         }
-        match self.whole_jobs.as_mut().map(|search| search.step(incumbent, epoch)) {
+        match self.whole_jobs.as_mut().map(|search| search.step(incumbent, epoch, is_evolved)) {
             Some(Ok(work)) => return work,
             Some(Err(rest)) => epoch = rest,
             None => {}

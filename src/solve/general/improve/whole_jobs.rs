@@ -9,6 +9,7 @@ use super::greedy::Greedy;
 use super::job_order::JobOrder;
 use super::prices::Prices;
 use super::tabu::Tabu;
+use crate::shop::Time;
 use crate::solve::general::Work;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::Plan;
@@ -16,7 +17,11 @@ use crate::solve::general::problem::Plan;
 /// The share of an epoch that each gets.
 const GREEDY_SHARE: f64 = 0.85;
 const JOB_ORDER_SHARE: f64 = 0.3;
-const PRICE_SHARE: f64 = 0.3;
+const PRICE_SHARE: f64 = 0.2;
+
+/// Prices aim at this share of the bound on the makespan. With any room above it they stay too low to
+/// sort the jobs.
+const PRICED_AIM: f64 = 0.99;
 
 /// With fewer jobs than this, the population finds their order as well as prices do.
 const MIN_PRICED_JOBS: usize = 18;
@@ -52,11 +57,10 @@ impl<'a> WholeJobs<'a> {
         let is_priced =
             problem.has_choices() || (has_many_jobs && !is_near && shared.line.is_none());
         if is_priced && Tabu::suits(problem) {
-            // Aiming at the bound itself does better than leaving any room above it.
             let horizon = if problem.objective.is_sum() {
                 incumbent.best().makespan
             } else {
-                incumbent.bound()
+                (incumbent.bound() as f64 * PRICED_AIM) as Time
             };
             if let Some(prices) =
                 Prices::new(problem, horizon, PRICE_SHARE * epoch.seconds, rng.clone())
@@ -67,12 +71,18 @@ impl<'a> WholeJobs<'a> {
         Some(Self::JobOrder(JobOrder::new(problem, shared.line.as_ref()?, &incumbent.best(), rng)))
     }
 
-    /// Does a slice of work, or else returns what is left of the epoch.
-    pub fn step(&mut self, incumbent: &Incumbent<'_>, epoch: Epoch) -> Result<Work, Epoch> {
+    /// Does a slice of work, or else returns what is left of the epoch. Unless the search `seeds` a
+    /// population, it is worth only its own plans.
+    pub fn step(
+        &mut self,
+        incumbent: &Incumbent<'_>,
+        epoch: Epoch,
+        seeds: bool,
+    ) -> Result<Work, Epoch> {
         let (share, must_go_on) = match self {
             Self::Greedy(greedy) => (GREEDY_SHARE, !greedy.has_schedule()),
             Self::JobOrder(_) => (JOB_ORDER_SHARE, false),
-            Self::Prices(prices) if prices.is_hopeless(incumbent) => (0.0, false),
+            Self::Prices(prices) if !seeds && prices.is_hopeless(incumbent) => (0.0, false),
             Self::Prices(_) => (PRICE_SHARE, false),
         };
         if epoch.progress >= share && !must_go_on {

@@ -6,14 +6,11 @@
 
 mod queue;
 
-use std::cmp::Reverse;
-
 use fastrand::Rng;
 
-use self::queue::{Heat, MAX_MACHINES, Visit};
+use self::queue::{Heat, MAX_MACHINES, Time, Visit};
 use super::gaps;
 use super::job_order::FlowLine;
-use crate::shop::Time;
 use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
 
@@ -22,8 +19,12 @@ const FIRST_SOFTNESS: f64 = 0.2;
 const LAST_SOFTNESS: f64 = 0.06;
 
 /// The temperature at a run's start and end, in mean durations over the number of jobs.
-const HOT: f64 = 0.05;
+const HOT: f64 = 0.22;
 const COLD: f64 = 0.02;
+
+/// A job is drawn towards its place at the run's start: by this many temperatures for passing one job
+/// on each machine that was a mean duration behind it. Heat alone would undo the order of the jobs.
+const PULL: f64 = 1.0;
 
 pub struct Resequencing<'a> {
     problem: &'a Problem<'a>,
@@ -32,6 +33,8 @@ pub struct Resequencing<'a> {
     /// By operation, its end. Time runs in the pass's direction for the steps that have had their
     /// turn, and against it for the others.
     ends: Vec<Time>,
+    /// By operation, its middle at the run's start, in mean durations.
+    middles: Vec<f32>,
     is_backwards: bool,
     /// The steps that have had their turn in this pass.
     turns: usize,
@@ -44,7 +47,8 @@ pub struct Resequencing<'a> {
 }
 
 impl<'a> Resequencing<'a> {
-    /// Nothing unless the line can be run backwards, and each step is one group or machine.
+    /// Nothing unless the line can be run backwards, each step is one group or machine, and no duration
+    /// is lost in the rounding of a time.
     pub fn new(problem: &'a Problem<'a>, line: &'a FlowLine, rng: Rng) -> Option<Self> {
         let takes_any = |op: usize| {
             let machines = line.machines[op % line.steps].len();
@@ -52,16 +56,21 @@ impl<'a> Resequencing<'a> {
                 && problem.choices(op).count() == machines
                 && machines <= MAX_MACHINES
         };
-        let suits = problem.is_reversible() && problem.has_choices();
+        let durations = problem.ops.iter().map(|op| op.duration as Time);
+        let rounding = durations.clone().sum::<Time>() * Time::EPSILON / 2.0;
+        let suits = problem.is_reversible()
+            && problem.has_choices()
+            && durations.clone().all(|duration| duration >= rounding);
         (suits && (0..problem.ops.len()).all(takes_any)).then_some(Self {
             problem,
             line,
             rng,
             ends: Vec::new(),
+            middles: Vec::new(),
             is_backwards: true,
             turns: 0,
-            makespan: 0,
-            shortest: (0, Vec::new()),
+            makespan: 0.0,
+            shortest: (0.0, Vec::new()),
             best: Plan::NONE,
             done: 0,
             budget: 0,
@@ -69,9 +78,12 @@ impl<'a> Resequencing<'a> {
     }
 
     pub fn start(&mut self, plan: &Plan, budget: Work) {
-        let starts = self.problem.starts(plan);
-        self.ends = starts.iter().zip(&self.problem.ops).map(|(it, op)| it + op.duration).collect();
-        (self.makespan, self.shortest) = (plan.makespan, (plan.makespan, starts));
+        let starts: Vec<_> = self.problem.starts(plan).into_iter().map(|it| it as Time).collect();
+        self.ends = starts.iter().enumerate().map(|(op, it)| it + self.duration(op)).collect();
+        let twice_mean = 2.0 * self.problem.mean_duration();
+        let middle = |(start, end): (&Time, &Time)| ((start + end) as f64 / twice_mean) as f32;
+        self.middles = starts.iter().zip(&self.ends).map(middle).collect();
+        (self.makespan, self.shortest) = (plan.makespan as Time, (plan.makespan as Time, starts));
         (self.is_backwards, self.turns, self.done, self.budget) = (true, 0, 0, budget);
         self.best.clone_from(plan);
     }
@@ -86,11 +98,20 @@ impl<'a> Resequencing<'a> {
         while !self.is_finished() && self.done - before < SLICE {
             self.done += self.take_turn();
         }
-        if self.is_finished() && self.shortest.0 < self.best.makespan {
-            let order = self.problem.order_by(|op| self.shortest.1[op]);
+        if self.is_finished() && self.shortest.0 < self.best.makespan as Time {
+            let mut starts: Vec<i64> = self.shortest.1.iter().map(|&it| it as i64).collect();
+            // Rounding must not put a job's steps out of their order.
+            for job in starts.chunks_mut(self.line.steps) {
+                (1..job.len()).for_each(|step| job[step] = job[step].max(job[step - 1]));
+            }
+            let order = self.problem.order_by(|op| starts[op]);
             self.best = gaps::fill(self.problem, &order, self.problem.quickest_choices());
         }
         self.done - before
+    }
+
+    fn duration(&self, op: usize) -> Time {
+        self.problem.ops[op].duration as Time
     }
 
     /// The step that has this turn in the pass, and likewise the turn of a step.
@@ -101,15 +122,21 @@ impl<'a> Resequencing<'a> {
     fn take_turn(&mut self) -> Work {
         let (steps, turn, step) = (self.line.steps, self.turns, self.step_at(self.turns));
         let end = |job: usize, turn: usize| self.ends[job * steps + self.step_at(turn)];
+        let machines = self.line.machines[step].len();
+        let pull = (if self.is_backwards { -PULL } else { PULL } / machines as f64) as f32;
         let visit = |job: usize| Visit {
-            op: job * steps + step,
-            head: if turn > 0 { end(job, turn - 1) } else { 0 },
-            duration: self.problem.ops[job * steps + step].duration,
-            tail: if turn + 1 < steps { end(job, turn + 1) } else { 0 },
+            op: (job * steps + step) as u32,
+            pull: pull * self.middles[job * steps + step],
+            head: if turn > 0 { end(job, turn - 1) } else { 0.0 },
+            duration: self.duration(job * steps + step),
+            tail: if turn + 1 < steps { end(job, turn + 1) } else { 0.0 },
         };
-        let mut visits: Vec<Visit> = (0..self.problem.jobs().len()).map(visit).collect();
         // What ends last in the other direction starts first in this one.
-        visits.sort_unstable_by_key(|visit| Reverse(self.ends[visit.op]));
+        // Floats that are not negative sort as their bits do.
+        let key = |job: usize| u64::from(!end(job, turn).to_bits()) << 32 | job as u64;
+        let mut keys: Vec<u64> = (0..self.problem.jobs().len()).map(key).collect();
+        keys.sort_unstable();
+        let mut visits: Vec<Visit> = keys.iter().map(|&key| visit(key as u32 as usize)).collect();
 
         let (mean, progress) =
             (self.problem.mean_duration(), self.done as f64 / self.budget as f64);
@@ -118,9 +145,9 @@ impl<'a> Resequencing<'a> {
             temperature: mean * HOT * (COLD / HOT).powf(progress) / visits.len() as f64,
             makespan: self.makespan,
         };
-        let machines = self.line.machines[step].len();
         let work = queue::anneal(&mut visits, machines, heat, &mut self.rng, &mut self.ends);
-        self.makespan = visits.iter().map(|it| self.ends[it.op] + it.tail).max().unwrap_or(0);
+        self.makespan =
+            visits.iter().map(|it| self.ends[it.op as usize] + it.tail).fold(0.0, Time::max);
         if self.makespan < self.shortest.0 {
             self.shortest =
                 (self.makespan, (0..self.ends.len()).map(|op| self.start_of(op)).collect());
@@ -135,7 +162,7 @@ impl<'a> Resequencing<'a> {
         let has_had_turn = self.step_at(op % self.line.steps) <= self.turns;
         match has_had_turn == self.is_backwards {
             true => self.makespan - self.ends[op],
-            false => self.ends[op] - self.problem.ops[op].duration,
+            false => self.ends[op] - self.duration(op),
         }
     }
 }
@@ -147,9 +174,13 @@ mod tests {
     use crate::solve::general::samples::{assert_feasible, rules, serial_plan};
 
     fn line(rng: &mut Rng, jobs: usize, sizes: &[u32]) -> InstanceSpec {
+        line_of(jobs, sizes, || rng.i64(1..30))
+    }
+
+    fn line_of(jobs: usize, sizes: &[u32], mut duration: impl FnMut() -> i64) -> InstanceSpec {
         let names = (0..sizes.len()).map(|step| format!("S{step}"));
         let job = |_| {
-            let operations = names.clone().map(|name| OperationSpec::new(name, rng.i64(1..30)));
+            let operations = names.clone().map(|name| OperationSpec::new(name, duration()));
             JobSpec::new("", JobKind::Flow, operations.collect())
         };
         let mut spec =
@@ -159,8 +190,9 @@ mod tests {
         spec
     }
 
-    /// The makespan that a run from a serial plan ends with, in the instance's units.
-    fn run(spec: &InstanceSpec, rng: Rng) -> Time {
+    /// The makespan of the feasible plan that a run from a serial one ends with, and the makespan that
+    /// the run reckoned with, in the instance's units.
+    fn run(spec: &InstanceSpec, rng: Rng) -> (i64, i64) {
         let instance = Instance::new(spec.clone()).unwrap();
         let problem = Problem::new(&instance);
         let line = FlowLine::recognise(&problem).unwrap();
@@ -170,8 +202,7 @@ mod tests {
             search.step();
         }
         assert_feasible(&instance, &problem, &search.best);
-        assert!(search.best.makespan <= search.shortest.0);
-        search.best.makespan * problem.unit
+        (search.best.makespan * problem.unit, search.shortest.0 as i64 * problem.unit)
     }
 
     #[test]
@@ -179,8 +210,29 @@ mod tests {
         for seed in 0..40 {
             let mut rng = Rng::with_seed(seed);
             let sizes = [rng.u32(2..=16), rng.u32(1..=6), rng.u32(1..=3)];
-            run(&line(&mut rng, 1 + seed as usize, &sizes[..2 + seed as usize % 2]), rng);
+            let spec = line(&mut rng, 1 + seed as usize, &sizes[..2 + seed as usize % 2]);
+            let (makespan, reckoned) = run(&spec, rng);
+            assert!(makespan <= reckoned, "{seed}");
         }
+    }
+
+    #[test]
+    fn times_that_a_float_rounds_still_give_the_plan_that_was_reckoned() {
+        for seed in 0..40 {
+            let mut rng = Rng::with_seed(seed);
+            let spec = line_of(9, &[2, 3, 2], || rng.i64(1 << 30..1 << 38));
+            let (makespan, reckoned) = run(&spec, rng);
+            assert!(makespan <= reckoned + reckoned / 10_000, "{seed}");
+        }
+    }
+
+    #[test]
+    fn a_line_whose_short_durations_a_float_would_lose_is_left_to_another_search() {
+        let mut durations = [1, 1 << 30].into_iter().cycle();
+        let instance = Instance::new(line_of(9, &[2, 3, 2], || durations.next().unwrap())).unwrap();
+        let problem = Problem::new(&instance);
+        let line = FlowLine::recognise(&problem).unwrap();
+        assert!(Resequencing::new(&problem, &line, Rng::with_seed(0)).is_none());
     }
 
     #[test]
@@ -188,7 +240,7 @@ mod tests {
         let is_optimal = |&seed: &u64| {
             let mut rng = Rng::with_seed(seed);
             let spec = line(&mut rng, 3, &[2, 2]);
-            run(&spec, rng) == rules::optimum(&spec)
+            run(&spec, rng).0 == rules::optimum(&spec)
         };
         assert!((0..20).filter(is_optimal).count() >= 18);
     }

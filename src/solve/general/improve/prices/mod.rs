@@ -1,0 +1,224 @@
+//! Schedules found by putting a price on machine time: an augmented Lagrangian relaxation.
+//!
+//! Time is cut into cells, and machines may be overbooked. Each job in turn takes its cheapest way
+//! through the shop, by dynamic programming. A cell's price rises while it is overbooked and falls
+//! while it is not, so the jobs come to avoid one another. Every few rounds, their order in time
+//! gives a true schedule. One step moves a whole job, however far, which no move of a single
+//! operation can.
+
+mod bookings;
+
+use fastrand::Rng;
+
+use self::bookings::{Bookings, PENALTY, Repricing};
+use super::epoch::Epoch;
+use super::gaps;
+use crate::shop::Time;
+use crate::solve::general::incumbent::Incumbent;
+use crate::solve::general::problem::{Plan, Problem};
+use crate::solve::general::{SLICE, Work};
+
+/// The cells in a mean duration: at the most, and at the least that is of any use.
+const FINEST: f64 = 15.0;
+const COARSEST: f64 = 8.0;
+
+/// The cells are as fine as leaves time for this many rounds, and a run needs the fewest.
+const ROUNDS: f64 = 1200.0;
+const FEWEST_ROUNDS: f64 = 200.0;
+
+/// All pools together have at most this many cells, and so have the tables of one job.
+const MAX_CELLS: f64 = 8e6;
+
+/// A job mostly stays where it is. So only this share of its turns look at every cell, and the others
+/// at those within this many mean durations. In the first rounds no job has found its place yet.
+const FAR_SHARE: f64 = 0.25;
+const NEAR: f64 = 1.6;
+const FAR_ROUNDS: u32 = 3;
+
+/// A schedule costs about as much as a round, so there is one in this many.
+const PLAN_ROUNDS: u32 = 4;
+
+/// What overbooking a cell by one costs at a run's start and end, beside its price. Under a sum,
+/// the unit is a cell's lateness of a job of mean weight.
+const FIRST_PENALTY: f64 = 0.5;
+const LAST_PENALTY: f64 = 3.0;
+
+/// After each round, a price changes by a share of the penalty for each booking too many. A large
+/// share at the start finds the bottlenecks, and a small one at the end lets the jobs settle.
+const FIRST_RATE: f64 = 0.5;
+const LAST_RATE: f64 = 0.07;
+
+/// Prices diffuse by this many squared mean durations a round. Otherwise the ripples that past bookings
+/// leave hide the slopes that tell a job where it belongs.
+const DIFFUSION: f64 = 0.0003;
+
+/// Members of a population are this many schedules apart, at the penalty of this share of a run.
+const WANDER_PLANS: u32 = 12;
+const WANDER_PROGRESS: f64 = 0.9;
+
+/// A run is hopeless unless it is within this much of the incumbent once this share of it has passed.
+const TOLERANCE: f64 = 0.01;
+const TRIAL_SHARE: f64 = 0.3;
+
+/// The work of one cell of one operation, and of each operation in a schedule.
+const CELL_WORK: f64 = 2.2;
+const OPERATION_WORK: f64 = 500.0;
+
+pub struct Prices<'a> {
+    problem: &'a Problem<'a>,
+    rng: Rng,
+    bookings: Bookings,
+    /// The length of a cell.
+    cell: f64,
+    mean_weight: f64,
+    penalty: f64,
+    /// The rounds that have ended, and the jobs that have yet to move in this one.
+    rounds: u32,
+    waiting: Vec<usize>,
+    /// The best value of its own plans, and the share of the run that has passed.
+    best: i64,
+    progress: f64,
+}
+
+impl<'a> Prices<'a> {
+    /// `None` unless every job is a flow job, every machine belongs to one pool, and there is time.
+    /// Every job is made to end by `horizon`, if it can.
+    pub fn new(problem: &'a Problem<'a>, horizon: Time, seconds: f64, rng: Rng) -> Option<Self> {
+        let (count, jobs) = (problem.ops.len() as f64, problem.jobs());
+        let pools = separate_pools(problem).filter(|_| problem.has_flow_jobs_alone())?;
+        let lengths = jobs.clone().enumerate().map(|(job, ops)| {
+            let length: Time = ops.clone().map(|op| problem.span(op)).sum();
+            (ops.len() as f64, problem.free[problem.machines + job] + length)
+        });
+        let horizon = lengths.clone().map(|(_, length)| length).fold(horizon, Time::max);
+        let (mean, priced) = (problem.mean_duration(), pools as f64 * horizon as f64);
+        let tables = lengths.map(|(ops, length)| ops * ((horizon - length) as f64 + 3.0 * mean));
+        let largest = tables.clone().fold(priced, f64::max);
+        let (far, near) = (tables.sum::<f64>(), count * (2.0 * NEAR + 3.0) * mean);
+        let work = CELL_WORK * (FAR_SHARE * far + (1.0 - FAR_SHARE) * near + priced);
+        let cell =
+            (work * ROUNDS / (seconds * 1e9)).min(mean / COARSEST).max(mean / FINEST).max(1.0);
+        let round = work / cell + OPERATION_WORK * count / f64::from(PLAN_ROUNDS);
+        if largest / cell > MAX_CELLS || round * FEWEST_ROUNDS > seconds * 1e9 {
+            return None;
+        }
+        let weights: f64 = (0..jobs.len()).map(|job| problem.terms(job).weight as f64).sum();
+        Some(Self {
+            problem,
+            rng,
+            bookings: Bookings::new(problem, horizon, cell),
+            cell,
+            mean_weight: weights.max(1.0) / jobs.len() as f64,
+            penalty: FIRST_PENALTY,
+            rounds: 0,
+            waiting: Vec::new(),
+            best: i64::MAX,
+            progress: 0.0,
+        })
+    }
+
+    /// Does a slice of work.
+    pub fn step(&mut self, incumbent: &Incumbent<'_>, epoch: Epoch) -> Work {
+        let (plan, work) = self.advance(epoch.progress);
+        if let Some(plan) = plan {
+            (self.best, self.progress) = (plan.value.min(self.best), epoch.progress);
+            incumbent.offer(&plan);
+        }
+        work
+    }
+
+    /// Whether its own plans are unlikely to overtake the incumbent.
+    pub fn is_hopeless(&self, incumbent: &Incumbent<'_>) -> bool {
+        let is_behind = self.best as f64 > (1.0 + TOLERANCE) * incumbent.value() as f64;
+        self.progress > TRIAL_SHARE && is_behind
+    }
+
+    /// The plan some rounds further on, and the work that it took. Gives up when told to stop.
+    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
+        let (mut plans, mut total) = (0, 0);
+        while !incumbent.search.should_stop() {
+            let (plan, work) = self.advance(WANDER_PROGRESS);
+            (plans, total) = (plans + u32::from(plan.is_some()), total + work);
+            if let Some(plan) = plan.filter(|_| plans == WANDER_PLANS) {
+                return Some((plan, total));
+            }
+        }
+        None
+    }
+
+    /// Does a slice of work, at this share of the run. Returns a plan too if one is due.
+    fn advance(&mut self, progress: f64) -> (Option<Plan>, Work) {
+        if self.waiting.is_empty() {
+            self.waiting.extend(0..self.problem.jobs().len());
+            self.rng.shuffle(&mut self.waiting);
+        }
+        let mut work = 0.0;
+        while work < SLICE as f64
+            && let Some(job) = self.waiting.pop()
+        {
+            work += CELL_WORK * self.rebook(job) as f64;
+        }
+        if !self.waiting.is_empty() {
+            return (None, work as Work);
+        }
+        work += CELL_WORK * self.reprice(progress) as f64;
+        self.rounds = self.rounds.wrapping_add(1);
+        if !self.rounds.is_multiple_of(PLAN_ROUNDS) {
+            return (None, work as Work);
+        }
+        (Some(self.plan()), (work + OPERATION_WORK * self.problem.ops.len() as f64) as Work)
+    }
+
+    /// Moves a job, and returns how many cells it looked at.
+    fn rebook(&mut self, job: usize) -> usize {
+        let (problem, cell, terms) = (self.problem, self.cell, self.problem.terms(job));
+        let is_far = self.rounds < FAR_ROUNDS || self.rng.f64() < FAR_SHARE;
+        let reach =
+            if is_far { usize::MAX } else { (NEAR * problem.mean_duration() / cell) as usize };
+        match problem.objective.costs_from(terms).filter(|_| problem.objective.is_sum()) {
+            Some(since) => {
+                let weight = terms.weight as f64 / self.mean_weight;
+                let (rate, since) =
+                    (weight * f64::from(PENALTY) / self.penalty, since as f64 / cell);
+                let lateness = |end: usize| (end as f64 - since.max(0.0)).max(0.0);
+                self.bookings.rebook(problem.job(job), reach, |end| (rate * lateness(end)) as i64)
+            }
+            None => self.bookings.rebook(problem.job(job), reach, |_| 0),
+        }
+    }
+
+    /// Ends a round, and returns how many cells it looked at. Prices are counted in penalties, so they
+    /// shrink as the penalty grows.
+    fn reprice(&mut self, progress: f64) -> usize {
+        let penalty = FIRST_PENALTY * (LAST_PENALTY / FIRST_PENALTY).powf(progress);
+        let cells = self.problem.mean_duration() / self.cell;
+        self.bookings.reprice(Repricing {
+            kept: (std::mem::replace(&mut self.penalty, penalty) / penalty) as f32,
+            spread: (DIFFUSION * cells * cells) as f32,
+            rate: (FIRST_RATE * (LAST_RATE / FIRST_RATE).powf(progress)) as f32,
+        })
+    }
+
+    fn plan(&self) -> Plan {
+        let problem = self.problem;
+        let order = problem.order_by(|op| self.bookings.middle(op));
+        let plan = gaps::fill(problem, &order, problem.quickest_choices());
+        if problem.is_reversible() { gaps::justify(problem, &plan) } else { plan }
+    }
+}
+
+/// The number of pools in use, if each operation has one and no two share a machine.
+fn separate_pools(problem: &Problem) -> Option<usize> {
+    let (mut is_used, mut is_taken) =
+        (vec![false; problem.pools().len()], vec![false; problem.machines]);
+    for op in 0..problem.ops.len() {
+        let pool = problem.ways(op).next().filter(|_| problem.ways(op).len() == 1)?.pool as usize;
+        let mut members = problem.pools()[pool].iter();
+        if !std::mem::replace(&mut is_used[pool], true)
+            && members.any(|&machine| std::mem::replace(&mut is_taken[machine as usize], true))
+        {
+            return None;
+        }
+    }
+    Some(is_used.into_iter().filter(|&is_used| is_used).count())
+}
