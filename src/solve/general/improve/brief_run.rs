@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::anneal::{Annealer, Cooling, Goal};
-use super::resequencing::Resequencing;
+use super::resequencing::{LANES, Resequencing};
 use crate::solve::general::Work;
 use crate::solve::general::problem::{Plan, Problem};
 
@@ -12,9 +12,9 @@ const HOT: f64 = 0.23;
 const COLD: f64 = 0.02;
 
 /// The runs for each member of a population in an epoch. Resequencing packs the jobs closer the longer
-/// it runs, and gains little from more generations.
+/// it runs, so it has fewer.
 const ANNEALED_GENERATIONS: f64 = 120.0;
-const RESEQUENCED_GENERATIONS: f64 = 15.0;
+const RESEQUENCED_GENERATIONS: f64 = 75.0;
 
 pub enum BriefRun<'a> {
     Annealing(Box<Annealer<'a>>, Cooling),
@@ -39,13 +39,21 @@ impl<'a> BriefRun<'a> {
         matches!(self, Self::Annealing(..))
     }
 
-    pub fn start(&mut self, plan: &Plan, budget: Work) {
+    /// How many plans a run takes.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Annealing(..) => 1,
+            Self::Resequencing(_) => LANES,
+        }
+    }
+
+    pub fn start(&mut self, plans: Vec<Plan>, budget: Work) {
         match self {
             Self::Annealing(annealer, cooling) => {
-                annealer.start(plan);
+                annealer.start(&plans[0]);
                 *cooling = Cooling::new(HOT, COLD, budget);
             }
-            Self::Resequencing(search) => search.start(plan, budget),
+            Self::Resequencing(search) => search.start(plans, budget),
         }
     }
 
@@ -64,10 +72,11 @@ impl<'a> BriefRun<'a> {
         }
     }
 
-    pub fn best(&self) -> &Plan {
+    /// The best plan that each start has led to.
+    pub fn results(&self) -> &[Plan] {
         match self {
-            Self::Annealing(annealer, _) => &annealer.best,
-            Self::Resequencing(search) => &search.best,
+            Self::Annealing(annealer, _) => std::slice::from_ref(&annealer.best),
+            Self::Resequencing(search) => &search.plans,
         }
     }
 }

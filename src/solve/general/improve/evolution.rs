@@ -3,7 +3,7 @@
 //! Each epoch has a population of its own. Its members must keep a distance that shrinks to
 //! nothing over the epoch, so the search neither settles early nor ends while still spread out.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fastrand::Rng;
 
@@ -32,8 +32,12 @@ const SLOWDOWN: f64 = 3.0;
 /// Under a sum, and among identical machines, the order of the jobs matters most, and the tabu search
 /// hardly changes it. There the searches are many and brief, and this share of them starts from one
 /// member with a job moved.
-const BRIEF_GENERATIONS: f64 = 3000.0;
+const BRIEF_GENERATIONS: f64 = 2000.0;
 const SHIFT_SHARE: f64 = 0.6;
+
+/// Brief searches agree on the order of the jobs too soon, unless their members are more and further apart.
+const BRIEF_SIZE_DIVISOR: f64 = 100.0;
+const BRIEF_SPACING: f64 = 0.55;
 
 /// The population that all threads share, and the number of its epoch.
 #[derive(Default)]
@@ -42,6 +46,10 @@ pub struct Evolution(Mutex<(u32, Population)>);
 /// The scale of an evolution that fits an epoch.
 pub struct Budget {
     size: usize,
+    spacing: f64,
+    /// The plans that each search starts from, and those that each thread finds for the first members.
+    pub width: usize,
+    pub seeds: usize,
     /// The patience of each tabu search.
     pub patience: u32,
     /// The work of each run of annealing, where that takes the tabu search's place.
@@ -59,41 +67,60 @@ impl Budget {
         let slowdown = if problem.has_choices() || is_sum { SLOWDOWN } else { 1.0 };
         let iteration = tabu::iteration_work(ops, ops / 8) as f64 * slowdown * 1e-9;
         let iterations = epoch.seconds * threads as f64 / iteration;
-        let size = (iterations.sqrt() / SIZE_DIVISOR).clamp(3.0, 40.0);
         let is_brief = is_sum || has_groups_alone || run.is_some();
+        let (divisor, spacing) = match is_brief {
+            true => (BRIEF_SIZE_DIVISOR, BRIEF_SPACING),
+            false => (SIZE_DIVISOR, FIRST_SPACING),
+        };
+        let size = (iterations.sqrt() / divisor).clamp(3.0, 40.0);
         let patience = match is_brief {
             true => (iterations / size / BRIEF_GENERATIONS).clamp(10.0, 1e6),
             false => (iterations / size / GENERATIONS).clamp(200.0, 1e6),
         };
         let runs = size * run.map_or(1.0, BriefRun::generations);
-        let annealing = (iterations * iteration * 1e9 / runs) as Work + 1;
+        let width = run.map_or(1, BriefRun::width);
+        let annealing = (iterations * iteration * 1e9 * width as f64 / runs) as Work + 1;
         let shifts_jobs = run.is_none_or(BriefRun::gains_from_shifts);
         let shift_share = is_brief.then_some(if shifts_jobs { SHIFT_SHARE } else { 0.0 });
-        Self { size: size as usize, patience: patience as u32, annealing, shift_share }
+        let (size, patience) = (size as usize, patience as u32);
+        let seeds = size.div_ceil(threads.max(1)).next_multiple_of(width);
+        Self { size, spacing, width, seeds, patience, annealing, shift_share }
     }
 }
 
 impl Evolution {
-    /// Takes in a tabu search's result, given with the epoch in which the search began. Returns
-    /// where to start the next, unless the population needs new members.
+    /// The population, and its epoch: this one, unless another thread has begun a later one.
+    fn lock(&self, epoch: Epoch) -> MutexGuard<'_, (u32, Population)> {
+        let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if epoch.number > guard.0 {
+            *guard = (epoch.number, Population::default());
+        }
+        guard
+    }
+
+    /// Takes in the result of a search, unless it `began` in an earlier epoch.
+    pub fn admit(
+        &self,
+        problem: &Problem,
+        began: u32,
+        plan: &Plan,
+        (epoch, budget): (Epoch, &Budget),
+    ) {
+        let elite = Elite::new(problem, plan.clone());
+        let (number, population) = &mut *self.lock(epoch);
+        if began == *number {
+            population.admit(elite, budget.size, budget.spacing * (1.0 - epoch.progress));
+        }
+    }
+
+    /// Where to start a search, unless the population needs new members.
     pub fn breed(
         &self,
         problem: &Problem,
-        result: Option<(u32, &Plan)>,
         (epoch, budget): (Epoch, &Budget),
         rng: &mut Rng,
     ) -> Option<Plan> {
-        let elite = result.map(|(began, plan)| (began, Elite::new(problem, plan.clone())));
-        let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (number, population) = &mut *guard;
-        if epoch.number > *number {
-            (*number, *population) = (epoch.number, Population::default());
-        }
-        if let Some((_, elite)) = elite.filter(|(began, _)| began == number) {
-            population.admit(elite, budget.size, FIRST_SPACING * (1.0 - epoch.progress));
-        }
-        let [from, to] = population.parents(rng)?;
-        drop(guard);
+        let [from, to] = self.lock(epoch).1.parents(rng)?;
         let Some(shift_share) = budget.shift_share else {
             return Some(from.relink(&to, problem, rng));
         };

@@ -25,6 +25,8 @@ mod tabu;
 mod tests;
 mod whole_jobs;
 
+use std::slice;
+
 pub use anneal::{Annealer, Cooling, Goal};
 use annealing::Annealing;
 use brief_run::BriefRun;
@@ -41,10 +43,10 @@ use whole_jobs::WholeJobs;
 use super::construct::dispatch_randomly;
 use super::flow_shop::FlowShop;
 use super::incumbent::Incumbent;
-use super::problem::Problem;
+use super::problem::{Plan, Problem};
 use super::{SLICE, Work};
 
-/// Above this many operations, sweeps gain more in seconds than searches of the whole graph.
+/// Above this many operations, sweeps gain more in seconds than tabu searches of the whole graph.
 const MAX_EVOLVED: usize = 2000;
 
 /// Up to this many operations, many brief runs of annealing do better than one long one.
@@ -95,8 +97,11 @@ pub struct Improver<'a> {
     rng: Rng,
     method: Method<'a>,
     pub tabu: Tabu<'a>,
-    /// The epoch in which the running search began, if its result is for the population.
-    began: Option<u32>,
+    /// The plans that the next search is to start from.
+    starts: Vec<Plan>,
+    /// The epoch in which the last search began, and how many of its results the population is owed.
+    began: u32,
+    owed: usize,
     /// The epoch for which `whole_jobs` was chosen.
     epoch: Option<u32>,
     whole_jobs: Option<WholeJobs<'a>>,
@@ -125,8 +130,20 @@ impl<'a> Improver<'a> {
         } else {
             Method::Annealing(Box::new(Annealing::new(incumbent, rng.fork())))
         };
-        let (began, epoch, whole_jobs, misses) = (None, None, None, 0);
-        Self { incumbent, shared, thread, rng, method, tabu, began, epoch, whole_jobs, misses }
+        Self {
+            incumbent,
+            shared,
+            thread,
+            rng,
+            method,
+            tabu,
+            starts: Vec::new(),
+            began: 0,
+            owed: 0,
+            epoch: None,
+            whole_jobs: None,
+            misses: 0,
+        }
     }
 
     /// Does a slice of work. `threads` is how many are improving.
@@ -156,7 +173,7 @@ impl<'a> Improver<'a> {
         match &mut self.method {
             Method::Evolution(Some(run)) if !run.is_finished() => {
                 let work = run.step();
-                incumbent.offer(run.best());
+                run.results().iter().for_each(|plan| incumbent.offer(plan));
                 work
             }
             Method::Evolution(_) => self.breed(epoch, threads),
@@ -172,26 +189,38 @@ impl<'a> Improver<'a> {
         }
     }
 
-    /// Hands the last search's result to the population, and starts the next.
+    /// Hands one of the last search's results to the population. Once it has them all, finds one start
+    /// for the next search, which begins when it has enough.
     fn breed(&mut self, epoch: Epoch, threads: usize) -> Work {
         let (incumbent, problem) = (self.incumbent, self.incumbent.problem);
         let run = if let Method::Evolution(run) = &mut self.method { run.as_mut() } else { None };
+        let evolution = &self.shared.evolution;
         let budget = Budget::new(problem, run.as_deref(), epoch, threads);
-        let last = run.as_deref().map_or(&self.tabu.best, BriefRun::best);
-        let result = self.began.take().map(|began| (began, last));
-        let child = self.shared.evolution.breed(problem, result, (epoch, &budget), &mut self.rng);
+        let results = run.as_deref().map_or(slice::from_ref(&self.tabu.best), BriefRun::results);
+        if let Some(last) = self.owed.checked_sub(1) {
+            evolution.admit(problem, self.began, &results[last], (epoch, &budget));
+            self.owed = last;
+        }
+        if self.owed > 0 {
+            return 0;
+        }
+        let child = evolution.breed(problem, (epoch, &budget), &mut self.rng);
         let start = child.map(|plan| (plan, 0)).or_else(|| match &mut self.whole_jobs {
-            Some(search) => search.wander(incumbent),
+            Some(search) => search.wander(incumbent, budget.seeds),
             None => dispatch_randomly(problem, MEMBER_NOISE, &mut self.rng, || {
                 incumbent.search.should_stop()
             }),
         });
         let Some((plan, work)) = start else { return 0 };
-        match run {
-            Some(run) => run.start(&plan, budget.annealing),
-            None => self.tabu.start_from(problem, &plan, budget.patience),
+        self.starts.push(plan);
+        if self.starts.len() == budget.width {
+            let starts = std::mem::take(&mut self.starts);
+            match run {
+                Some(run) => run.start(starts, budget.annealing),
+                None => self.tabu.start_from(problem, &starts[0], budget.patience),
+            }
+            (self.began, self.owed) = (epoch.number, budget.width);
         }
-        self.began = Some(epoch.number);
         work + START_WORK * problem.ops.len() as Work
     }
 

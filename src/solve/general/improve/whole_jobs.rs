@@ -17,14 +17,16 @@ use crate::solve::general::problem::Plan;
 /// The share of an epoch that each gets.
 const GREEDY_SHARE: f64 = 0.85;
 const JOB_ORDER_SHARE: f64 = 0.3;
-const PRICE_SHARE: f64 = 0.2;
+const PRICE_SHARE: f64 = 0.1;
 
 /// Prices aim at this share of the bound on the makespan. With any room above it they stay too low to
 /// sort the jobs.
 const PRICED_AIM: f64 = 0.99;
 
-/// With fewer jobs than this, the population finds their order as well as prices do.
+/// With fewer jobs than this, the population finds their order as well as prices do. Under a sum the order
+/// matters more.
 const MIN_PRICED_JOBS: usize = 18;
+const MIN_PRICED_SUMMED_JOBS: usize = 12;
 
 /// A classic shop that is already within this share of its bound is soon closed by the population,
 /// and prices would only hold that up.
@@ -51,7 +53,9 @@ impl<'a> WholeJobs<'a> {
                 || Greedy::fits(shop, epoch).then(|| Self::Greedy(Greedy::new(shop, rng).into()));
             return last.or_else(new);
         }
-        let has_many_jobs = problem.jobs().len() >= MIN_PRICED_JOBS;
+        let fewest =
+            if problem.objective.is_sum() { MIN_PRICED_SUMMED_JOBS } else { MIN_PRICED_JOBS };
+        let has_many_jobs = problem.jobs().len() >= fewest;
         let is_near = problem.is_classic()
             && (incumbent.value() as f64) < (1.0 + MIN_PRICED_GAP) * incumbent.bound() as f64;
         let is_priced =
@@ -96,12 +100,12 @@ impl<'a> WholeJobs<'a> {
         })
     }
 
-    /// A good schedule some way from the last, and the work that it took.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
+    /// A good schedule some way from the last, one of `count`, and the work that it took.
+    pub fn wander(&mut self, incumbent: &Incumbent<'_>, count: usize) -> Option<(Plan, Work)> {
         match self {
             Self::Greedy(greedy) => Some(greedy.wander(incumbent)),
             Self::JobOrder(job_order) => Some(job_order.wander(incumbent)),
-            Self::Prices(prices) => prices.wander(incumbent),
+            Self::Prices(prices) => prices.wander(incumbent, count),
         }
     }
 }

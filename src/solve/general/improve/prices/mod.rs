@@ -7,10 +7,11 @@
 //! operation can.
 
 mod bookings;
+mod scans;
 
 use fastrand::Rng;
 
-use self::bookings::{Bookings, PENALTY, Repricing};
+use self::bookings::{Bookings, Lateness, PENALTY, ROW_CELLS, Repricing};
 use super::epoch::Epoch;
 use super::gaps;
 use crate::shop::Time;
@@ -19,7 +20,7 @@ use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
 
 /// The cells in a mean duration: at the most, and at the least that is of any use.
-const FINEST: f64 = 15.0;
+const FINEST: f64 = 50.0;
 const COARSEST: f64 = 8.0;
 
 /// The cells are as fine as leaves time for this many rounds, and a run needs the fewest.
@@ -35,8 +36,8 @@ const FAR_SHARE: f64 = 0.25;
 const NEAR: f64 = 1.6;
 const FAR_ROUNDS: u32 = 3;
 
-/// A schedule costs about as much as a round, so there is one in this many.
-const PLAN_ROUNDS: u32 = 4;
+/// A schedule costs as much as a few rounds, so there is one in this many.
+const PLAN_ROUNDS: u32 = 16;
 
 /// What overbooking a cell by one costs at a run's start and end, beside its price. Under a sum,
 /// the unit is a cell's lateness of a job of mean weight.
@@ -52,16 +53,22 @@ const LAST_RATE: f64 = 0.07;
 /// leave hide the slopes that tell a job where it belongs.
 const DIFFUSION: f64 = 0.0003;
 
-/// Members of a population are this many schedules apart, at the penalty of this share of a run.
-const WANDER_PLANS: u32 = 12;
-const WANDER_PROGRESS: f64 = 0.9;
+/// A price that traded more than this with each neighbour would make ripples of its own.
+const MAX_SPREAD: f64 = 0.25;
+
+/// The brief runs for a population's first members together have this share of the first run's rounds,
+/// and each has between these many. One with fewer than the last starts that much nearer to a run's end.
+const WANDER_SHARE: f64 = 1.0;
+const FEWEST_WANDER_ROUNDS: f64 = 40.0;
+const MOST_WANDER_ROUNDS: f64 = 400.0;
+const REHEAT_ROUNDS: f64 = 300.0;
 
 /// A run is hopeless unless it is within this much of the incumbent once this share of it has passed.
 const TOLERANCE: f64 = 0.01;
 const TRIAL_SHARE: f64 = 0.3;
 
 /// The work of one cell of one operation, and of each operation in a schedule.
-const CELL_WORK: f64 = 2.2;
+const CELL_WORK: f64 = 0.5;
 const OPERATION_WORK: f64 = 500.0;
 
 pub struct Prices<'a> {
@@ -75,6 +82,8 @@ pub struct Prices<'a> {
     /// The rounds that have ended, and the jobs that have yet to move in this one.
     rounds: u32,
     waiting: Vec<usize>,
+    /// The rounds of the first run, once it has ended.
+    first_rounds: Option<u32>,
     /// The best value of its own plans, and the share of the run that has passed.
     best: i64,
     progress: f64,
@@ -96,10 +105,12 @@ impl<'a> Prices<'a> {
         let largest = tables.clone().fold(priced, f64::max);
         let (far, near) = (tables.sum::<f64>(), count * (2.0 * NEAR + 3.0) * mean);
         let work = CELL_WORK * (FAR_SHARE * far + (1.0 - FAR_SHARE) * near + priced);
+        let smallest = (largest / MAX_CELLS).max(1.0);
         let cell =
-            (work * ROUNDS / (seconds * 1e9)).min(mean / COARSEST).max(mean / FINEST).max(1.0);
-        let round = work / cell + OPERATION_WORK * count / f64::from(PLAN_ROUNDS);
-        if largest / cell > MAX_CELLS || round * FEWEST_ROUNDS > seconds * 1e9 {
+            (work * ROUNDS / (seconds * 1e9)).clamp(mean / FINEST, mean / COARSEST).max(smallest);
+        let rows = CELL_WORK * ROW_CELLS as f64 + OPERATION_WORK / f64::from(PLAN_ROUNDS);
+        let round = work / cell + rows * count;
+        if smallest > (mean / COARSEST).max(1.0) || round * FEWEST_ROUNDS > seconds * 1e9 {
             return None;
         }
         let weights: f64 = (0..jobs.len()).map(|job| problem.terms(job).weight as f64).sum();
@@ -112,6 +123,7 @@ impl<'a> Prices<'a> {
             penalty: FIRST_PENALTY,
             rounds: 0,
             waiting: Vec::new(),
+            first_rounds: None,
             best: i64::MAX,
             progress: 0.0,
         })
@@ -119,12 +131,14 @@ impl<'a> Prices<'a> {
 
     /// Does a slice of work.
     pub fn step(&mut self, incumbent: &Incumbent<'_>, epoch: Epoch) -> Work {
-        let (plan, work) = self.advance(epoch.progress);
-        if let Some(plan) = plan {
-            (self.best, self.progress) = (plan.value.min(self.best), epoch.progress);
-            incumbent.offer(&plan);
+        let work = self.advance(epoch.progress);
+        if !self.waiting.is_empty() || !self.rounds.is_multiple_of(PLAN_ROUNDS) {
+            return work;
         }
-        work
+        let (plan, planning) = self.plan();
+        (self.best, self.progress) = (plan.value.min(self.best), epoch.progress);
+        incumbent.offer(&plan);
+        work + planning
     }
 
     /// Whether its own plans are unlikely to overtake the incumbent.
@@ -133,21 +147,25 @@ impl<'a> Prices<'a> {
         self.progress > TRIAL_SHARE && is_behind
     }
 
-    /// The plan some rounds further on, and the work that it took. Gives up when told to stop.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
-        let (mut plans, mut total) = (0, 0);
-        while !incumbent.search.should_stop() {
-            let (plan, work) = self.advance(WANDER_PROGRESS);
-            (plans, total) = (plans + u32::from(plan.is_some()), total + work);
-            if let Some(plan) = plan.filter(|_| plans == WANDER_PLANS) {
-                return Some((plan, total));
+    /// The plan that a brief run ends with, one of `count`, and the work that it took. The run starts
+    /// from the last one's prices. Gives up when told to stop.
+    pub fn wander(&mut self, incumbent: &Incumbent<'_>, count: usize) -> Option<(Plan, Work)> {
+        let first_rounds = *self.first_rounds.get_or_insert(self.rounds);
+        let rounds = WANDER_SHARE * f64::from(first_rounds) / count as f64;
+        let rounds = rounds.clamp(FEWEST_WANDER_ROUNDS, MOST_WANDER_ROUNDS);
+        let (first, mut work) = (self.rounds, 0);
+        while let progress @ ..1.0 = f64::from(self.rounds.wrapping_sub(first)) / rounds {
+            if incumbent.search.should_stop() {
+                return None;
             }
+            work += self.advance(1.0 - (1.0 - progress) * (rounds / REHEAT_ROUNDS).min(1.0));
         }
-        None
+        let (plan, planning) = self.plan();
+        Some((plan, work + planning))
     }
 
-    /// Does a slice of work, at this share of the run. Returns a plan too if one is due.
-    fn advance(&mut self, progress: f64) -> (Option<Plan>, Work) {
+    /// Does a slice of work at this share of the run, or what is left of a round.
+    fn advance(&mut self, progress: f64) -> Work {
         if self.waiting.is_empty() {
             self.waiting.extend(0..self.problem.jobs().len());
             self.rng.shuffle(&mut self.waiting);
@@ -158,15 +176,11 @@ impl<'a> Prices<'a> {
         {
             work += CELL_WORK * self.rebook(job) as f64;
         }
-        if !self.waiting.is_empty() {
-            return (None, work as Work);
+        if self.waiting.is_empty() {
+            work += CELL_WORK * self.reprice(progress) as f64;
+            self.rounds = self.rounds.wrapping_add(1);
         }
-        work += CELL_WORK * self.reprice(progress) as f64;
-        self.rounds = self.rounds.wrapping_add(1);
-        if !self.rounds.is_multiple_of(PLAN_ROUNDS) {
-            return (None, work as Work);
-        }
-        (Some(self.plan()), (work + OPERATION_WORK * self.problem.ops.len() as f64) as Work)
+        work as Work
     }
 
     /// Moves a job, and returns how many cells it looked at.
@@ -175,16 +189,13 @@ impl<'a> Prices<'a> {
         let is_far = self.rounds < FAR_ROUNDS || self.rng.f64() < FAR_SHARE;
         let reach =
             if is_far { usize::MAX } else { (NEAR * problem.mean_duration() / cell) as usize };
-        match problem.objective.costs_from(terms).filter(|_| problem.objective.is_sum()) {
-            Some(since) => {
-                let weight = terms.weight as f64 / self.mean_weight;
-                let (rate, since) =
-                    (weight * f64::from(PENALTY) / self.penalty, since as f64 / cell);
-                let lateness = |end: usize| (end as f64 - since.max(0.0)).max(0.0);
-                self.bookings.rebook(problem.job(job), reach, |end| (rate * lateness(end)) as i64)
-            }
-            None => self.bookings.rebook(problem.job(job), reach, |_| 0),
-        }
+        let since = problem.objective.costs_from(terms).filter(|_| problem.objective.is_sum());
+        let lateness = Lateness {
+            since: since.map_or(usize::MAX, |since| (since as f64 / cell).round() as usize),
+            rate: (terms.weight as f64 / self.mean_weight * f64::from(PENALTY) / self.penalty)
+                as i64,
+        };
+        self.bookings.rebook(problem.job(job), reach, lateness)
     }
 
     /// Ends a round, and returns how many cells it looked at. Prices are counted in penalties, so they
@@ -194,16 +205,17 @@ impl<'a> Prices<'a> {
         let cells = self.problem.mean_duration() / self.cell;
         self.bookings.reprice(Repricing {
             kept: (std::mem::replace(&mut self.penalty, penalty) / penalty) as f32,
-            spread: (DIFFUSION * cells * cells) as f32,
+            spread: (DIFFUSION * cells * cells).min(MAX_SPREAD) as f32,
             rate: (FIRST_RATE * (LAST_RATE / FIRST_RATE).powf(progress)) as f32,
         })
     }
 
-    fn plan(&self) -> Plan {
+    fn plan(&self) -> (Plan, Work) {
         let problem = self.problem;
         let order = problem.order_by(|op| self.bookings.middle(op));
         let plan = gaps::fill(problem, &order, problem.quickest_choices());
-        if problem.is_reversible() { gaps::justify(problem, &plan) } else { plan }
+        let plan = if problem.is_reversible() { gaps::justify(problem, &plan) } else { plan };
+        (plan, (OPERATION_WORK * problem.ops.len() as f64) as Work)
     }
 }
 

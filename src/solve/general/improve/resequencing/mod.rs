@@ -2,53 +2,64 @@
 //!
 //! The steps before it are packed early and those after it late, which leaves each job a head and a
 //! tail. The step is then only a [`queue`] of jobs, so no move has to name a machine. The steps take
-//! turns from the last to the first and back again.
+//! turns from the last to the first and back again. A run anneals one schedule in each of its [`lanes`].
 
+mod cut;
+mod lanes;
 mod queue;
 
 use fastrand::Rng;
 
-use self::queue::{Heat, MAX_MACHINES, Time, Visit};
+pub use self::lanes::LANES;
+use self::lanes::Lanes;
+use self::queue::{Entry, MAX_MACHINES, Turn};
 use super::gaps;
 use super::job_order::FlowLine;
+use crate::shop::Time;
 use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
 
 /// The softness of the energy at a run's start and end, in mean durations.
 const FIRST_SOFTNESS: f64 = 0.2;
-const LAST_SOFTNESS: f64 = 0.06;
+const LAST_SOFTNESS: f64 = 0.045;
 
 /// The temperature at a run's start and end, in mean durations over the number of jobs.
-const HOT: f64 = 0.22;
-const COLD: f64 = 0.02;
+const HOT: f64 = 0.11;
+const COLD: f64 = 0.01;
 
-/// A job is drawn towards its place at the run's start: by this many temperatures for passing one job
-/// on each machine that was a mean duration behind it. Heat alone would undo the order of the jobs.
-const PULL: f64 = 1.0;
+/// Times are rounded until all durations add up to about this much at most. That can only mislead the
+/// search, since its result is no more than an order.
+const MAX_TOTAL: Time = 1 << 24;
+
+/// The work of making a lane's schedule a plan, for each operation.
+const PLAN_WORK: Work = 200;
 
 pub struct Resequencing<'a> {
     problem: &'a Problem<'a>,
     line: &'a FlowLine,
     rng: Rng,
-    /// By operation, its end. Time runs in the pass's direction for the steps that have had their
-    /// turn, and against it for the others.
-    ends: Vec<Time>,
-    /// By operation, its middle at the run's start, in mean durations.
-    middles: Vec<f32>,
+    /// The lanes' unit of time.
+    unit: Time,
+    /// By step, its jobs by rising end. Time runs in the pass's direction for the steps that have had
+    /// their turn, and against it for the others.
+    queues: Vec<Vec<Entry>>,
+    /// The same ends by step and job, between two further steps that end at 0.
+    ends: Vec<Vec<Lanes>>,
     is_backwards: bool,
     /// The steps that have had their turn in this pass.
     turns: usize,
-    makespan: Time,
-    /// The shortest schedule of the run, and its starts. It becomes `best` when the run ends.
-    shortest: (Time, Vec<Time>),
-    pub best: Plan,
+    makespans: Lanes,
+    /// By lane, the shortest makespan of the run, and its starts unless they are the plan's.
+    shortest: Lanes,
+    starts: [Vec<i32>; LANES],
+    /// By lane, the plan that the run started from, until it ends with a better one.
+    pub plans: Vec<Plan>,
     done: Work,
     budget: Work,
 }
 
 impl<'a> Resequencing<'a> {
-    /// Nothing unless the line can be run backwards, each step is one group or machine, and no duration
-    /// is lost in the rounding of a time.
+    /// Nothing unless the line can be run backwards, and each step is one group or machine.
     pub fn new(problem: &'a Problem<'a>, line: &'a FlowLine, rng: Rng) -> Option<Self> {
         let takes_any = |op: usize| {
             let machines = line.machines[op % line.steps].len();
@@ -56,62 +67,84 @@ impl<'a> Resequencing<'a> {
                 && problem.choices(op).count() == machines
                 && machines <= MAX_MACHINES
         };
-        let durations = problem.ops.iter().map(|op| op.duration as Time);
-        let rounding = durations.clone().sum::<Time>() * Time::EPSILON / 2.0;
-        let suits = problem.is_reversible()
-            && problem.has_choices()
-            && durations.clone().all(|duration| duration >= rounding);
-        (suits && (0..problem.ops.len()).all(takes_any)).then_some(Self {
+        let suits = problem.is_reversible() && problem.has_choices();
+        let (jobs, durations) = (problem.jobs().len(), problem.ops.iter().map(|op| op.duration));
+        (suits && (0..problem.ops.len()).all(takes_any)).then(|| Self {
             problem,
             line,
             rng,
-            ends: Vec::new(),
-            middles: Vec::new(),
+            unit: 1 + durations.sum::<Time>() / MAX_TOTAL,
+            queues: vec![vec![Entry::default(); jobs]; line.steps],
+            ends: vec![vec![Lanes::default(); jobs]; line.steps + 2],
             is_backwards: true,
             turns: 0,
-            makespan: 0.0,
-            shortest: (0.0, Vec::new()),
-            best: Plan::NONE,
+            makespans: Lanes::default(),
+            shortest: Lanes::default(),
+            starts: Default::default(),
+            plans: Vec::new(),
             done: 0,
             budget: 0,
         })
     }
 
-    pub fn start(&mut self, plan: &Plan, budget: Work) {
-        let starts: Vec<_> = self.problem.starts(plan).into_iter().map(|it| it as Time).collect();
-        self.ends = starts.iter().enumerate().map(|(op, it)| it + self.duration(op)).collect();
-        let twice_mean = 2.0 * self.problem.mean_duration();
-        let middle = |(start, end): (&Time, &Time)| ((start + end) as f64 / twice_mean) as f32;
-        self.middles = starts.iter().zip(&self.ends).map(middle).collect();
-        (self.makespan, self.shortest) = (plan.makespan as Time, (plan.makespan as Time, starts));
+    /// Starts a run from a plan for each lane.
+    pub fn start(&mut self, plans: Vec<Plan>, budget: Work) {
+        self.plans = plans;
+        (0..LANES).for_each(|lane| self.load(lane));
+        (self.shortest, self.starts) = (self.makespans, Default::default());
         (self.is_backwards, self.turns, self.done, self.budget) = (true, 0, 0, budget);
-        self.best.clone_from(plan);
     }
 
     pub fn is_finished(&self) -> bool {
-        self.done >= self.budget
+        self.done >= self.budget && self.starts.iter().all(Vec::is_empty)
     }
 
     /// Does a slice of work, or less.
     pub fn step(&mut self) -> Work {
         let before = self.done;
         while !self.is_finished() && self.done - before < SLICE {
-            self.done += self.take_turn();
-        }
-        if self.is_finished() && self.shortest.0 < self.best.makespan as Time {
-            let mut starts: Vec<i64> = self.shortest.1.iter().map(|&it| it as i64).collect();
-            // Rounding must not put a job's steps out of their order.
-            for job in starts.chunks_mut(self.line.steps) {
-                (1..job.len()).for_each(|step| job[step] = job[step].max(job[step - 1]));
-            }
-            let order = self.problem.order_by(|op| starts[op]);
-            self.best = gaps::fill(self.problem, &order, self.problem.quickest_choices());
+            self.done += if self.done < self.budget { self.take_turn() } else { self.unload() };
         }
         self.done - before
     }
 
-    fn duration(&self, op: usize) -> Time {
-        self.problem.ops[op].duration as Time
+    /// A time in the lanes' unit, rounded up.
+    fn rounded(&self, time: Time) -> i32 {
+        ((time + self.unit - 1) / self.unit) as i32
+    }
+
+    /// Lays out a lane's plan for a pass backwards.
+    fn load(&mut self, lane: usize) {
+        let (problem, steps, plan) = (self.problem, self.line.steps, &self.plans[lane]);
+        let starts = problem.starts(plan);
+        self.makespans[lane] = self.rounded(plan.makespan);
+        for step in 0..steps {
+            let entry = |job: usize| {
+                let (start, duration) =
+                    (starts[job * steps + step], problem.ops[job * steps + step].duration);
+                (self.rounded(start + duration), self.rounded(duration), job)
+            };
+            let mut entries: Vec<_> = (0..problem.jobs().len()).map(entry).collect();
+            entries.sort_unstable();
+            for (entry, (end, duration, job)) in self.queues[step].iter_mut().zip(entries) {
+                (entry.job[lane], entry.duration[lane], entry.end[lane]) =
+                    (job as i32, duration, end);
+                self.ends[step + 1][job][lane] = end;
+            }
+        }
+    }
+
+    /// Makes one more lane's shortest schedule its plan.
+    fn unload(&mut self) -> Work {
+        let Some(lane) = self.starts.iter().position(|starts| !starts.is_empty()) else { return 0 };
+        let mut starts = std::mem::take(&mut self.starts[lane]);
+        // Rounding must not put a job's steps out of their order.
+        for job in starts.chunks_mut(self.line.steps) {
+            (1..job.len()).for_each(|step| job[step] = job[step].max(job[step - 1]));
+        }
+        let order = self.problem.order_by(|op| starts[op]);
+        self.plans[lane] = gaps::fill(self.problem, &order, self.problem.quickest_choices());
+        PLAN_WORK * starts.len() as Work
     }
 
     /// The step that has this turn in the pass, and likewise the turn of a step.
@@ -120,50 +153,48 @@ impl<'a> Resequencing<'a> {
     }
 
     fn take_turn(&mut self) -> Work {
-        let (steps, turn, step) = (self.line.steps, self.turns, self.step_at(self.turns));
-        let end = |job: usize, turn: usize| self.ends[job * steps + self.step_at(turn)];
-        let machines = self.line.machines[step].len();
-        let pull = (if self.is_backwards { -PULL } else { PULL } / machines as f64) as f32;
-        let visit = |job: usize| Visit {
-            op: (job * steps + step) as u32,
-            pull: pull * self.middles[job * steps + step],
-            head: if turn > 0 { end(job, turn - 1) } else { 0.0 },
-            duration: self.duration(job * steps + step),
-            tail: if turn + 1 < steps { end(job, turn + 1) } else { 0.0 },
-        };
-        // What ends last in the other direction starts first in this one.
-        // Floats that are not negative sort as their bits do.
-        let key = |job: usize| u64::from(!end(job, turn).to_bits()) << 32 | job as u64;
-        let mut keys: Vec<u64> = (0..self.problem.jobs().len()).map(key).collect();
-        keys.sort_unstable();
-        let mut visits: Vec<Visit> = keys.iter().map(|&key| visit(key as u32 as usize)).collect();
-
-        let (mean, progress) =
-            (self.problem.mean_duration(), self.done as f64 / self.budget as f64);
-        let heat = Heat {
+        let mean = (self.problem.mean_duration() / self.unit as f64).max(1.0);
+        let progress = self.done as f64 / self.budget as f64;
+        let (step, jobs) = (self.step_at(self.turns), self.problem.jobs().len());
+        let (before, after) = if self.is_backwards { (step + 2, step) } else { (step, step + 2) };
+        let turn = Turn {
+            machines: self.line.machines[step].len(),
+            queue: &mut self.queues[step],
+            heads: &self.ends[before],
+            tails: &self.ends[after],
+            makespans: self.makespans,
             softness: mean * FIRST_SOFTNESS * (LAST_SOFTNESS / FIRST_SOFTNESS).powf(progress),
-            temperature: mean * HOT * (COLD / HOT).powf(progress) / visits.len() as f64,
-            makespan: self.makespan,
+            temperature: mean * HOT * (COLD / HOT).powf(progress) / jobs as f64,
         };
-        let work = queue::anneal(&mut visits, machines, heat, &mut self.rng, &mut self.ends);
-        self.makespan =
-            visits.iter().map(|it| self.ends[it.op as usize] + it.tail).fold(0.0, Time::max);
-        if self.makespan < self.shortest.0 {
-            self.shortest =
-                (self.makespan, (0..self.ends.len()).map(|op| self.start_of(op)).collect());
+        let (makespans, work) = turn.take(&mut self.rng);
+        let ends = &mut self.ends[step + 1][..];
+        for entry in &self.queues[step] {
+            (0..LANES).for_each(|lane| ends[entry.job[lane] as usize][lane] = entry.end[lane]);
         }
-        self.turns = (turn + 1) % steps;
+        self.makespans = makespans;
+        for (lane, makespan) in makespans.into_iter().enumerate() {
+            if makespan < self.shortest[lane] {
+                (self.shortest[lane], self.starts[lane]) = (makespan, self.starts_in(lane));
+            }
+        }
+        self.turns = (self.turns + 1) % self.line.steps;
         self.is_backwards ^= self.turns == 0;
         work
     }
 
-    /// An operation's start in the schedule that the turn in hand has left.
-    fn start_of(&self, op: usize) -> Time {
-        let has_had_turn = self.step_at(op % self.line.steps) <= self.turns;
-        match has_had_turn == self.is_backwards {
-            true => self.makespan - self.ends[op],
-            false => self.ends[op] - self.duration(op),
+    /// By operation, the starts of the schedule that the turn in hand has left in a lane.
+    fn starts_in(&self, lane: usize) -> Vec<i32> {
+        let (steps, mut starts) = (self.line.steps, vec![0; self.problem.ops.len()]);
+        for (step, queue) in self.queues.iter().enumerate() {
+            let is_mirrored = (self.step_at(step) <= self.turns) == self.is_backwards;
+            for Entry { job, duration, end } in queue {
+                starts[job[lane] as usize * steps + step] = match is_mirrored {
+                    true => self.makespans[lane] - end[lane],
+                    false => end[lane] - duration[lane],
+                };
+            }
         }
+        starts
     }
 }
 
@@ -171,6 +202,7 @@ impl<'a> Resequencing<'a> {
 mod tests {
     use super::*;
     use crate::shop::{GroupSpec, Instance, InstanceSpec, JobKind, JobSpec, OperationSpec};
+    use crate::solve::general::construct::dispatch_randomly;
     use crate::solve::general::samples::{assert_feasible, rules, serial_plan};
 
     fn line(rng: &mut Rng, jobs: usize, sizes: &[u32]) -> InstanceSpec {
@@ -190,49 +222,48 @@ mod tests {
         spec
     }
 
-    /// The makespan of the feasible plan that a run from a serial one ends with, and the makespan that
-    /// the run reckoned with, in the instance's units.
-    fn run(spec: &InstanceSpec, rng: Rng) -> (i64, i64) {
+    /// By lane, the makespan of the feasible plan that a run ends with, and the makespan that the run
+    /// reckoned with, in the instance's units. The first lane starts from a serial plan.
+    fn run(spec: &InstanceSpec, mut rng: Rng) -> Vec<(i64, i64)> {
         let instance = Instance::new(spec.clone()).unwrap();
         let problem = Problem::new(&instance);
         let line = FlowLine::recognise(&problem).unwrap();
-        let mut search = Resequencing::new(&problem, &line, rng).unwrap();
-        search.start(&serial_plan(&problem), 200_000);
+        let mut search = Resequencing::new(&problem, &line, rng.fork()).unwrap();
+        let mut plans = vec![serial_plan(&problem)];
+        plans
+            .resize_with(LANES, || dispatch_randomly(&problem, 1.0, &mut rng, || false).unwrap().0);
+        search.start(plans, 100_000);
         while !search.is_finished() {
             search.step();
         }
-        assert_feasible(&instance, &problem, &search.best);
-        (search.best.makespan * problem.unit, search.shortest.0 as i64 * problem.unit)
+        let lane = |(plan, reckoned): (&Plan, i32)| {
+            assert_feasible(&instance, &problem, plan);
+            (plan.makespan * problem.unit, i64::from(reckoned) * search.unit * problem.unit)
+        };
+        search.plans.iter().zip(search.shortest).map(lane).collect()
     }
 
     #[test]
-    fn a_run_ends_with_a_plan_as_short_as_it_reckoned_on_groups_of_any_size() {
+    fn every_lane_ends_with_a_plan_as_short_as_it_reckoned_on_groups_of_any_size() {
         for seed in 0..40 {
             let mut rng = Rng::with_seed(seed);
             let sizes = [rng.u32(2..=16), rng.u32(1..=6), rng.u32(1..=3)];
             let spec = line(&mut rng, 1 + seed as usize, &sizes[..2 + seed as usize % 2]);
-            let (makespan, reckoned) = run(&spec, rng);
-            assert!(makespan <= reckoned, "{seed}");
+            for (makespan, reckoned) in run(&spec, rng) {
+                assert!(makespan <= reckoned, "{seed}");
+            }
         }
     }
 
     #[test]
-    fn times_that_a_float_rounds_still_give_the_plan_that_was_reckoned() {
-        for seed in 0..40 {
+    fn times_that_are_rounded_still_give_the_plans_that_were_reckoned() {
+        for seed in 0..20 {
             let mut rng = Rng::with_seed(seed);
-            let spec = line_of(9, &[2, 3, 2], || rng.i64(1 << 30..1 << 38));
-            let (makespan, reckoned) = run(&spec, rng);
-            assert!(makespan <= reckoned + reckoned / 10_000, "{seed}");
+            let spec = line_of(9, &[2, 3, 2], || 1 + (rng.i64(0..1 << 38) >> (rng.u8(..2) * 36)));
+            for (makespan, reckoned) in run(&spec, rng) {
+                assert!(makespan <= reckoned + reckoned / 10_000, "{seed}");
+            }
         }
-    }
-
-    #[test]
-    fn a_line_whose_short_durations_a_float_would_lose_is_left_to_another_search() {
-        let mut durations = [1, 1 << 30].into_iter().cycle();
-        let instance = Instance::new(line_of(9, &[2, 3, 2], || durations.next().unwrap())).unwrap();
-        let problem = Problem::new(&instance);
-        let line = FlowLine::recognise(&problem).unwrap();
-        assert!(Resequencing::new(&problem, &line, Rng::with_seed(0)).is_none());
     }
 
     #[test]
@@ -240,7 +271,7 @@ mod tests {
         let is_optimal = |&seed: &u64| {
             let mut rng = Rng::with_seed(seed);
             let spec = line(&mut rng, 3, &[2, 2]);
-            run(&spec, rng).0 == rules::optimum(&spec)
+            run(&spec, rng)[0].0 == rules::optimum(&spec)
         };
         assert!((0..20).filter(is_optimal).count() >= 18);
     }
