@@ -14,7 +14,7 @@ const COLD: f64 = 0.02;
 /// The runs for each member of a population in an epoch. Resequencing packs the jobs closer the longer
 /// it runs, so it has fewer.
 const ANNEALED_GENERATIONS: f64 = 120.0;
-const RESEQUENCED_GENERATIONS: f64 = 75.0;
+const RESEQUENCED_GENERATIONS: f64 = 50.0;
 
 pub enum BriefRun<'a> {
     Annealing(Box<Annealer<'a>>, Cooling),

@@ -36,7 +36,7 @@ const BRIEF_GENERATIONS: f64 = 2000.0;
 const SHIFT_SHARE: f64 = 0.6;
 
 /// Brief searches agree on the order of the jobs too soon, unless their members are more and further apart.
-const BRIEF_SIZE_DIVISOR: f64 = 100.0;
+const BRIEF_SIZE_DIVISOR: f64 = 85.0;
 const BRIEF_SPACING: f64 = 0.55;
 
 /// The population that all threads share, and the number of its epoch.
@@ -47,9 +47,8 @@ pub struct Evolution(Mutex<(u32, Population)>);
 pub struct Budget {
     size: usize,
     spacing: f64,
-    /// The plans that each search starts from, and those that each thread finds for the first members.
+    /// The plans that each search starts from.
     pub width: usize,
-    pub seeds: usize,
     /// The patience of each tabu search.
     pub patience: u32,
     /// The work of each run of annealing, where that takes the tabu search's place.
@@ -83,8 +82,7 @@ impl Budget {
         let shifts_jobs = run.is_none_or(BriefRun::gains_from_shifts);
         let shift_share = is_brief.then_some(if shifts_jobs { SHIFT_SHARE } else { 0.0 });
         let (size, patience) = (size as usize, patience as u32);
-        let seeds = size.div_ceil(threads.max(1)).next_multiple_of(width);
-        Self { size, spacing, width, seeds, patience, annealing, shift_share }
+        Self { size, spacing, width, patience, annealing, shift_share }
     }
 }
 

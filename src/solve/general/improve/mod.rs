@@ -206,7 +206,7 @@ impl<'a> Improver<'a> {
         }
         let child = evolution.breed(problem, (epoch, &budget), &mut self.rng);
         let start = child.map(|plan| (plan, 0)).or_else(|| match &mut self.whole_jobs {
-            Some(search) => search.wander(incumbent, budget.seeds),
+            Some(search) => search.wander(incumbent),
             None => dispatch_randomly(problem, MEMBER_NOISE, &mut self.rng, || {
                 incumbent.search.should_stop()
             }),

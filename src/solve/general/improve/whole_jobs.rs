@@ -17,7 +17,7 @@ use crate::solve::general::problem::Plan;
 /// The share of an epoch that each gets.
 const GREEDY_SHARE: f64 = 0.85;
 const JOB_ORDER_SHARE: f64 = 0.3;
-const PRICE_SHARE: f64 = 0.1;
+const PRICE_SHARE: f64 = 0.13;
 
 /// Prices aim at this share of the bound on the makespan. With any room above it they stay too low to
 /// sort the jobs.
@@ -100,12 +100,12 @@ impl<'a> WholeJobs<'a> {
         })
     }
 
-    /// A good schedule some way from the last, one of `count`, and the work that it took.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>, count: usize) -> Option<(Plan, Work)> {
+    /// A good schedule some way from the last, and the work that it took.
+    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
         match self {
             Self::Greedy(greedy) => Some(greedy.wander(incumbent)),
             Self::JobOrder(job_order) => Some(job_order.wander(incumbent)),
-            Self::Prices(prices) => prices.wander(incumbent, count),
+            Self::Prices(prices) => prices.wander(incumbent),
         }
     }
 }

@@ -24,7 +24,7 @@ const FINEST: f64 = 50.0;
 const COARSEST: f64 = 8.0;
 
 /// The cells are as fine as leaves time for this many rounds, and a run needs the fewest.
-const ROUNDS: f64 = 1200.0;
+const ROUNDS: f64 = 2000.0;
 const FEWEST_ROUNDS: f64 = 200.0;
 
 /// All pools together have at most this many cells, and so have the tables of one job.
@@ -56,12 +56,13 @@ const DIFFUSION: f64 = 0.0003;
 /// A price that traded more than this with each neighbour would make ripples of its own.
 const MAX_SPREAD: f64 = 0.25;
 
-/// The brief runs for a population's first members together have this share of the first run's rounds,
-/// and each has between these many. One with fewer than the last starts that much nearer to a run's end.
-const WANDER_SHARE: f64 = 1.0;
+/// A brief run for a member of a population has this share of the first run's rounds, within these limits.
+const WANDER_SHARE: f64 = 0.13;
 const FEWEST_WANDER_ROUNDS: f64 = 40.0;
 const MOST_WANDER_ROUNDS: f64 = 400.0;
-const REHEAT_ROUNDS: f64 = 300.0;
+
+/// A brief run with fewer rounds than this could not settle, and so starts that much nearer to its end.
+const SETTLING_ROUNDS: f64 = 300.0;
 
 /// A run is hopeless unless it is within this much of the incumbent once this share of it has passed.
 const TOLERANCE: f64 = 0.01;
@@ -147,18 +148,18 @@ impl<'a> Prices<'a> {
         self.progress > TRIAL_SHARE && is_behind
     }
 
-    /// The plan that a brief run ends with, one of `count`, and the work that it took. The run starts
-    /// from the last one's prices. Gives up when told to stop.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>, count: usize) -> Option<(Plan, Work)> {
+    /// The plan that a brief run ends with, and the work that it took. The run starts from the
+    /// last one's prices. Gives up when told to stop.
+    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
         let first_rounds = *self.first_rounds.get_or_insert(self.rounds);
-        let rounds = WANDER_SHARE * f64::from(first_rounds) / count as f64;
+        let rounds = WANDER_SHARE * f64::from(first_rounds);
         let rounds = rounds.clamp(FEWEST_WANDER_ROUNDS, MOST_WANDER_ROUNDS);
         let (first, mut work) = (self.rounds, 0);
         while let progress @ ..1.0 = f64::from(self.rounds.wrapping_sub(first)) / rounds {
             if incumbent.search.should_stop() {
                 return None;
             }
-            work += self.advance(1.0 - (1.0 - progress) * (rounds / REHEAT_ROUNDS).min(1.0));
+            work += self.advance(1.0 - (1.0 - progress) * (rounds / SETTLING_ROUNDS).min(1.0));
         }
         let (plan, planning) = self.plan();
         Some((plan, work + planning))

@@ -20,7 +20,7 @@ use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};
 
 /// The softness of the energy at a run's start and end, in mean durations.
-const FIRST_SOFTNESS: f64 = 0.2;
+const FIRST_SOFTNESS: f64 = 0.22;
 const LAST_SOFTNESS: f64 = 0.045;
 
 /// The temperature at a run's start and end, in mean durations over the number of jobs.

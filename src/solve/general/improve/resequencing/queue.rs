@@ -20,7 +20,7 @@ pub const MAX_MACHINES: usize = 16;
 const REACH: f64 = 1.3;
 
 /// The moves that are tried at each place of the window.
-const TRIES: usize = 3;
+const TRIES: usize = 2;
 
 /// The work of each job in a turn, beside its moves.
 const JOB_WORK: usize = 100;
