@@ -45,8 +45,8 @@ pub struct Resequencing<'a> {
     queues: Vec<Vec<Entry>>,
     /// The same ends by step and job, between two further steps that end at 0.
     ends: Vec<Vec<Lanes>>,
-    is_backwards: bool,
-    /// The steps that have had their turn in this pass.
+    /// The passes that have ended, and the steps that have had their turn in this one.
+    passes: u64,
     turns: usize,
     makespans: Lanes,
     /// By lane, the shortest makespan of the run, and its starts unless they are the plan's.
@@ -76,7 +76,7 @@ impl<'a> Resequencing<'a> {
             unit: 1 + durations.sum::<Time>() / MAX_TOTAL,
             queues: vec![vec![Entry::default(); jobs]; line.steps],
             ends: vec![vec![Lanes::default(); jobs]; line.steps + 2],
-            is_backwards: true,
+            passes: 0,
             turns: 0,
             makespans: Lanes::default(),
             shortest: Lanes::default(),
@@ -92,7 +92,7 @@ impl<'a> Resequencing<'a> {
         self.plans = plans;
         (0..LANES).for_each(|lane| self.load(lane));
         (self.shortest, self.starts) = (self.makespans, Default::default());
-        (self.is_backwards, self.turns, self.done, self.budget) = (true, 0, 0, budget);
+        (self.passes, self.turns, self.done, self.budget) = (0, 0, 0, budget);
     }
 
     pub fn is_finished(&self) -> bool {
@@ -137,26 +137,26 @@ impl<'a> Resequencing<'a> {
     /// Makes one more lane's shortest schedule its plan.
     fn unload(&mut self) -> Work {
         let Some(lane) = self.starts.iter().position(|starts| !starts.is_empty()) else { return 0 };
-        let mut starts = std::mem::take(&mut self.starts[lane]);
-        // Rounding must not put a job's steps out of their order.
-        for job in starts.chunks_mut(self.line.steps) {
-            (1..job.len()).for_each(|step| job[step] = job[step].max(job[step - 1]));
-        }
+        let starts = std::mem::take(&mut self.starts[lane]);
         let order = self.problem.order_by(|op| starts[op]);
         self.plans[lane] = gaps::fill(self.problem, &order, self.problem.quickest_choices());
         PLAN_WORK * starts.len() as Work
     }
 
+    fn is_backwards(&self) -> bool {
+        self.passes.is_multiple_of(2)
+    }
+
     /// The step that has this turn in the pass, and likewise the turn of a step.
     fn step_at(&self, turn: usize) -> usize {
-        if self.is_backwards { self.line.steps - 1 - turn } else { turn }
+        if self.is_backwards() { self.line.steps - 1 - turn } else { turn }
     }
 
     fn take_turn(&mut self) -> Work {
         let mean = (self.problem.mean_duration() / self.unit as f64).max(1.0);
         let progress = self.done as f64 / self.budget as f64;
         let (step, jobs) = (self.step_at(self.turns), self.problem.jobs().len());
-        let (before, after) = if self.is_backwards { (step + 2, step) } else { (step, step + 2) };
+        let (before, after) = if self.is_backwards() { (step + 2, step) } else { (step, step + 2) };
         let turn = Turn {
             machines: self.line.machines[step].len(),
             queue: &mut self.queues[step],
@@ -173,12 +173,13 @@ impl<'a> Resequencing<'a> {
         }
         self.makespans = makespans;
         for (lane, makespan) in makespans.into_iter().enumerate() {
-            if makespan < self.shortest[lane] {
+            // Until every step has had a turn, rounded operations may overlap.
+            if self.passes > 0 && makespan < self.shortest[lane] {
                 (self.shortest[lane], self.starts[lane]) = (makespan, self.starts_in(lane));
             }
         }
         self.turns = (self.turns + 1) % self.line.steps;
-        self.is_backwards ^= self.turns == 0;
+        self.passes += u64::from(self.turns == 0);
         work
     }
 
@@ -186,7 +187,7 @@ impl<'a> Resequencing<'a> {
     fn starts_in(&self, lane: usize) -> Vec<i32> {
         let (steps, mut starts) = (self.line.steps, vec![0; self.problem.ops.len()]);
         for (step, queue) in self.queues.iter().enumerate() {
-            let is_mirrored = (self.step_at(step) <= self.turns) == self.is_backwards;
+            let is_mirrored = (self.step_at(step) <= self.turns) == self.is_backwards();
             for Entry { job, duration, end } in queue {
                 starts[job[lane] as usize * steps + step] = match is_mirrored {
                     true => self.makespans[lane] - end[lane],
@@ -232,7 +233,7 @@ mod tests {
         let mut plans = vec![serial_plan(&problem)];
         plans
             .resize_with(LANES, || dispatch_randomly(&problem, 1.0, &mut rng, || false).unwrap().0);
-        search.start(plans, 100_000);
+        search.start(plans, 150_000);
         while !search.is_finished() {
             search.step();
         }
