@@ -231,7 +231,7 @@ mod tests {
 
     #[test]
     fn a_job_takes_the_cheapest_course_within_its_reach() {
-        for seed in 0..40 {
+        for seed in 0..200 {
             let mut rng = Rng::with_seed(seed);
             let operations = ["A", "B", "C"].map(|name| OperationSpec::new(name, rng.i64(1..5)));
             let job = JobSpec::new("", JobKind::Flow, operations.into());

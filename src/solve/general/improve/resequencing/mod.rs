@@ -258,7 +258,7 @@ mod tests {
 
     #[test]
     fn times_that_are_rounded_still_give_the_plans_that_were_reckoned() {
-        for seed in 0..20 {
+        for seed in 0..40 {
             let mut rng = Rng::with_seed(seed);
             let spec = line_of(9, &[2, 3, 2], || 1 + (rng.i64(0..1 << 38) >> (rng.u8(..2) * 36)));
             for (makespan, reckoned) in run(&spec, rng) {
