@@ -47,8 +47,13 @@ pub struct Solved {
 impl Stored {
     /// The visitor's run, if it has ended with a plan.
     pub async fn load(app: &App, visitor: &Visitor, id: &str) -> Result<Self, Problem> {
-        let (FullRun { run, details, .. }, store) =
-            (find_run(app, visitor, id).await?, &app.backend.store);
+        let FullRun { run, details, .. } = find_run(app, visitor, id).await?;
+        Self::of(app, run, details).await
+    }
+
+    /// A run that has been read already, if it had ended with a plan by then.
+    pub async fn of(app: &App, run: Run, details: Option<Vec<u8>>) -> Result<Self, Problem> {
+        let store = &app.backend.store;
         let Some((score, details)) = run.score.zip(details).filter(|_| run.state.is_final()) else {
             let message = format!("This run has no plan: it is {}.", run.state.as_str());
             return Err(Problem::new(StatusCode::CONFLICT, message));

@@ -101,6 +101,10 @@ impl Watcher {
             let batch = self.store.batch(&self.owner.0, self.id).await?;
             let (results, has_more) = self.results(&batch).await?;
             self.is_done = batch.finished_at.is_some() && !has_more;
+            if self.is_done && results.is_empty() {
+                // A batch that was deleted between the two readings has no results either.
+                self.store.batch(&self.owner.0, self.id).await?;
+            }
             self.is_behind = has_more;
             let is_busy = !results.is_empty() && batch.queued > 0;
             self.pause = MAX_PAUSE.min(self.began.elapsed() / 10) * u32::from(is_busy);

@@ -53,6 +53,8 @@ pub struct QueueState {
     pub queued: i64,
     pub running: i64,
     pub longest_wait: Duration,
+    /// The runs of other owners that have not ended.
+    pub others: i64,
 }
 
 impl Store {
@@ -135,19 +137,23 @@ impl Store {
 
     /// The runs that have not ended, of one owner or of all.
     pub async fn queue(&self, owner: Option<&str>) -> Result<QueueState> {
-        let whose = if owner.is_some() { "AND owner = ?" } else { "" };
+        let whose = if owner.is_some() { "owner = ?" } else { "true" };
         let sql = format!(
-            "SELECT CAST(sum(queued) AS BIGINT), CAST(sum(running) AS BIGINT),
-                min(CASE WHEN queued > 0 THEN id END) FROM batches WHERE finished_at IS NULL {whose}"
+            "SELECT CAST(sum(own * queued) AS BIGINT), CAST(sum(own * running) AS BIGINT),
+                CAST(sum((1 - own) * (queued + running)) AS BIGINT),
+                min(CASE WHEN own * queued > 0 THEN id END)
+            FROM (SELECT id, queued, running, CASE WHEN {whose} THEN 1 ELSE 0 END AS own
+                FROM batches WHERE finished_at IS NULL) AS unfinished"
         );
         let values: Vec<_> = owner.into_iter().map(Value::from).collect();
         let row = self.reader().await?.fetch_first(&sql, &values).await?;
         let mut row = row.ok_or(StoreError::NotFound)?;
         let mut count = || Ok::<_, StoreError>(row.take::<Option<i64>>()?.unwrap_or(0));
-        let (queued, running) = (count()?, count()?);
+        let (queued, running, others) = (count()?, count()?, count()?);
         let oldest = row.take::<Option<i64>>()?.map(BatchId);
         let age = oldest.map_or(0, |oldest| system_clock() - oldest.created_at());
-        Ok(QueueState { queued, running, longest_wait: Duration::from_micros(age.max(0) as u64) })
+        let longest_wait = Duration::from_micros(age.max(0) as u64);
+        Ok(QueueState { queued, running, longest_wait, others })
     }
 
     /// Sets the metrics that describe the queue, which all daemons share.

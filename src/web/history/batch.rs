@@ -20,6 +20,7 @@ pub async fn batch(
     Path(id): Path<String>,
     query: Query,
 ) -> Result<Markup, Problem> {
+    // The batch is read before its runs: if it is done now, they have all ended.
     let batch = app.backend.store.batch(&visitor.owner.0, parse_id(&id)?).await?;
     let (id, name, is_live) = (batch.id, batch_name(&batch), batch.finished_at.is_none());
     let list = run_list(&app, &visitor, &query, Some(id)).await?;
@@ -49,7 +50,7 @@ pub async fn batch(
                 ))
             }
         }
-        (list)
+        (list.markup)
     }))
 }
 

@@ -11,13 +11,19 @@ use crate::web::problem::Problem;
 use crate::web::query::Query;
 use crate::web::view::{Frame, Section, Visitor, count, spell};
 
+/// The filters, and one page of what passes them.
+pub struct List {
+    pub markup: Markup,
+    /// Whether it shows something that has not ended.
+    is_live: bool,
+}
+
 pub async fn runs(
     State(app): State<App>,
     visitor: Visitor,
     query: Query,
 ) -> Result<Markup, Problem> {
-    let list = run_list(&app, &visitor, &query, None).await?;
-    around(&app, &visitor, "/runs", list).await
+    under_queue(&app, &visitor, "/runs", run_list(&app, &visitor, &query, None)).await
 }
 
 pub async fn batches(
@@ -25,25 +31,31 @@ pub async fn batches(
     visitor: Visitor,
     query: Query,
 ) -> Result<Markup, Problem> {
-    let mut filters = Filters::new(&query);
-    let (batches, next) = match filters.of_batches(&visitor) {
+    under_queue(&app, &visitor, "/batches", batch_list(&app, &visitor, &query)).await
+}
+
+async fn batch_list(app: &App, visitor: &Visitor, query: &Query) -> Result<List, Problem> {
+    let mut filters = Filters::new(query);
+    let (batches, next) = match filters.of_batches(visitor) {
         Some(filter) => {
             app.backend.store.list_batches(&filter).await.map(|it| (it.items, it.next))?
         }
         None => Default::default(),
     };
     let table = (!batches.is_empty()).then(|| tables::batches(&batches));
-    let list = list(filters.batch_form(), table, &filters, pages(&query, "/batches", next));
-    around(&app, &visitor, "/batches", list).await
+    Ok(List {
+        markup: list(filters.batch_form(), table, &filters, pages(query, "/batches", next)),
+        is_live: batches.iter().any(|batch| batch.finished_at.is_none()),
+    })
 }
 
-/// The filters and one page of the visitor's runs, or of one batch's.
+/// The visitor's runs, or one batch's.
 pub async fn run_list(
     app: &App,
     visitor: &Visitor,
     query: &Query,
     batch: Option<BatchId>,
-) -> Result<Markup, Problem> {
+) -> Result<List, Problem> {
     let path = batch.map_or("/runs".to_owned(), |batch| format!("/batches/{batch}"));
     let mut filters = Filters::new(query);
     let (runs, next) = match filters.of_runs(visitor, batch) {
@@ -52,7 +64,10 @@ pub async fn run_list(
     };
     let units = app.backend.store.units(&runs).await?;
     let table = (!runs.is_empty()).then(|| tables::runs(&runs, &units));
-    Ok(list(filters.run_form(&path), table, &filters, pages(query, &path, next)))
+    Ok(List {
+        markup: list(filters.run_form(&path), table, &filters, pages(query, &path, next)),
+        is_live: runs.iter().any(|run| !run.state.is_final()),
+    })
 }
 
 fn list(form: Markup, table: Option<Markup>, filters: &Filters<'_>, pages: Markup) -> Markup {
@@ -87,36 +102,37 @@ fn pages(query: &Query, path: &str, next: Option<RunId>) -> Markup {
     }
 }
 
-async fn around(
+/// The queue is read before the list. If it is empty then, no run can go on to end unseen, not even
+/// one that the filters would let in only once it has ended.
+async fn under_queue(
     app: &App,
     visitor: &Visitor,
     current: &str,
-    list: Markup,
+    list: impl Future<Output = Result<List, Problem>>,
 ) -> Result<Markup, Problem> {
-    let store = &app.backend.store;
-    let own = store.queue(Some(&visitor.owner.0)).await?;
-    let all = if app.backend.access.has_tokens() { Some(store.queue(None).await?) } else { None };
+    let state = app.backend.store.queue(Some(&visitor.owner.0)).await?;
+    let list = list.await?;
+    let others = if app.backend.access.has_tokens() { state.others as usize } else { 0 };
     let frame = Frame::new("History", visitor, Section::History);
-    Ok(frame.live(own.queued + own.running > 0).around(html! {
+    Ok(frame.live(state.queued + state.running > 0 || list.is_live).around(html! {
         header.title {
-            div { h1 { "History" } p.lead #queue data-part { (queue(&own, all.as_ref())) } }
+            div { h1 { "History" } p.lead #queue data-part { (queue(&state, others)) } }
         }
         nav.tabs aria-label="Lists" {
             @for (path, label) in [("/runs", "Runs"), ("/batches", "Batches")] {
                 a href=(path) aria-current=[(path == current).then_some("page")] { (label) }
             }
         }
-        (list)
+        (list.markup)
     }))
 }
 
 /// Of other owners it tells only how many runs they have, which is why the visitor's may wait.
-fn queue(own: &QueueState, all: Option<&QueueState>) -> Markup {
-    let total = |queue: &QueueState| (queue.queued + queue.running) as usize;
-    let others = all.map_or(0, |all| total(all).saturating_sub(total(own)));
+fn queue(own: &QueueState, others: usize) -> Markup {
+    let total = (own.queued + own.running) as usize;
     html! {
-        @if total(own) + others == 0 { "The queue is empty." }
-        @if total(own) > 0 {
+        @if total + others == 0 { "The queue is empty." }
+        @if total > 0 {
             "In the queue: "
             a #running href="/runs?state=running" {
                 (count(own.running as usize, "run")) " being planned"

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::formats::printable;
-use crate::store::{Batch, Run, RunId};
+use crate::store::{Batch, FullRun, Run, RunId};
 use crate::web::app::App;
 use crate::web::origin_labels::Origin;
 use crate::web::problem::Problem;
@@ -20,6 +20,7 @@ pub struct Heading {
     /// What of the view's address holds for the run's other views too.
     pub query: Query,
     batch: Batch,
+    details: Option<Vec<u8>>,
 }
 
 impl Heading {
@@ -29,12 +30,20 @@ impl Heading {
         id: &str,
         query: Query,
     ) -> Result<Self, Problem> {
-        let run = find_run(app, &visitor, id).await?.run;
+        let FullRun { run, details, .. } = find_run(app, &visitor, id).await?;
         let batch = app.backend.store.batch(&visitor.owner.0, run.id.batch).await?;
         let origin = Origin::of(&batch.labels);
         let upload = origin.as_ref().and_then(|it| app.uploads.find(&visitor.owner, &it.upload));
         let query = Query::default().and(JUST_IN_TIME, query.get(JUST_IN_TIME).unwrap_or_default());
-        Ok(Self { visitor, run, origin, kept_upload: upload.map(|it| it.id), query, batch })
+        Ok(Self {
+            visitor,
+            run,
+            origin,
+            kept_upload: upload.map(|it| it.id),
+            query,
+            batch,
+            details,
+        })
     }
 
     /// Decodes the run's plan and hands it to `draw`, off the runtime.
@@ -43,9 +52,9 @@ impl Heading {
         app: &App,
         draw: impl FnOnce(&Self, &Solved) -> Result<Markup, Problem> + Send + 'static,
     ) -> Result<Markup, Problem> {
-        let (visitor, id) = (self.visitor.clone(), self.run.id.to_string());
+        let load = Stored::of(app, self.run.clone(), self.details.clone());
         let work = move |stored: Stored| draw(&self, &stored.solved(&self.query)?);
-        app.drawing.run(Stored::load(app, &visitor, &id), work).await
+        app.drawing.run(load, work).await
     }
 
     /// The address of one of the run's views.

@@ -11,6 +11,7 @@ on_both! {
     progress_streams_while_a_run_is_solved,
     a_returning_client_gets_exactly_the_results_that_it_missed,
     a_stalled_watcher_holds_up_nobody_and_misses_no_result,
+    a_watch_of_a_batch_that_is_being_deleted_has_every_result_or_fails,
 }
 
 async fn progress_streams_while_a_run_is_solved(site: Site) {
@@ -110,5 +111,25 @@ async fn sigterm_and_ctrl_c_end_the_daemon_cleanly_with_streams_open() {
         };
         assert_eq!(error.reason().as_deref(), Some("SHUTTING_DOWN"));
         assert!(!site.path("mixshop.db-wal").exists(), "the log is folded into the file");
+    }
+}
+
+async fn a_watch_of_a_batch_that_is_being_deleted_has_every_result_or_fails(site: Site) {
+    let daemon = site.serve("--workers 0");
+    let client = daemon.client().await;
+    for _ in 0..10 {
+        let batch = submit(&client, [small(1)]).await;
+        client.cancel_batch(&batch).await.unwrap();
+        let watch_until_gone = async || loop {
+            match watch(&client, &batch).next().await {
+                Ok(response) => assert_eq!(response.unwrap().results.len(), 1),
+                gone => break assert_eq!(refusal(gone).code(), Code::NotFound),
+            }
+        };
+        let delete = async {
+            results(&client, &batch).await;
+            client.delete_batch(&batch).await.unwrap();
+        };
+        tokio::join!(futures_util::future::join_all((0..16).map(|_| watch_until_gone())), delete);
     }
 }

@@ -9,6 +9,7 @@ on_both! {
     each_filter_and_each_page_has_its_runs,
     the_queue_is_shown_and_runs_are_stopped_and_deleted,
     a_result_is_listed_in_its_unit,
+    a_list_that_shows_a_waiting_run_follows_it_whatever_the_queue_says,
 }
 
 async fn listed(page: &Page, path: &str, kind: &str) -> Vec<String> {
@@ -78,6 +79,15 @@ async fn a_result_is_listed_in_its_unit(site: Site) {
         page.plan(&page.upload(&path, "a.csv", sheet).await.location()).await;
         assert!(page.settled("/runs").await.contains(result), "{result}");
     }
+}
+
+async fn a_list_that_shows_a_waiting_run_follows_it_whatever_the_queue_says(site: Site) {
+    let daemon = site.serve("--workers 0");
+    submit(&daemon.client().await, [small(1)]).await;
+    // A view finds the same when the run comes or goes between its readings of queue and list.
+    site.execute("UPDATE batches SET queued = 0, succeeded = 1, finished_at = 1").await;
+    let view = daemon.page().get("/runs").await.text();
+    assert!(view.contains(">Waiting</span>") && view.contains(" data-live"), "{view}");
 }
 
 async fn the_queue_is_shown_and_runs_are_stopped_and_deleted(site: Site) {
