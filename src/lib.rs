@@ -23,6 +23,7 @@ pub mod cli;
 pub mod daemon;
 mod formats;
 mod metrics;
+mod service;
 pub mod shop;
 pub mod solve;
 mod store;

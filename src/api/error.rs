@@ -1,183 +1,64 @@
 //! Errors as clients receive them: a canonical code, an `ErrorInfo`, and details (AIP-193).
 
 use std::collections::HashMap;
-use std::fmt::Display;
+use std::sync::Arc;
 use std::time::Duration;
 
 use tonic::{Code, Status};
-use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
+use tonic_types::{ErrorDetails, StatusExt};
 
-use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_NAME_BYTES};
+use crate::service::{Error, Reason};
 use crate::store::StoreError;
 
 const DOMAIN: &str = "mixshop";
 
-// Stock clients refuse trailers over 8 KiB. The message is sent twice, once percent-encoded at up
-// to three bytes for one, and the details at four bytes for three.
-const MAX_MESSAGE_BYTES: usize = 500;
-const MAX_FAULT_BYTES: usize = 3500;
-
-/// A request with this many faults is not looked at any further.
-const MAX_COUNTED_FAULTS: usize = 1000;
-
-/// The values of `ErrorInfo.reason`. Clients depend on them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    InvalidRequest,
-    RequestTooLarge,
-    NotFound,
-    NoSchedule,
-    RequestIdReused,
-    QueueFull,
-    StorageFull,
-    Busy,
-    ReaderTooSlow,
-    DeadlineExceeded,
-    Unauthenticated,
-    DatabaseUnavailable,
-    ShuttingDown,
-    DataCorrupt,
-    Internal,
+/// A reason's code, and the seconds after which trying again may help.
+fn code_and_delay(reason: Reason) -> (Code, Option<u64>) {
+    match reason {
+        Reason::InvalidRequest => (Code::InvalidArgument, None),
+        Reason::RequestTooLarge => (Code::ResourceExhausted, None),
+        Reason::NotFound => (Code::NotFound, None),
+        Reason::NoSchedule => (Code::FailedPrecondition, None),
+        Reason::RequestIdReused => (Code::AlreadyExists, None),
+        Reason::QueueFull => (Code::ResourceExhausted, Some(5)),
+        Reason::StorageFull => (Code::ResourceExhausted, Some(30)),
+        Reason::Busy => (Code::ResourceExhausted, Some(1)),
+        Reason::ReaderTooSlow | Reason::DeadlineExceeded => (Code::DeadlineExceeded, None),
+        Reason::Unauthenticated => (Code::Unauthenticated, None),
+        Reason::DatabaseUnavailable | Reason::ShuttingDown => (Code::Unavailable, Some(1)),
+        Reason::DataCorrupt => (Code::DataLoss, None),
+        Reason::Internal => (Code::Internal, None),
+    }
 }
 
-impl Reason {
-    pub fn as_str(self) -> &'static str {
-        self.parts().0
-    }
-
-    /// Its word, its code, and the seconds after which trying again may help.
-    fn parts(self) -> (&'static str, Code, Option<u64>) {
-        match self {
-            Self::InvalidRequest => ("INVALID_REQUEST", Code::InvalidArgument, None),
-            Self::RequestTooLarge => ("REQUEST_TOO_LARGE", Code::ResourceExhausted, None),
-            Self::NotFound => ("NOT_FOUND", Code::NotFound, None),
-            Self::NoSchedule => ("NO_SCHEDULE", Code::FailedPrecondition, None),
-            Self::RequestIdReused => ("REQUEST_ID_REUSED", Code::AlreadyExists, None),
-            Self::QueueFull => ("QUEUE_FULL", Code::ResourceExhausted, Some(5)),
-            Self::StorageFull => ("STORAGE_FULL", Code::ResourceExhausted, Some(30)),
-            Self::Busy => ("BUSY", Code::ResourceExhausted, Some(1)),
-            Self::ReaderTooSlow => ("READER_TOO_SLOW", Code::DeadlineExceeded, None),
-            Self::DeadlineExceeded => ("DEADLINE_EXCEEDED", Code::DeadlineExceeded, None),
-            Self::Unauthenticated => ("UNAUTHENTICATED", Code::Unauthenticated, None),
-            Self::DatabaseUnavailable => ("DATABASE_UNAVAILABLE", Code::Unavailable, Some(1)),
-            Self::ShuttingDown => ("SHUTTING_DOWN", Code::Unavailable, Some(1)),
-            Self::DataCorrupt => ("DATA_CORRUPT", Code::DataLoss, None),
-            Self::Internal => ("INTERNAL", Code::Internal, None),
+/// The status keeps the error as its source, which is not sent.
+impl From<Error> for Status {
+    fn from(error: Error) -> Status {
+        let ((code, delay), faults) = (code_and_delay(error.reason), &error.faults);
+        let (mut details, mut metadata) = (ErrorDetails::new(), HashMap::new());
+        for (field, cause) in &faults.listed {
+            details.add_bad_request_violation(field, cause);
         }
-    }
-
-    pub fn status(self, message: impl Display) -> Status {
-        self.status_with(message, HashMap::new(), ErrorDetails::new())
-    }
-
-    fn status_with(
-        self,
-        message: impl Display,
-        metadata: HashMap<String, String>,
-        mut details: ErrorDetails,
-    ) -> Status {
-        let (reason, code, retry) = self.parts();
-        details.set_error_info(reason, DOMAIN, metadata);
-        if let Some(seconds) = retry {
+        if faults.count > 0 {
+            metadata.insert("faults".to_owned(), faults.count.to_string());
+        }
+        details.set_error_info(error.reason.as_str(), DOMAIN, metadata);
+        if let Some(seconds) = delay {
             details.set_retry_info(Some(Duration::from_secs(seconds)));
         }
-        Status::with_error_details(code, shorten(message.to_string()), details)
+        let mut status = Status::with_error_details(code, &error.message, details);
+        status.set_source(Arc::new(error));
+        status
     }
 }
 
 impl From<StoreError> for Status {
     fn from(error: StoreError) -> Status {
-        let reason = match error {
-            StoreError::NotFound => return Reason::NotFound.status("the batch has been deleted"),
-            StoreError::RequestIdReused(_) => Reason::RequestIdReused,
-            StoreError::QueueFull { .. } => Reason::QueueFull,
-            StoreError::DiskFull(_) => Reason::StorageFull,
-            StoreError::Unavailable(_) | StoreError::Conflict(_) => Reason::DatabaseUnavailable,
-            StoreError::Corrupt(_) | StoreError::NotSqlite => Reason::DataCorrupt,
-            StoreError::Newer(_) | StoreError::InUse | StoreError::Other(_) => Reason::Internal,
-        };
-        if matches!(reason, Reason::StorageFull | Reason::DataCorrupt | Reason::Internal) {
-            tracing::error!(%error, "a call failed");
-        }
-        reason.status(error)
+        Error::from(error).into()
     }
 }
 
-pub fn too_large(bytes: impl Display, limit: usize) -> Status {
-    let limit = match limit >> 20 {
-        0 => format!("{limit} bytes"),
-        mebibytes => format!("{limit} bytes ({mebibytes} MiB)"),
-    };
-    Reason::RequestTooLarge
-        .status(format!("the request is {bytes} bytes, over the limit of {limit}"))
-}
-
-/// The faults of a request, with their field paths. Those past a cap are only counted.
-#[derive(Default)]
-pub struct Faults {
-    listed: Vec<FieldViolation>,
-    bytes: usize,
-    pub count: usize,
-}
-
-impl Faults {
-    pub fn one(field: &str, cause: impl Display) -> Status {
-        let mut faults = Self::default();
-        faults.add(field, cause);
-        faults.status()
-    }
-
-    pub fn add(&mut self, field: impl Display, cause: impl Display) {
-        self.count += 1;
-        if self.listed.len() == MAX_LISTED_FAULTS || self.bytes > MAX_FAULT_BYTES {
-            return;
-        }
-        let (field, cause) = (field.to_string(), shorten(cause.to_string()));
-        self.bytes += field.len() + cause.len();
-        if self.bytes <= MAX_FAULT_BYTES {
-            self.listed.push(FieldViolation::new(field, cause));
-        }
-    }
-
-    /// Checks text that the history is searched by. PostgreSQL cannot hold a null character.
-    pub fn check_text(&mut self, field: impl Display, text: &str) {
-        let bytes = text.len();
-        if bytes > MAX_NAME_BYTES {
-            self.add(field, format_args!("{bytes} bytes, over the limit of {MAX_NAME_BYTES}"));
-        } else if text.contains('\0') {
-            self.add(field, "it contains a null character; remove it");
-        }
-    }
-
-    pub fn are_enough(&self) -> bool {
-        self.count >= MAX_COUNTED_FAULTS
-    }
-
-    pub fn finish(self) -> Result<(), Status> {
-        if self.count == 0 { Ok(()) } else { Err(self.status()) }
-    }
-
-    pub fn status(self) -> Status {
-        let first =
-            self.listed.first().map(|first| format!("{}: {}", first.field, first.description));
-        let mut message = first.unwrap_or_default();
-        if self.count > 1 {
-            message += &format!(
-                " (and {}{} more)",
-                if self.are_enough() { "at least " } else { "" },
-                self.count - 1
-            );
-        }
-        let metadata = HashMap::from([("faults".to_owned(), self.count.to_string())]);
-        let details = ErrorDetails::with_bad_request(self.listed);
-        Reason::InvalidRequest.status_with(message, metadata, details)
-    }
-}
-
-fn shorten(mut text: String) -> String {
-    if text.len() > MAX_MESSAGE_BYTES {
-        text.truncate(text.floor_char_boundary(MAX_MESSAGE_BYTES - '…'.len_utf8()));
-        text.push('…');
-    }
-    text
+/// The service's error that a status was made of.
+pub fn cause_of(status: &Status) -> Option<&Error> {
+    std::error::Error::source(status)?.downcast_ref()
 }

@@ -25,7 +25,7 @@
 
 mod client;
 pub(crate) mod convert;
-pub(crate) mod error;
+mod error;
 pub(crate) mod server;
 mod wire;
 
@@ -37,6 +37,3 @@ pub use client::{Client, ClientError, ClientOptions, Watch};
 pub mod v1 {
     tonic::include_proto!("mixshop.v1");
 }
-
-/// The most bytes in a submission.
-pub(crate) const MAX_REQUEST_BYTES: usize = 64 << 20;

@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::api::server;
+use crate::service::Limits;
 
 /// Heartbeats need several chances within a lease.
 const MIN_LEASE: Duration = Duration::from_millis(500);
@@ -118,15 +118,9 @@ impl Config {
         rules.iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err((*rule).to_owned()))
     }
 
-    pub(super) fn server_settings(&self, access: server::Access) -> server::Settings {
-        server::Settings {
-            access,
-            max_time_limit: self.max_time_limit,
-            max_queued_runs: self.max_queued_runs,
-            max_connections: self.max_connections,
-            max_calls: self.max_calls,
-            idle_timeout: self.idle_timeout,
-        }
+    pub(super) fn limits(&self) -> Limits {
+        let Self { max_time_limit, max_queued_runs, max_calls, .. } = *self;
+        Limits { max_time_limit, max_queued_runs, max_calls }
     }
 }
 

@@ -13,7 +13,9 @@
 //! # }
 //! ```
 
+mod certificate;
 mod config;
+mod connections;
 mod credentials;
 mod scrape;
 #[cfg(test)]
@@ -32,9 +34,11 @@ use tokio_util::sync::CancellationToken;
 pub use config::Config;
 
 use crate::api::server;
+use crate::service::Service;
 use crate::store::{Location, Store};
 use crate::{web, worker};
-use credentials::Credentials;
+use connections::Connections;
+use credentials::{Credentials, InForce};
 
 /// How long shutdown waits for solvers to stop and their schedules to be saved. Runs that it leaves
 /// behind are recovered as after a crash.
@@ -94,12 +98,21 @@ impl Daemon {
     ) -> Result<Daemon, StartError> {
         let (stop, mut tasks) = (CancellationToken::new(), JoinSet::new());
         let (listener, address) = bind(config.listen).await?;
-        let settings = config.server_settings(credentials.access.clone());
-        let backend = server::Backend::new(store.clone(), &settings, stop.clone());
+        let InForce { access, certificate } = &credentials.in_force;
+        let service = Service::new(store.clone(), access.clone(), config.limits());
         let url = hosts.url(address, config.tls_cert.is_some());
-        let page = if config.no_page { web::no_page() } else { web::page(backend.clone(), hosts) };
-        let (health, serving) = server::serve(listener, backend, page, &settings, stop.clone())
+        let page = if config.no_page { web::no_page() } else { web::page(service.clone(), hosts) };
+        let (gate, health) = server::calls(service.clone(), stop.clone())
             .map_err(|error| StartError::System(error.to_string()))?;
+        let connections = Connections {
+            gate,
+            page,
+            service,
+            certificate: certificate.clone(),
+            limit: config.max_connections,
+            idle_timeout: config.idle_timeout,
+            stop: stop.clone(),
+        };
         if let Some(address) = config.metrics_listen {
             let (listener, address) = bind(address).await?;
             tracing::info!(%address, "serving metrics");
@@ -123,7 +136,7 @@ impl Daemon {
         tasks.spawn(until(&stop, upkeep::tidy(store.clone(), retention)));
         tasks.spawn(until(&stop, credentials.follow()));
         tasks.spawn(working);
-        tasks.spawn(serving);
+        tasks.spawn(connections.accept(listener));
         Ok(Daemon { address, store: store.clone(), stop, tasks })
     }
 

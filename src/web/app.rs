@@ -8,7 +8,7 @@ use tokio::sync::Semaphore;
 use super::access::{Hosts, Sessions};
 use super::problem::Problem;
 use super::uploads::Uploads;
-use crate::api::server::Backend;
+use crate::service::Service;
 
 /// The files that are read at once, and the plans that are drawn at once. Each can take a core and
 /// much memory, which the solvers need too.
@@ -18,7 +18,7 @@ const LANE_WIDTH: usize = 2;
 pub struct App(Arc<Shared>);
 
 pub struct Shared {
-    pub backend: Backend,
+    pub service: Service,
     pub hosts: Hosts,
     pub sessions: Sessions,
     pub uploads: Uploads,
@@ -27,9 +27,9 @@ pub struct Shared {
 }
 
 impl App {
-    pub fn new(backend: Backend, hosts: Hosts) -> Self {
+    pub fn new(service: Service, hosts: Hosts) -> Self {
         let (sessions, uploads, reading, drawing) = Default::default();
-        Self(Arc::new(Shared { backend, hosts, sessions, uploads, reading, drawing }))
+        Self(Arc::new(Shared { service, hosts, sessions, uploads, reading, drawing }))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The web page: one more front end on the readers, the submission, the store and the chart.
+//! The web page: the service, the readers and the chart, for a browser.
 //!
 //! A request passes the checks of [`access`], and [`routes`] hands it to a view: [`plan`] from a
 //! file to a submission, [`run`] for its result, and [`history`]. A view is whole HTML, and the
@@ -23,15 +23,15 @@ use axum::extract::DefaultBodyLimit;
 use axum::middleware::from_fn_with_state;
 use http::StatusCode;
 
-pub use access::Hosts;
+pub use access::{Arrival, Hosts};
 
-use crate::api::server::{Backend, MAX_SMALL_REQUEST_BYTES};
+use crate::service::{MAX_SMALL_REQUEST_BYTES, Service};
 use app::App;
 use problem::Problem;
 use routes::Audience;
 
-pub fn page(backend: Backend, hosts: Hosts) -> Router {
-    let (app, mut router) = (App::new(backend, hosts), Router::new());
+pub fn page(service: Service, hosts: Hosts) -> Router {
+    let (app, mut router) = (App::new(service, hosts), Router::new());
     for route in routes::all() {
         let handler = match route.audience {
             Audience::Anyone => route.handler,

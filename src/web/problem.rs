@@ -5,22 +5,24 @@ use std::fmt::Display;
 use axum::response::{IntoResponse, Response};
 use http::StatusCode;
 use maud::html;
-use tonic::{Code, Status};
 
 use super::view::{Frame, sentence};
-use crate::api::error::Reason;
+use crate::service::{Error, Reason};
 use crate::store::StoreError;
+
+const NOT_FOUND: &str =
+    "There is no such run or batch. It may have been deleted, or be somebody else’s.";
 
 pub struct Problem {
     pub code: StatusCode,
     pub message: String,
     /// The error as the service has it, by which refusals are counted.
-    status: Option<Box<Status>>,
+    error: Option<Box<Error>>,
 }
 
 impl Problem {
     pub fn new(code: StatusCode, message: impl Display) -> Self {
-        Self { code, message: message.to_string(), status: None }
+        Self { code, message: message.to_string(), error: None }
     }
 
     pub fn not_found(message: impl Display) -> Self {
@@ -28,50 +30,42 @@ impl Problem {
     }
 
     pub fn internal(error: impl Display) -> Self {
-        tracing::error!(%error, "a request for the page failed");
-        Reason::Internal.status(error).into()
-    }
-
-    pub fn too_large(message: impl Display) -> Self {
-        Self {
-            code: StatusCode::PAYLOAD_TOO_LARGE,
-            ..Reason::RequestTooLarge.status(message).into()
-        }
+        Error::internal(error).into()
     }
 
     /// Answers with a view that shows the message beside its cause.
     pub fn shown_in(self, view: impl IntoResponse) -> Response {
         let mut response = (self.code, view).into_response();
-        if let Some(status) = self.status {
-            response.extensions_mut().insert(*status);
+        if let Some(error) = self.error {
+            response.extensions_mut().insert(*error);
         }
         response
     }
 }
 
-impl From<Status> for Problem {
-    fn from(status: Status) -> Self {
-        let code = match status.code() {
-            Code::NotFound => return StoreError::NotFound.into(),
-            Code::InvalidArgument => StatusCode::BAD_REQUEST,
-            Code::Unauthenticated => StatusCode::UNAUTHORIZED,
-            Code::FailedPrecondition | Code::AlreadyExists => StatusCode::CONFLICT,
-            Code::ResourceExhausted | Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
-            Code::DeadlineExceeded => StatusCode::REQUEST_TIMEOUT,
-            _ => StatusCode::INTERNAL_SERVER_ERROR,
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let code = match error.reason {
+            Reason::NotFound => return Self::not_found(NOT_FOUND),
+            Reason::InvalidRequest => StatusCode::BAD_REQUEST,
+            Reason::RequestTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+            Reason::Unauthenticated => StatusCode::UNAUTHORIZED,
+            Reason::NoSchedule | Reason::RequestIdReused => StatusCode::CONFLICT,
+            Reason::QueueFull
+            | Reason::StorageFull
+            | Reason::Busy
+            | Reason::DatabaseUnavailable
+            | Reason::ShuttingDown => StatusCode::SERVICE_UNAVAILABLE,
+            Reason::ReaderTooSlow | Reason::DeadlineExceeded => StatusCode::REQUEST_TIMEOUT,
+            Reason::DataCorrupt | Reason::Internal => StatusCode::INTERNAL_SERVER_ERROR,
         };
-        Self { code, message: sentence(status.message()), status: Some(status.into()) }
+        Self { code, message: sentence(&error.message), error: Some(error.into()) }
     }
 }
 
 impl From<StoreError> for Problem {
     fn from(error: StoreError) -> Self {
-        match error {
-            StoreError::NotFound => Self::not_found(
-                "There is no such run or batch. It may have been deleted, or be somebody else’s.",
-            ),
-            error => Status::from(error).into(),
-        }
+        Error::from(error).into()
     }
 }
 

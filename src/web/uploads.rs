@@ -9,8 +9,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
-use crate::api::MAX_REQUEST_BYTES;
-use crate::api::server::Owner;
+use crate::service::{MAX_REQUEST_BYTES, Owner};
 
 /// A file may be as large as a submission.
 pub const MAX_UPLOAD_BYTES: usize = MAX_REQUEST_BYTES;

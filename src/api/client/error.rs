@@ -6,7 +6,7 @@ use std::fmt;
 use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
-use crate::api::error::Reason;
+use crate::service::Reason;
 
 /// Why a call to the daemon failed.
 #[derive(Debug)]

@@ -20,12 +20,12 @@ pub use connect::ClientOptions;
 pub use error::ClientError;
 pub use watch::Watch;
 
-use super::error::too_large;
+use super::v1;
 use super::wire::Undecoded;
-use super::{MAX_REQUEST_BYTES, v1};
+use crate::service::{Error, MAX_REQUEST_BYTES};
 use crate::shop::Instance;
 use connect::Transport;
-pub(super) use submission::Submission;
+use submission::Submission;
 
 type Stub = v1::scheduler_service_client::SchedulerServiceClient<Transport>;
 
@@ -113,7 +113,7 @@ impl Client {
         let mut submission = Submission::new(request, instances);
         let encoded = Bytes::from(std::mem::take(&mut submission.encoded));
         if encoded.len() > MAX_REQUEST_BYTES {
-            return Err(too_large(encoded.len(), MAX_REQUEST_BYTES).into());
+            return Err(Status::from(Error::too_large(encoded.len(), MAX_REQUEST_BYTES)).into());
         }
         let send = |_| async {
             let mut grpc = Grpc::new(self.transport.clone());

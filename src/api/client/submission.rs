@@ -100,7 +100,7 @@ fn is_classic(instance: &v1::Instance) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::api::error::Faults;
+    use crate::service::Faults;
 
     fn submission(operation: v1::Operation) -> Submission {
         let jobs = vec![v1::Job { operations: vec![operation], ..Default::default() }];
@@ -111,7 +111,8 @@ mod tests {
     /// What release 0.1.0 sees of a submission, and whether its answer to none is taken for its age.
     fn released_daemon(submission: &Submission) -> (usize, bool) {
         let seen = crate::api::wire::count(&submission.encoded, 1).unwrap();
-        let answer = Faults::one("instances", "there are none; give at least one");
+        let answer: tonic::Status =
+            Faults::one("instances", "there are none; give at least one").into();
         (seen, matches!(submission.explain(answer.into()), ClientError::DaemonTooOld(_)))
     }
 

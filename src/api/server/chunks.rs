@@ -11,8 +11,8 @@ use tokio::sync::{Semaphore, mpsc};
 use tonic::Status;
 
 use crate::api::convert::{SplitJob, operation_message, split_spec};
-use crate::api::error::Reason;
 use crate::api::v1;
+use crate::service::{Error, Reason, Result};
 use crate::shop::InstanceSpec;
 use crate::shop::limits::MAX_OPERATIONS;
 use crate::store;
@@ -33,7 +33,7 @@ const STALL: Duration = Duration::from_secs(30);
 pub type Chunks<T> = BoxStream<'static, Result<T, Status>>;
 
 /// Sends one chunk, when the client is ready for it.
-pub type Sender<'a, T> = &'a mut dyn FnMut(T) -> Result<(), Status>;
+pub type Sender<'a, T> = &'a mut dyn FnMut(T) -> Result<()>;
 
 /// Bounds the operations that streams hold in memory, at two of the largest instances.
 #[derive(Clone)]
@@ -51,8 +51,8 @@ impl Budget {
         &self,
         operations: u32,
         load: impl Future<Output = store::Result<B>>,
-        split: impl FnOnce(B, Sender<'_, T>) -> Result<(), Status> + Send + 'static,
-    ) -> Result<Chunks<T>, Status> {
+        split: impl FnOnce(B, Sender<'_, T>) -> Result<()> + Send + 'static,
+    ) -> Result<Chunks<T>> {
         // Even a small stream takes a thread, so it counts for a share.
         let weight = operations.clamp(MAX_OPERATIONS as u32 / 32, MAX_OPERATIONS as u32);
         let permit = self.0.clone().acquire_many_owned(weight).await;
@@ -61,7 +61,7 @@ impl Budget {
         let runtime = tokio::runtime::Handle::current();
         let producer = tokio::task::spawn_blocking(move || {
             let _permit = permit;
-            let stalled = |_| Reason::ReaderTooSlow.status("the client stopped reading");
+            let stalled = |_| Reason::ReaderTooSlow.error("the client stopped reading");
             split(bytes, &mut |chunk| {
                 runtime.block_on(sender.send_timeout(chunk, STALL)).map_err(stalled)
             })
@@ -69,7 +69,7 @@ impl Budget {
         let chunks = tokio_stream::wrappers::ReceiverStream::new(receiver).map(Ok);
         // A stream that is cut short must not end as if it were whole.
         let error = stream::once(producer).filter_map(|ended| async {
-            ended.unwrap_or_else(|error| Err(Reason::Internal.status(error))).err().map(Err)
+            ended.unwrap_or_else(|error| Err(Error::internal(error))).err().map(|it| Err(it.into()))
         });
         Ok(chunks.chain(error).boxed())
     }

@@ -11,13 +11,13 @@ use http_body::Frame;
 use tonic::Status;
 use tonic::body::Body;
 
-use crate::api::error::Reason;
+use crate::service::{Error, Reason};
 
 /// Completes when the call is to end.
-pub type Cutoff = BoxFuture<'static, Status>;
+pub type Cutoff = BoxFuture<'static, Error>;
 
 /// Completes when the deadline that the client has sent passes, if there is one.
-pub fn deadline(headers: &HeaderMap) -> impl Future<Output = Status> + use<> {
+pub fn deadline(headers: &HeaderMap) -> impl Future<Output = Error> + use<> {
     let text = headers.get("grpc-timeout").and_then(|value| value.to_str().ok());
     let timer = text.and_then(parse_timeout).map(tokio::time::sleep);
     async move {
@@ -25,7 +25,7 @@ pub fn deadline(headers: &HeaderMap) -> impl Future<Output = Status> + use<> {
             Some(timer) => timer.await,
             None => std::future::pending().await,
         }
-        Reason::DeadlineExceeded.status("the call's deadline has passed")
+        Reason::DeadlineExceeded.error("the call's deadline has passed")
     }
 }
 
@@ -72,8 +72,8 @@ impl<T: Unpin> http_body::Body for CutShort<T> {
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
         if let State::Open(cutoff) = &mut self.state {
-            if let Poll::Ready(status) = cutoff.poll_unpin(context) {
-                self.state = State::Cut(status);
+            if let Poll::Ready(error) = cutoff.poll_unpin(context) {
+                self.state = State::Cut(error.into());
             }
             // One frame that is ready still goes out, such as health's last word.
             let frame = Pin::new(&mut self.body).poll_frame(context);

@@ -1,54 +1,36 @@
 //! The daemon's side of the protocol.
 //!
-//! A call comes in on one of the bounded [`connections`], passes the [`gate`], which knows its
-//! owner and its size, and reaches the [`service`]. Any other request goes to the page, which
-//! reaches the same service through the [`backend`].
+//! A call passes the [`gate`], which knows its owner and its size, and reaches the [`scheduler`],
+//! which puts it to the service.
 
-mod access;
-mod auth;
-mod backend;
 mod census;
 mod chunks;
-mod connections;
 mod cutoff;
 mod decode;
-mod expansion;
 mod gate;
 mod generated;
 mod paging;
-mod refusals;
 mod results;
-mod service;
-mod settings;
+mod scheduler;
 mod size;
 mod solve;
 mod submission;
-mod submitter;
 mod timetable;
 mod upload;
 mod watch;
 
-use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::service::Routes;
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-pub use access::Access;
-pub use auth::{Owner, TokenHash, Tokens};
-pub use backend::{Backend, EncodedBatch};
-pub use connections::Arrival;
-pub use gate::CALL_TIMEOUT;
-pub use settings::Settings;
-pub use submission::check_labels;
-pub use upload::MAX_SMALL_REQUEST_BYTES;
+pub use gate::Gate;
 
-use super::MAX_REQUEST_BYTES;
-use connections::Connections;
-use gate::Gate;
+use crate::service::{MAX_REQUEST_BYTES, MAX_SMALL_REQUEST_BYTES, Service};
 use generated::DESCRIPTOR;
 use generated::scheduler_service_server::{SERVICE_NAME, SchedulerServiceServer};
+use scheduler::Scheduler;
 
 /// Sets what the standard health service answers.
 pub struct Health {
@@ -71,14 +53,11 @@ impl Health {
     }
 }
 
-/// Sets up the server. The future serves until `stop`, and then until the connections have closed.
-pub fn serve(
-    listener: TcpListener,
-    backend: Backend,
-    page: axum::Router,
-    settings: &Settings,
+/// Sets up the calls. Watches end at `stop`.
+pub fn calls(
+    service: Service,
     stop: CancellationToken,
-) -> Result<(Health, impl Future<Output = ()> + use<>), tonic_reflection::server::Error> {
+) -> Result<(Gate, Health), tonic_reflection::server::Error> {
     let (reporter, health) = tonic_health::server::health_reporter();
     let reflection = || {
         tonic_reflection::server::Builder::configure()
@@ -87,7 +66,7 @@ pub fn serve(
     };
     let small = MAX_SMALL_REQUEST_BYTES;
     let scheduler =
-        SchedulerServiceServer::from_arc(backend.scheduler.clone()).accept_compressed(Gzip);
+        SchedulerServiceServer::new(Scheduler::new(service.clone(), stop)).accept_compressed(Gzip);
     let (current, alpha) = (reflection().build_v1()?, reflection().build_v1alpha()?);
     let routes = Routes::new(scheduler.max_decoding_message_size(MAX_REQUEST_BYTES))
         .add_service(health.accept_compressed(Gzip).max_decoding_message_size(small))
@@ -95,9 +74,6 @@ pub fn serve(
         .add_service(alpha.accept_compressed(Gzip).max_decoding_message_size(small))
         .prepare();
 
-    let Settings { max_connections: limit, idle_timeout, .. } = *settings;
     let closed = CancellationToken::new();
-    let gate = Gate { routes, backend: backend.clone(), health_closed: closed.clone() }.into();
-    let connections = Connections { gate, page, backend, limit, idle_timeout, stop };
-    Ok((Health { reporter, closed }, connections.accept(listener)))
+    Ok((Gate { routes, service, health_closed: closed.clone() }, Health { reporter, closed }))
 }

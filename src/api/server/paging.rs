@@ -7,12 +7,11 @@ use prost_types::Timestamp;
 use sha2::{Digest, Sha256};
 use tonic::Status;
 
-use super::submission::check_labels;
 use crate::api::convert::{
     batch_state_from, objective_from, run_state_from, status_from, timestamp_micros,
 };
-use crate::api::error::Faults;
 use crate::api::v1;
+use crate::service::{Faults, check_labels};
 use crate::store::{BatchFilter, BatchId, Labels, RunFilter, RunId, Scope, Store};
 
 const DEFAULT_PAGE_SIZE: usize = 100;

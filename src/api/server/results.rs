@@ -1,10 +1,7 @@
 //! A stored run as a message, with as much of its schedule and instance as fits in one.
 
-use tonic::Status;
-
 use super::chunks::instance_chunks;
-use crate::api::convert::{run_state_from, solution_message};
-use crate::api::error::Reason;
+use crate::api::convert::solution_message;
 use crate::api::v1;
 use crate::store::encoding::{decode_details, decode_instance, decode_schedule};
 use crate::store::{FullRun, Result};
@@ -27,13 +24,4 @@ pub fn run_result(full: FullRun) -> Result<v1::RunResult> {
     }
     result.run = Some(run.into());
     Ok(result)
-}
-
-/// The error for a caller who wants the schedule of a run that has none.
-pub fn no_schedule(run: &v1::Run) -> Status {
-    let (id, state) = (&run.id, run_state_from(run.state).map_or("", |state| state.as_str()));
-    Reason::NoSchedule.status(match run.error.as_str() {
-        "" => format!("run {id} is {state}, with no schedule"),
-        error => format!("run {id} has failed, with no schedule: {error}"),
-    })
 }

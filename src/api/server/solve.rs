@@ -6,10 +6,11 @@ use futures_util::stream::{self, Stream, StreamExt, TryStreamExt};
 use tonic::Status;
 
 use super::chunks::Chunks;
-use super::results::no_schedule;
 use super::timetable::Timetables;
+use crate::api::convert::run_state_from;
 use crate::api::v1::{self, SolveResponse};
-use crate::store::Run;
+use crate::service::no_schedule;
+use crate::store::{Run, RunState};
 
 /// `run` is as it was just after its submission. With `timetables`, its timetable follows its result.
 pub fn responses(
@@ -27,7 +28,11 @@ pub fn responses(
             return stream::iter(response.updates).map(news).boxed();
         };
         let rest = match (&solution, timetables.clone()) {
-            (None, _) => stream::once(ready(Err(no_schedule(&run)))).boxed(),
+            (None, _) => {
+                let state = run_state_from(run.state).unwrap_or(RunState::Failed);
+                let error = Some(&*run.error).filter(|error| !error.is_empty());
+                stream::once(ready(Err(no_schedule(id, state, error).into()))).boxed()
+            }
             (Some(_), None) => stream::empty().boxed(),
             (Some(_), Some(timetables)) => {
                 let run = run.clone();
@@ -35,7 +40,7 @@ pub fn responses(
                 let response = move |v1::ReadTimetableResponse { operations, jobs }| {
                     SolveResponse { operations, jobs, ..news_of(Some(run.clone())) }
                 };
-                stream::once(chunks).try_flatten().map_ok(response).boxed()
+                stream::once(chunks).err_into::<Status>().try_flatten().map_ok(response).boxed()
             }
         };
         stream::once(ready(Ok(SolveResponse { solution, ..news_of(Some(run)) })))

@@ -5,10 +5,9 @@ use prost::Message;
 use tonic::{Code, Status};
 
 use super::chunks::{Budget, CHUNK_BYTES, Chunks, FRAMING_BYTES, Sender};
-use crate::api::error::Reason;
 use crate::api::v1;
-use crate::shop::{Instance, Moment, Schedule, Slot, Timetable};
-use crate::store::encoding::{decode_instance, decode_schedule};
+use crate::service::{Result, instance_of, scheduled};
+use crate::shop::{Moment, Slot, Timetable};
 use crate::store::{RunId, Store};
 
 /// The most operations of a timetable that is sent along with its run.
@@ -29,7 +28,7 @@ impl Timetables {
         &self,
         run: RunId,
         operation_count: u32,
-    ) -> Result<Chunks<v1::ReadTimetableResponse>, Status> {
+    ) -> Result<Chunks<v1::ReadTimetableResponse>> {
         let load = async { Ok((self.store.instance(run).await?, self.store.schedule(run).await?)) };
         self.budget.stream(operation_count, load, send_timetable).await
     }
@@ -69,11 +68,9 @@ impl Timetables {
 fn send_timetable(
     (instance, schedule): (Vec<u8>, Vec<u8>),
     send: Sender<'_, v1::ReadTimetableResponse>,
-) -> Result<(), Status> {
-    let instance = Instance::new(decode_instance(String::new(), &instance)?);
-    let instance = instance.map_err(|error| Reason::DataCorrupt.status(error))?;
-    let schedule = Schedule::from(decode_schedule(&schedule)?);
-    schedule.check(&instance).map_err(|error| Reason::DataCorrupt.status(error))?;
+) -> Result<()> {
+    let instance = instance_of("", &instance)?;
+    let (schedule, _) = scheduled(&instance, &schedule)?;
     let timetable = Timetable::new(&instance, &schedule);
     let in_units = |time| instance.scale().display(time).to_string();
     // A time's date, if there is a calendar, and its text.

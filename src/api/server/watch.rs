@@ -10,11 +10,10 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use super::auth::Owner;
 use super::results::{MAX_INLINE_BYTES, run_result};
 use super::timetable::Timetables;
-use crate::api::error::{Faults, Reason};
 use crate::api::v1;
+use crate::service::{Faults, Owner, Reason};
 use crate::store::encoding::decode_details;
 use crate::store::{Batch, BatchId, Store, Subscription};
 
@@ -85,7 +84,7 @@ impl Watcher {
             if watcher.is_done {
                 return Ok(None);
             }
-            let stopping = || Reason::ShuttingDown.status("the daemon is shutting down");
+            let stopping = || Reason::ShuttingDown.error("the daemon is shutting down");
             let response =
                 stop.run_until_cancelled(watcher.next()).await.ok_or_else(stopping)??;
             Ok(Some((response, (watcher, stop))))

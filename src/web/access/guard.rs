@@ -12,12 +12,11 @@ use base64::engine::general_purpose::STANDARD;
 use http::header::CACHE_CONTROL;
 use http::{HeaderValue, StatusCode};
 use sha2::{Digest, Sha256};
-use tonic::Status;
 
+use super::arrival::Arrival;
 use super::hosts::Foreign;
-use crate::api::error::Reason;
-use crate::api::server::{Arrival, CALL_TIMEOUT};
 use crate::formats::write::chart::DARK_SCHEME;
+use crate::service::{CALL_TIMEOUT, Error, Reason};
 use crate::web::app::App;
 use crate::web::problem::Problem;
 
@@ -47,8 +46,8 @@ pub async fn guard(
         Ok(()) => within_limits(&app, next.run(Request::from_parts(parts, body))).await,
         Err(foreign) => refusal(&foreign),
     };
-    if let Some(status) = response.extensions().get::<Status>() {
-        app.backend.note_refusal(status, arrival.peer);
+    if let Some(error) = response.extensions().get::<Error>() {
+        app.service.refusals.call(error, arrival.peer);
     }
     response.headers_mut().entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     let headers = [
@@ -64,8 +63,8 @@ pub async fn guard(
 
 async fn within_limits(app: &App, answer: impl Future<Output = Response>) -> Response {
     let answered = async {
-        let _place = app.backend.take_place()?;
-        let too_slow = |_| Reason::DeadlineExceeded.status("the request took too long");
+        let _call = app.service.open_call()?;
+        let too_slow = |_| Reason::DeadlineExceeded.error("the request took too long");
         tokio::time::timeout(CALL_TIMEOUT, answer).await.map_err(too_slow)
     };
     answered.await.map_err(Problem::from).into_response()
@@ -77,5 +76,5 @@ fn refusal(foreign: &Foreign) -> Response {
         Foreign::Host => (FOREIGN_HOST, "the page was asked for under a name not in --page-host"),
         Foreign::Origin => (FOREIGN_ORIGIN, "a request for the page came from another site"),
     };
-    (StatusCode::FORBIDDEN, Extension(Reason::InvalidRequest.status(cause)), text).into_response()
+    (StatusCode::FORBIDDEN, Extension(Reason::InvalidRequest.error(cause)), text).into_response()
 }

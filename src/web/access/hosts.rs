@@ -10,7 +10,7 @@ use http::header::{HOST, ORIGIN};
 use http::request::Parts;
 use http::uri::Authority;
 
-use crate::api::server::Arrival;
+use super::arrival::Arrival;
 
 /// The names that the operator has added.
 pub struct Hosts(Vec<Authority>);

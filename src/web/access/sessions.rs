@@ -9,7 +9,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use crate::api::server::{Access, Owner, TokenHash};
+use crate::service::{Access, Owner, TokenHash};
 
 pub const LIFETIME: Duration = Duration::from_secs(7 * 24 * 3600);
 

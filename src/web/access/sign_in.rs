@@ -9,8 +9,9 @@ use http::HeaderMap;
 use http::header::{AUTHORIZATION, COOKIE, ORIGIN, SET_COOKIE, WWW_AUTHENTICATE};
 use maud::{Markup, html};
 
+use super::arrival::Arrival;
 use super::sessions::LIFETIME;
-use crate::api::server::{Arrival, TokenHash};
+use crate::service::TokenHash;
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
@@ -23,7 +24,7 @@ pub async fn identify(
     mut request: Request,
     next: Next,
 ) -> Response {
-    let (access, headers) = (&app.backend.access, request.headers());
+    let (access, headers) = (&app.service.access, request.headers());
     let signed_in = keys(headers, arrival).find_map(|key| app.sessions.owner(key, access));
     let (is_signed_in, header) = (signed_in.is_some(), headers.get(AUTHORIZATION));
     match signed_in.map_or_else(|| access.owner(header.and_then(TokenHash::of_bearer)), Ok) {
@@ -31,16 +32,16 @@ pub async fn identify(
             request.extensions_mut().insert(Visitor { owner, is_signed_in });
             next.run(request).await
         }
-        Err(status) => {
+        Err(error) => {
             let wanted = request.uri().path_and_query().filter(|_| request.method().is_safe());
             let view = form(wanted.map_or("/", |it| it.as_str()), false);
-            Problem::from(status).shown_in(([(WWW_AUTHENTICATE, "Bearer")], view))
+            Problem::from(error).shown_in(([(WWW_AUTHENTICATE, "Bearer")], view))
         }
     }
 }
 
 pub async fn sign_in_form(State(app): State<App>) -> Response {
-    match app.backend.access.has_tokens() {
+    match app.service.access.has_tokens() {
         true => form("/", false).into_response(),
         false => Redirect::to("/").into_response(),
     }
@@ -54,13 +55,13 @@ pub async fn sign_in(
 ) -> Result<Response, Problem> {
     let fields = Query::parse(&body);
     let next = fields.get("next").filter(|it| is_own_path(it)).unwrap_or("/");
-    if !app.backend.access.has_tokens() {
+    if !app.service.access.has_tokens() {
         return Ok(Redirect::to(next).into_response());
     }
     let token = TokenHash::of(fields.get("token").unwrap_or_default());
-    let owner = match app.backend.access.owner(Some(token)) {
+    let owner = match app.service.access.owner(Some(token)) {
         Ok(owner) => owner,
-        Err(status) => return Ok(Problem::from(status).shown_in(form(next, true))),
+        Err(error) => return Ok(Problem::from(error).shown_in(form(next, true))),
     };
     tracing::info!(owner = &*owner.0, peer = %arrival.peer, "signed in");
     keys(&headers, arrival).for_each(|key| app.sessions.end(key));

@@ -11,7 +11,6 @@ use crate::web::app::App;
 use crate::web::origin_labels::Origin;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::parse_id;
 use crate::web::view::{Frame, Section, Visitor, confirmed, count, moment};
 
 pub async fn batch(
@@ -21,7 +20,7 @@ pub async fn batch(
     query: Query,
 ) -> Result<Markup, Problem> {
     // The batch is read before its runs: if it is done now, they have all ended.
-    let batch = app.backend.store.batch(&visitor.owner.0, parse_id(&id)?).await?;
+    let batch = app.service.batch(&visitor.owner, &id).await?;
     let (id, name, is_live) = (batch.id, batch_name(&batch), batch.finished_at.is_none());
     let list = run_list(&app, &visitor, &query, Some(id)).await?;
     let runs = count(batch.run_count as usize, "run");
@@ -59,8 +58,7 @@ pub async fn cancel(
     visitor: Visitor,
     Path(id): Path<String>,
 ) -> Result<Redirect, Problem> {
-    let id: BatchId = parse_id(&id)?;
-    app.backend.cancel_batch(&visitor.owner, id).await?;
+    let id = app.service.cancel_batch(&visitor.owner, &id).await?.id;
     Ok(Redirect::to(&format!("/batches/{id}")))
 }
 
@@ -70,13 +68,13 @@ pub async fn delete(
     visitor: Visitor,
     Path(id): Path<String>,
 ) -> Result<Redirect, Problem> {
-    let batch = app.backend.store.batch(&visitor.owner.0, parse_id(&id)?).await?;
-    app.backend.delete_batch(&visitor.owner, batch.id).await?;
+    let batch = app.service.batch(&visitor.owner, &id).await?;
+    app.service.delete_batch(&visitor.owner, &id).await?;
     if let Some(origin) = Origin::of(&batch.labels) {
         let (from, before, labels) = (BatchId::MIN, BatchId::MAX.run(0), origin.of_same_file());
         let scope = Scope { owner: batch.owner, labels, from, before, size: 1 };
         if app
-            .backend
+            .service
             .store
             .list_batches(&BatchFilter { scope, state: None })
             .await?

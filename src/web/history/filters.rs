@@ -4,8 +4,7 @@ use jiff::civil::Date;
 use jiff::tz::Offset;
 use maud::{Markup, html};
 
-use crate::api::error::Faults;
-use crate::api::server::check_labels;
+use crate::service::{Faults, check_labels};
 use crate::shop::Objective;
 use crate::solve::Status;
 use crate::store::{BatchFilter, BatchId, BatchState, Labels, RunFilter, RunId, RunState, Scope};

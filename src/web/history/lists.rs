@@ -38,7 +38,7 @@ async fn batch_list(app: &App, visitor: &Visitor, query: &Query) -> Result<List,
     let mut filters = Filters::new(query);
     let (batches, next) = match filters.of_batches(visitor) {
         Some(filter) => {
-            app.backend.store.list_batches(&filter).await.map(|it| (it.items, it.next))?
+            app.service.store.list_batches(&filter).await.map(|it| (it.items, it.next))?
         }
         None => Default::default(),
     };
@@ -59,10 +59,10 @@ pub async fn run_list(
     let path = batch.map_or("/runs".to_owned(), |batch| format!("/batches/{batch}"));
     let mut filters = Filters::new(query);
     let (runs, next) = match filters.of_runs(visitor, batch) {
-        Some(filter) => app.backend.store.list_runs(&filter).await.map(|it| (it.items, it.next))?,
+        Some(filter) => app.service.store.list_runs(&filter).await.map(|it| (it.items, it.next))?,
         None => Default::default(),
     };
-    let units = app.backend.store.units(&runs).await?;
+    let units = app.service.store.units(&runs).await?;
     let table = (!runs.is_empty()).then(|| tables::runs(&runs, &units));
     Ok(List {
         markup: list(filters.run_form(&path), table, &filters, pages(query, &path, next)),
@@ -110,9 +110,9 @@ async fn under_queue(
     current: &str,
     list: impl Future<Output = Result<List, Problem>>,
 ) -> Result<Markup, Problem> {
-    let state = app.backend.store.queue(Some(&visitor.owner.0)).await?;
+    let state = app.service.store.queue(Some(&visitor.owner.0)).await?;
     let list = list.await?;
-    let others = if app.backend.access.has_tokens() { state.others as usize } else { 0 };
+    let others = if app.service.access.has_tokens() { state.others as usize } else { 0 };
     let frame = Frame::new("History", visitor, Section::History);
     Ok(frame.live(state.queued + state.running > 0 || list.is_live).around(html! {
         header.title {

@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use super::choices::{Choices, Fault};
 use crate::formats::read::{self, EarlierPlan, ReadOptions, SheetAccount, Source, quoted};
+use crate::service::{Solved, Stored};
 use crate::shop::{Instance, Objective};
 use crate::solve::Options;
 use crate::store::RunId;
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{Solved, Stored};
+use crate::web::stored;
 use crate::web::uploads::Upload;
 use crate::web::view::Visitor;
 
@@ -50,13 +51,14 @@ pub async fn read<T: Send + 'static>(
     query: Query,
     then: impl FnOnce(Reading) -> T + Send + 'static,
 ) -> Result<T, Problem> {
-    let (from, max_time_limit) = (query.get("from").map(str::to_owned), app.backend.max_time_limit);
+    let (from, max_time_limit) =
+        (query.get("from").map(str::to_owned), app.service.limits.max_time_limit);
     let load = async {
         let Some(id) = from else { return Ok(None) };
-        Stored::load(app, visitor, &id).await.map(Some)
+        stored::load(app, visitor, &id).await.map(Some)
     };
     let work = move |earlier: Option<Stored>| {
-        let earlier = earlier.map(|it| it.solved(&query)).transpose()?;
+        let earlier = earlier.map(|it| stored::solved(it, &query)).transpose()?;
         Ok(then(Reading::new(upload, query, earlier, max_time_limit)))
     };
     app.reading.run(load, work).await

@@ -11,12 +11,15 @@ use sha2::{Digest, Sha256};
 use super::choices::Fault;
 use super::reading::{Reading, read};
 use super::review::{gone, view};
-use crate::api::server::EncodedBatch;
+use crate::service::Submission;
 use crate::web::app::App;
 use crate::web::origin_labels;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
 use crate::web::view::Visitor;
+
+const TOO_MANY: &str =
+    "These choices are too many to keep with the plan. Put some of them in the file.";
 
 pub async fn submit(
     State(app): State<App>,
@@ -32,31 +35,29 @@ pub async fn submit(
     let review = choices.at(format_args!("/files/{}", upload.id));
     let request_id = request_id(&address, &review);
     let labels = origin_labels::labels(&upload, &choices);
-    let encode = move |reading: Reading| {
-        let Reading { instances, options, faults, .. } = reading;
-        let batch = |labels| EncodedBatch::new(&instances, &options, labels, request_id);
-        faults.is_empty().then(|| (labels.map(batch), instances.len()))
-    };
-    let problem = match read(&app, &visitor, upload.clone(), choices.clone(), encode).await? {
-        None => return Ok(Redirect::to(&format!("{review}#faults")).into_response()),
-        Some((None, _)) => Problem::new(
-            StatusCode::BAD_REQUEST,
-            "These choices are too many to keep with the plan. Put some of them in the file.",
-        ),
-        Some((Some(batch), runs)) => match app.backend.submit(&visitor.owner, batch).await {
-            Ok(id) if runs == 1 => {
-                return Ok(Redirect::to(&format!("/runs/{id}-0")).into_response());
+    let (service, viewer) = (app.service.clone(), visitor.clone());
+    let queue = move |mut reading: Reading| {
+        if !reading.faults.is_empty() {
+            return Redirect::to(&format!("{review}#faults")).into_response();
+        }
+        let queued =
+            labels.ok_or(Problem::new(StatusCode::BAD_REQUEST, TOO_MANY)).and_then(|labels| {
+                let submission =
+                    Submission { owner: viewer.owner.clone(), request_id, labels, priority: 0 };
+                Ok(service.submit_instances(submission, &reading.instances, &reading.options)?)
+            });
+        match queued {
+            Ok(batch) if batch.run_count == 1 => {
+                Redirect::to(&format!("/runs/{}", batch.id.run(0))).into_response()
             }
-            Ok(id) => return Ok(Redirect::to(&format!("/batches/{id}")).into_response()),
-            Err(status) => status.into(),
-        },
+            Ok(batch) => Redirect::to(&format!("/batches/{}", batch.id)).into_response(),
+            Err(problem) => {
+                reading.faults.push(Fault { field: None, text: problem.message.clone() });
+                problem.shown_in(view(&viewer, &reading))
+            }
+        }
     };
-    let viewer = visitor.clone();
-    let refuse = move |mut reading: Reading| {
-        reading.faults.push(Fault { field: None, text: problem.message.clone() });
-        problem.shown_in(view(&viewer, &reading))
-    };
-    read(&app, &visitor, upload, choices, refuse).await
+    read(&app, &visitor, upload, choices, queue).await
 }
 
 /// The same for two clicks in one view with the same choices, which then queue one batch.

@@ -7,8 +7,8 @@ use http::StatusCode;
 use http_body::Body;
 use maud::{Markup, html};
 
-use crate::api::server::MAX_SMALL_REQUEST_BYTES;
 use crate::formats::printable;
+use crate::service::{MAX_SMALL_REQUEST_BYTES, Reason};
 use crate::shop::limits::MAX_NAME_BYTES;
 use crate::web::app::App;
 use crate::web::problem::Problem;
@@ -93,7 +93,7 @@ async fn receive(
     if bytes > MAX_FORM_BYTES {
         return Err(too_large());
     }
-    let _room = app.backend.uploads.reserve_if_large(bytes)?;
+    let _room = app.service.uploads.reserve_if_large(bytes)?;
     let mut form =
         Multipart::from_request(request, &()).await.map_err(|it| damaged(it.status()))?;
     let mut id = None;
@@ -135,7 +135,7 @@ fn base_name(path: &str) -> String {
 
 fn too_large() -> Problem {
     let limit = MAX_UPLOAD_BYTES >> 20;
-    Problem::too_large(format_args!("the file is over the limit of {limit} MiB"))
+    Reason::RequestTooLarge.error(format_args!("the file is over the limit of {limit} MiB")).into()
 }
 
 fn damaged(code: StatusCode) -> Problem {

@@ -7,12 +7,12 @@ use axum::response::Response;
 use bytes::Bytes;
 use tokio::sync::OwnedSemaphorePermit;
 
-use crate::api::MAX_REQUEST_BYTES;
 use crate::formats::write::{self, CsvColumns};
+use crate::service::{MAX_REQUEST_BYTES, Solved, Stored};
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{Solved, Stored};
+use crate::web::stored;
 use crate::web::view::{Visitor, attachment};
 
 type Writer = fn(&mut Vec<u8>, &Solved) -> io::Result<()>;
@@ -37,12 +37,12 @@ pub async fn download(
     let found = FORMATS.into_iter().find(|it| it.0 == format);
     let (extension, kind, write) = found.ok_or(Problem::not_found("There is no such format."))?;
     let work = move |stored: Stored| {
-        let (solved, mut bytes) = (stored.solved(&query)?, Vec::new());
+        let (solved, mut bytes) = (stored::solved(stored, &query)?, Vec::new());
         write(&mut bytes, &solved)?;
         Ok((solved.run.name, bytes))
     };
-    let (name, bytes) = app.drawing.run(Stored::load(&app, &visitor, &id), work).await?;
-    let _room = app.backend.uploads.reserve_if_large(bytes.len().min(MAX_REQUEST_BYTES))?;
+    let (name, bytes) = app.drawing.run(stored::load(&app, &visitor, &id), work).await?;
+    let _room = app.service.uploads.reserve_if_large(bytes.len().min(MAX_REQUEST_BYTES))?;
     let file = Bytes::from_owner(Outgoing { bytes, _room });
     Ok(attachment(&format!("{name}-plan"), extension, kind, file))
 }

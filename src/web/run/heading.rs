@@ -3,12 +3,13 @@
 use maud::{Markup, html};
 
 use crate::formats::printable;
+use crate::service::{Solved, Stored};
 use crate::store::{Batch, FullRun, Run, RunId};
 use crate::web::app::App;
 use crate::web::origin_labels::Origin;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{JUST_IN_TIME, Solved, Stored, find_run};
+use crate::web::stored::{JUST_IN_TIME, solved};
 use crate::web::view::{Frame, Section, Visitor, badge, confirmed, count, moment, run_name};
 
 pub struct Heading {
@@ -30,8 +31,8 @@ impl Heading {
         id: &str,
         query: Query,
     ) -> Result<Self, Problem> {
-        let FullRun { run, details, .. } = find_run(app, &visitor, id).await?;
-        let batch = app.backend.store.batch(&visitor.owner.0, run.id.batch).await?;
+        let FullRun { run, details, .. } = app.service.run(&visitor.owner, id, 0).await?;
+        let batch = app.service.store.batch(&visitor.owner.0, run.id.batch).await?;
         let origin = Origin::of(&batch.labels);
         let upload = origin.as_ref().and_then(|it| app.uploads.find(&visitor.owner, &it.upload));
         let query = Query::default().and(JUST_IN_TIME, query.get(JUST_IN_TIME).unwrap_or_default());
@@ -52,8 +53,9 @@ impl Heading {
         app: &App,
         draw: impl FnOnce(&Self, &Solved) -> Result<Markup, Problem> + Send + 'static,
     ) -> Result<Markup, Problem> {
-        let load = Stored::of(app, self.run.clone(), self.details.clone());
-        let work = move |stored: Stored| draw(&self, &stored.solved(&self.query)?);
+        let (run, details) = (self.run.clone(), self.details.clone());
+        let load = async { Ok(app.service.stored(run, details).await?) };
+        let work = move |stored: Stored| draw(&self, &solved(stored, &self.query)?);
         app.drawing.run(load, work).await
     }
 

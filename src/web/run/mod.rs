@@ -18,9 +18,7 @@ pub use work_lists::work_lists;
 use super::app::App;
 use super::problem::Problem;
 use super::query::Query;
-use super::stored::parse_id;
 use super::view::Visitor;
-use crate::store::RunId;
 
 pub async fn show(
     State(app): State<App>,
@@ -40,7 +38,6 @@ pub async fn cancel(
     visitor: Visitor,
     Path(id): Path<String>,
 ) -> Result<Redirect, Problem> {
-    let id: RunId = parse_id(&id)?;
-    app.backend.cancel_run(&visitor.owner, id).await?;
+    let id = app.service.cancel_run(&visitor.owner, &id).await?.id;
     Ok(Redirect::to(&format!("/runs/{id}")))
 }

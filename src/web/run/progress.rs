@@ -9,14 +9,13 @@ use super::heading::{Heading, drawn};
 use super::result::{figure, measure_of};
 use crate::formats::write::chart;
 use crate::formats::write::wording::{self, capitalised};
+use crate::service::{Stored, instance_of};
 use crate::shop::{Instance, Scale};
 use crate::solve::gap;
 use crate::store::encoding::decode_options;
 use crate::store::{Run, RunState, Score};
 use crate::web::app::App;
 use crate::web::problem::Problem;
-use crate::web::query::Query;
-use crate::web::stored::{Stored, instance_of};
 use crate::web::view::{count, distance, measure, sentence, spell, warnings};
 
 /// The view is asked for every second, so a larger instance is not drawn, or not even decoded.
@@ -24,7 +23,7 @@ const MAX_DRAWN_OPERATIONS: u32 = 2_000;
 const MAX_DECODED_OPERATIONS: u32 = 50_000;
 
 pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {
-    let (store, run) = (&app.backend.store, heading.run.clone());
+    let (store, run) = (&app.service.store, heading.run.clone());
     let content = match run.state {
         RunState::Queued | RunState::Running => {
             let limit = decode_options(&store.options(run.id).await?)?.time_limit;
@@ -53,7 +52,7 @@ async fn best_so_far(
     limit: Duration,
     waiting: String,
 ) -> Result<Markup, Problem> {
-    let (store, id, size) = (&app.backend.store, run.id, run.operation_count);
+    let (store, id, size) = (&app.service.store, run.id, run.operation_count);
     let load = async {
         Ok(match size {
             ..=MAX_DRAWN_OPERATIONS => {
@@ -64,11 +63,13 @@ async fn best_so_far(
         })
     };
     let draw = move |(encoded, checkpoint): (Option<Vec<u8>>, Option<_>)| {
-        let instance = encoded.as_ref().map(|it| instance_of(&run, it)).transpose()?;
-        let saved = encoded
-            .zip(checkpoint)
-            .map(|(it, saved)| Stored::at_checkpoint(run.clone(), it, saved));
-        let saved = saved.map(|it| it.solved(&Query::default())).transpose()?;
+        let instance = encoded.as_ref().map(|it| instance_of(&run.name, it)).transpose()?;
+        let saved = encoded.zip(checkpoint).map(|(instance, solution)| Stored {
+            run: run.clone(),
+            instance,
+            solution,
+        });
+        let saved = saved.map(Stored::solved).transpose()?;
         let picture = saved.map(|it| drawn(|out| chart::still(out, &it.plan()))).transpose()?;
         Ok(html! {
             (warnings(instance.iter().flat_map(Instance::warnings).map(String::as_str), false))

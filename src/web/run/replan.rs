@@ -6,11 +6,12 @@ use maud::{Markup, html};
 use super::heading::Heading;
 use crate::formats::printable;
 use crate::formats::write::wording;
+use crate::service::Solved;
 use crate::shop::Instance;
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::{JUST_IN_TIME, Solved};
+use crate::web::stored::JUST_IN_TIME;
 use crate::web::view::{Frame, Section, Visitor, drop_zone, run_name};
 
 pub async fn replan(

@@ -6,12 +6,12 @@ use super::heading::{Heading, drawn};
 use crate::formats::printable;
 use crate::formats::write::wording::{self, capitalised};
 use crate::formats::write::{Plan, changes, chart, facts};
+use crate::service::Solved;
 use crate::shop::{Instance, Objective};
 use crate::solve::{Solution, Status, StopReason};
 use crate::web::app::App;
 use crate::web::assets;
 use crate::web::problem::Problem;
-use crate::web::stored::Solved;
 use crate::web::view::{distance, goal, measure, warnings};
 
 pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {

@@ -6,10 +6,10 @@ use maud::{Markup, html};
 use super::heading::Heading;
 use crate::formats::printable;
 use crate::formats::write::{Load, Plan, Task, changes, wording};
+use crate::service::Solved;
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
-use crate::web::stored::Solved;
 use crate::web::view::{Visitor, count, warnings};
 
 /// The rows of one view. Further ones are a link away.

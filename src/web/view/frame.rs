@@ -9,8 +9,8 @@ use http::request::Parts;
 use maud::{DOCTYPE, Markup, html};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::api::server::Owner;
 use crate::formats::printable;
+use crate::service::Owner;
 use crate::web::assets::address;
 
 /// Whom a view is for.

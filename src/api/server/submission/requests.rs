@@ -4,28 +4,29 @@ use std::borrow::Cow;
 
 use prost::Message;
 
-use super::{Checked, MAX_LABELS, Validator, within};
+use super::{Checked, Decoder};
 use crate::api::server::size::Size;
 use crate::api::v1;
 use crate::api::wire::number::{
     INSTANCES, LABELS, SOLVE_INCLUDE_TIMETABLE, SOLVE_INSTANCE, SOLVE_LABELS, STRICT_INSTANCES,
 };
 use crate::api::wire::{count, fields};
+use crate::service::{MAX_LABELS, Owner, Submission};
 use crate::store::NewBatch;
 
-const MAX_RUNS: usize = 100_000;
-
-impl Validator {
+impl Decoder {
     /// A `SubmitBatchRequest`.
-    pub(super) fn batch(&mut self, request: &[u8], owner: &str) -> Checked<NewBatch> {
+    pub(super) fn batch(&mut self, request: &[u8], owner: Owner) -> Checked<NewBatch> {
         let (plain, strict) = (count(request, INSTANCES)?, count(request, STRICT_INSTANCES)?);
         let (runs, labels) = (plain + strict, count(request, LABELS)?);
         self.is_strict = strict > 0;
         if plain > 0 && strict > 0 {
-            self.faults.add("strict_instances", "give either these or instances, not both");
+            self.validator
+                .faults
+                .add("strict_instances", "give either these or instances, not both");
         }
-        if !within(&mut self.faults, "instances", runs, "runs in a batch", MAX_RUNS)
-            || !within(&mut self.faults, "labels", labels, "labels", MAX_LABELS)
+        if !self.validator.allows_runs(runs)
+            || !self.validator.faults.within("labels", labels, "labels", MAX_LABELS)
         {
             return Ok(None);
         }
@@ -45,15 +46,20 @@ impl Validator {
         }
         // Clients know a daemon that does not see `strict_instances` by these words.
         if instances.is_empty() {
-            self.faults.add("instances", "there are none; give at least one");
+            self.validator.faults.add("instances", "there are none; give at least one");
         }
-        self.new_batch(&instances, rest, owner)
+        let v1::SubmitBatchRequest { options, labels, priority, request_id, .. } = rest;
+        self.new_batch(Submission { owner, request_id, labels, priority }, &instances, options)
     }
 
     /// A `SolveRequest`, and whether it asks for the timetable.
-    pub(super) fn single(&mut self, request: &[u8], owner: &str) -> Checked<(NewBatch, bool)> {
-        if !within(&mut self.faults, "labels", count(request, SOLVE_LABELS)?, "labels", MAX_LABELS)
-        {
+    pub(super) fn single(&mut self, request: &[u8], owner: Owner) -> Checked<(NewBatch, bool)> {
+        if !self.validator.faults.within(
+            "labels",
+            count(request, SOLVE_LABELS)?,
+            "labels",
+            MAX_LABELS,
+        ) {
             return Ok(None);
         }
         let (mut rest, mut instance) = (v1::SolveRequest::default(), Cow::Borrowed(&[][..]));
@@ -78,9 +84,8 @@ impl Validator {
             include_timetable,
             instance: _,
         } = rest;
-        let rest =
-            v1::SubmitBatchRequest { options, labels, priority, request_id, ..Default::default() };
-        let batch = self.new_batch(&[(&instance, Size::of(&instance)?)], rest, owner)?;
+        let submission = Submission { owner, request_id, labels, priority };
+        let batch = self.new_batch(submission, &[(&instance, Size::of(&instance)?)], options)?;
         Ok(batch.map(|batch| (batch, include_timetable)))
     }
 }

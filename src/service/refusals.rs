@@ -5,10 +5,7 @@ use std::net::SocketAddr;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use tonic::Status;
-use tonic_types::StatusExt;
-
-use crate::api::error::Reason;
+use super::error::{Error, Reason};
 use crate::metrics::Metrics;
 
 /// Each reason gets at most one line in this long.
@@ -42,13 +39,12 @@ impl Refusals {
     }
 
     /// Takes note of a call's error, if it is a refusal.
-    pub fn call(&self, status: &Status, peer: SocketAddr) {
-        let word = status.get_details_error_info().map(|info| info.reason);
-        let mut reasons = REFUSALS.into_iter().map(Reason::as_str);
-        if let Some(reason) = reasons.find(|&reason| word.as_deref() == Some(reason))
+    pub fn call(&self, error: &Error, peer: SocketAddr) {
+        let reason = error.reason.as_str();
+        if REFUSALS.contains(&error.reason)
             && let Some(refused) = self.count(reason)
         {
-            tracing::warn!(reason, %peer, cause = status.message(), refused, "refused a call");
+            tracing::warn!(reason, %peer, cause = error.message, refused, "refused a call");
         }
     }
 

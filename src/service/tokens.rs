@@ -3,12 +3,10 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use http::HeaderValue;
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
-use tonic::Status;
 
-use crate::api::error::Reason;
+use super::error::{Reason, Result};
 use crate::shop::limits::MAX_NAME_BYTES;
 
 /// Nothing slows down guessing, so a token must be too long to guess.
@@ -35,8 +33,8 @@ impl TokenHash {
     }
 
     /// That of the token in an `authorization` header.
-    pub fn of_bearer(header: &HeaderValue) -> Option<Self> {
-        let (scheme, token) = header.to_str().ok()?.split_once(' ')?;
+    pub fn of_bearer(header: impl AsRef<[u8]>) -> Option<Self> {
+        let (scheme, token) = str::from_utf8(header.as_ref()).ok()?.split_once(' ')?;
         scheme.eq_ignore_ascii_case("bearer").then(|| Self::of(token))
     }
 }
@@ -83,16 +81,16 @@ impl Tokens {
     }
 
     /// The owner of the token that a caller has given.
-    pub fn authenticate(&self, given: Option<TokenHash>) -> Result<Owner, Status> {
+    pub fn authenticate(&self, given: Option<TokenHash>) -> Result<Owner> {
         let Some(given) = given else {
             let message =
                 "this daemon needs a token, in the header \"authorization: Bearer TOKEN\"";
-            return Err(Reason::Unauthenticated.status(message));
+            return Err(Reason::Unauthenticated.error(message));
         };
         // Every entry is compared, whichever matches.
         let matching = self.0.iter().filter(|(hash, _)| hash.0.ct_eq(&given.0).into());
         let owner = matching.fold(None, |_, (_, owner)| Some(owner.clone()));
-        owner.ok_or_else(|| Reason::Unauthenticated.status("this daemon does not know that token"))
+        owner.ok_or_else(|| Reason::Unauthenticated.error("this daemon does not know that token"))
     }
 }
 

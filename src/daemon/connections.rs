@@ -23,8 +23,10 @@ use tokio_util::sync::CancellationToken;
 use tonic::body::Body;
 use tower::ServiceExt;
 
-use super::backend::Backend;
-use super::gate::Gate;
+use super::certificate::Certificate;
+use crate::api::server::Gate;
+use crate::service::Service;
+use crate::web::Arrival;
 
 /// After a failed accept, as when the process is out of file descriptors.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
@@ -45,19 +47,11 @@ const KEEPALIVE: Duration = Duration::from_secs(30);
 /// A connection that is still open this long after it was asked to close is cut.
 const GRACE: Duration = Duration::from_secs(2);
 
-/// How a request for the page has come, which is among its extensions.
-#[derive(Clone, Copy)]
-pub struct Arrival {
-    pub peer: SocketAddr,
-    /// The address that the peer connected to.
-    pub local: SocketAddr,
-    pub is_tls: bool,
-}
-
 pub struct Connections {
-    pub gate: Arc<Gate>,
+    pub gate: Gate,
     pub page: Router,
-    pub backend: Backend,
+    pub service: Service,
+    pub certificate: Certificate,
     pub limit: usize,
     pub idle_timeout: Duration,
     pub stop: CancellationToken,
@@ -76,10 +70,10 @@ impl Connections {
                 }
                 Ok((_, peer)) => {
                     let cause = format!("{} are open, which is the limit", this.limit);
-                    this.backend.refusals.connection("TOO_MANY_CONNECTIONS", Some(peer), &cause);
+                    this.service.refusals.connection("TOO_MANY_CONNECTIONS", Some(peer), &cause);
                 }
                 Err(error) => {
-                    this.backend.refusals.connection(
+                    this.service.refusals.connection(
                         "TOO_MANY_CONNECTIONS",
                         None,
                         &error.to_string(),
@@ -94,12 +88,12 @@ impl Connections {
 
     async fn serve(self: Arc<Self>, socket: TcpStream, peer: SocketAddr) {
         let Ok(local) = socket.local_addr() else { return };
-        let arrival = Arrival { peer, local, is_tls: self.backend.access.tls().is_some() };
+        let arrival = Arrival { peer, local, is_tls: self.certificate.acceptor().is_some() };
         let opening = timeout(HANDSHAKE_TIMEOUT.min(self.idle_timeout), self.open(socket));
         let stream = match self.stop.run_until_cancelled(opening).await {
             Some(Ok(Ok(stream))) => stream,
             Some(Ok(Err(error))) if error.kind() == io::ErrorKind::InvalidData => {
-                return self.backend.refusals.connection(
+                return self.service.refusals.connection(
                     "TLS_FAILED",
                     Some(peer),
                     &error.to_string(),
@@ -145,7 +139,7 @@ impl Connections {
         call: OpenCall,
     ) -> Result<Response<Body>, Infallible> {
         if is_grpc(&request) {
-            return Ok(self.gate.clone().call(request.map(Body::new), arrival.peer, call).await);
+            return Ok(self.gate.call(request.map(Body::new), arrival.peer, call).await);
         }
         request.extensions_mut().insert(arrival);
         Ok(self.page.clone().oneshot(request).await?.map(Body::new))
@@ -154,7 +148,7 @@ impl Connections {
     /// Completes once the peer has begun to speak.
     async fn open(&self, socket: TcpStream) -> io::Result<impl AsyncRead + AsyncWrite + use<>> {
         socket.set_nodelay(true)?;
-        let mut stream = BufReader::new(match self.backend.access.tls() {
+        let mut stream = BufReader::new(match self.certificate.acceptor() {
             Some(tls) => Either::Left(Box::new(tls.accept(socket).await?)),
             None => Either::Right(socket),
         });
