@@ -139,6 +139,10 @@ pub struct ReadingArgs {
     /// The encoding of text that is not Unicode or Windows-1252, such as windows-1250 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = read::parse_encoding, help_heading = "Reading")]
     encoding: Option<&'static Encoding>,
+
+    /// The MiB that a file may expand to, on top of 100 times its size [default: 256]
+    #[arg(long, value_name = "MIB", env = "MIXSHOP_MEMORY", help_heading = "Reading")]
+    memory: Option<usize>,
 }
 
 impl ReadingArgs {
@@ -159,6 +163,8 @@ impl ReadingArgs {
             hours: self.hours.clone(),
             closed: self.closed.iter().map(|day| day.trim().to_owned()).collect(),
             now: None,
+            allowance: self.memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20)),
+            max_bytes: None,
         }
     }
 }

@@ -2,6 +2,7 @@
 //! beside them.
 
 mod formula_guard;
+mod name_escapes;
 mod plan_headings;
 mod printable;
 pub mod read;

@@ -44,3 +44,4 @@ pub use stations::Group;
 pub(crate) use stations::{Station, Way};
 pub use time::{Scale, Time};
 pub use timetable::{Slot, Timetable};
+pub(crate) use validate::Expansion;

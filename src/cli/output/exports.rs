@@ -196,7 +196,7 @@ impl Item<'_> {
         }
     }
 
-    /// A file keeps names exactly, but their control characters must not steer a terminal.
+    /// No control character may steer a terminal, not even those that a file keeps.
     fn show(&self, format: Format, terminal: &mut impl Write) -> io::Result<()> {
         let mut text = Vec::new();
         self.write(format, &mut text)?;

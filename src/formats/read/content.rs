@@ -1,5 +1,6 @@
 //! Tells a file's format from its content, since names mislead and standard input has none.
 
+use super::budget::Budget;
 use super::faults::Faults;
 use super::options::ReadOptions;
 use super::sheet::{self, Grid};
@@ -18,9 +19,18 @@ pub enum Content {
 }
 
 impl Content {
+    /// The content of a file that is only looked at, so that nobody is told of it.
+    pub fn of_unknown(bytes: Vec<u8>) -> (Result<Self, String>, Budget) {
+        let options = ReadOptions::default();
+        let mut faults = Faults::new("", Budget::new(bytes.len(), &options));
+        (Self::of(bytes, &options, &mut faults), faults.budget)
+    }
+
     pub fn of(bytes: Vec<u8>, options: &ReadOptions, faults: &mut Faults) -> Result<Self, String> {
+        // Decoding and cutting a text copy it.
+        faults.budget.spend(2 * bytes.len())?;
         if bytes.starts_with(ZIP) {
-            return sheet::workbook(&bytes).map(Content::Sheets);
+            return sheet::workbook(&bytes, &faults.budget).map(Content::Sheets);
         } else if bytes.starts_with(OLE) {
             return Err("this is an old .xls workbook or an encrypted one; \
                         save it as xlsx without a password, or as CSV"
@@ -44,7 +54,7 @@ impl Content {
                 text
             }));
         }
-        match table::text_sheet(&text) {
+        match table::text_sheet(&text, &faults.budget) {
             Some(grid) => Ok(Content::Sheets(vec![grid?])),
             // Broken JSON is better told by its line and column than as an unknown format.
             None if options.shop.is_none() && text.trim_start().starts_with(['{', '[']) => {

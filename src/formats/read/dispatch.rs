@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use super::budget::Budget;
 use super::collection::Collection;
 use super::content::Content;
 use super::faults::{Faults, ReadError, Reading, quoted};
 use super::options::{ReadOptions, ShopKind};
 use super::sheet::{Grid, delimited};
 use super::source::Source;
-use super::{benchmark, book, folder, json, table, text};
+use super::{benchmark, book, folder, json, numbered, table, text};
 use crate::shop::Instance;
 
 type Instances = Result<Reading<Vec<Instance>>, ReadError>;
@@ -18,11 +19,13 @@ pub fn instances_at(path: &Path, options: &ReadOptions) -> Instances {
     if path == "-" || !path.is_dir() {
         return instances(Source::open(path)?, options);
     }
-    let mut faults = Faults::new(&path.display().to_string());
+    let files = folder::files(path)?;
+    let budget = Budget::new(files.iter().map(|file| file.bytes.len()).sum(), options);
+    let mut faults = Faults::new(&path.display().to_string(), budget);
     let whole = path.canonicalize().unwrap_or_default();
     let mut found = Collection::new(&whole.file_name().unwrap_or_default().to_string_lossy());
     let mut grids = Vec::new();
-    for Source { stem, bytes, .. } in folder::files(path)? {
+    for Source { stem, bytes, .. } in files {
         match sheet_of_folder(bytes, options, &mut faults) {
             Ok(mut grid) => {
                 grid.name = Some(stem);
@@ -39,7 +42,7 @@ pub fn instances_at(path: &Path, options: &ReadOptions) -> Instances {
 
 /// Reads and validates every instance in a file. There is at least one.
 pub fn instances(source: Source, options: &ReadOptions) -> Instances {
-    let mut faults = Faults::new(&source.name);
+    let mut faults = Faults::new(&source.name, Budget::new(source.bytes.len(), options));
     let mut found = Collection::new(&source.stem);
     match Content::of(source.bytes, options, &mut faults) {
         Ok(Content::Json(text)) => json::instances(text, options, &mut found, &mut faults),
@@ -55,6 +58,9 @@ pub fn instances(source: Source, options: &ReadOptions) -> Instances {
 
 /// Reads text that has no header: a benchmark file, or a matrix without sizes.
 fn numbers(text: &str, options: &ReadOptions, found: &mut Collection, faults: &mut Faults) {
+    if let Err(cause) = faults.budget.spend(numbered::bytes_for(text)) {
+        return faults.add("", cause);
+    }
     let has_routes = matches!(options.shop, Some(ShopKind::Jobshop | ShopKind::Flexible));
     let is_asked = options.rows.is_some() || !options.columns.is_empty();
     // Two numbers a row may as well be sizes with too few rows beneath them.
@@ -63,7 +69,11 @@ fn numbers(text: &str, options: &ReadOptions, found: &mut Collection, faults: &m
             is_asked || it.width() > 2 || text.contains([',', ';']) || options.shop.is_none()
         })
     };
-    let matrix = table::bare_matrix(text).filter(|it| is_likely(it) && !benchmark::has_sizes(text));
+    let matrix = table::bare_matrix(text, &faults.budget);
+    let matrix = matrix.filter(|it| is_likely(it) && !benchmark::has_sizes(text));
+    if let Err(cause) = faults.budget.check() {
+        return faults.add("", cause);
+    }
     match (matrix, options.shop) {
         (Some(Ok(_)), _) if has_routes && options.columns.is_empty() => faults.add(
             "",
@@ -83,10 +93,11 @@ fn sheet_of_folder(
     options: &ReadOptions,
     faults: &mut Faults,
 ) -> Result<Grid, String> {
+    faults.budget.spend(2 * bytes.len())?;
     let text = text::decode(bytes, options.encoding, faults)?;
-    table::text_sheet(&text)
-        .or_else(|| table::bare_matrix(&text))
-        .unwrap_or_else(|| delimited(&text, b','))
+    table::text_sheet(&text, &faults.budget)
+        .or_else(|| table::bare_matrix(&text, &faults.budget))
+        .unwrap_or_else(|| delimited(&text, b',', &faults.budget))
 }
 
 /// Whether a file should not be written over: it has the look of an input, valid or not, or it is
@@ -94,10 +105,11 @@ fn sheet_of_folder(
 pub fn resembles_input(source: Source) -> bool {
     let (is_blank, is_markup) =
         (source.bytes.trim_ascii().is_empty(), source.bytes.starts_with(b"<"));
-    match Content::of(source.bytes, &ReadOptions::default(), &mut Faults::new("")) {
+    let (content, budget) = Content::of_unknown(source.bytes);
+    match content {
         _ if is_markup => false,
         Ok(Content::Json(_)) => true,
-        Ok(Content::Sheets(all)) => book::holds_work(&all),
+        Ok(Content::Sheets(all)) => book::holds_work(&all, &budget),
         Ok(Content::Other(text)) => benchmark::resembles(&text),
         Err(_) => !is_blank,
     }

@@ -1,5 +1,6 @@
-//! Builds an instance as its parts are read, counting against the limits on the way.
+//! Builds an instance as its parts are read, counting against the limits and the budget on the way.
 
+use super::budget::{Budget, text_bytes};
 use super::decimal::Decimal;
 use super::faults::{quoted, within};
 use super::names::name_key;
@@ -9,8 +10,9 @@ use super::timeline::Timeline;
 use super::unit::Unit;
 use crate::shop::limits::{MAX_ALTERNATIVES, MAX_DOWNTIME, MAX_LINKS, MAX_OPERATIONS, MAX_SETUPS};
 use crate::shop::{
-    Alternative, DayEdge, DowntimeSpec, Fault, Field, GroupSpec, Instance, InstanceSpec,
-    InvalidInstance, JobKind, JobSpec, OperationSpec, Place, SetupSpec, Time, Work,
+    Alternative, DayEdge, DowntimeSpec, Expansion, Fault, Field, GroupSpec, Instance, InstanceSpec,
+    InvalidInstance, JobKind, JobRules, JobSpec, OperationRules, OperationSpec, Place, SetupSpec,
+    Time, Work,
 };
 
 /// An instance being read. Its scale gets finer as decimals turn up, so its times are set here.
@@ -20,6 +22,7 @@ pub struct Draft {
     operations: usize,
     alternatives: usize,
     links: usize,
+    budget: Budget,
 }
 
 /// What an operation may say beside its machines and durations.
@@ -32,15 +35,37 @@ pub struct OperationTerms<'a> {
 }
 
 impl Draft {
-    pub fn new(name: String, machines: Vec<String>, unit: String) -> Self {
+    pub fn new(name: String, machines: Vec<String>, unit: String, budget: &Budget) -> Self {
         let spec = InstanceSpec { name, machines, unit, ..Default::default() };
-        Self { spec, operations: 0, alternatives: 0, links: 0 }
+        Self { spec, operations: 0, alternatives: 0, links: 0, budget: budget.clone() }
     }
 
     /// Adds a job with no work yet, and returns its position.
     pub fn add_job(&mut self, name: impl Into<String>, kind: JobKind) -> usize {
-        self.spec.jobs.push(JobSpec::new(name, kind, Vec::new()));
+        let job = JobSpec::new(name, kind, Vec::new());
+        self.budget.count(size_of::<JobSpec>() + text_bytes(&job.name));
+        self.spec.jobs.push(job);
         self.spec.jobs.len() - 1
+    }
+
+    /// A job's rules, to be changed.
+    pub fn rules(&mut self, job: usize) -> &mut JobRules {
+        let job = &mut self.spec.jobs[job];
+        if *job.rules() == JobRules::default() {
+            self.budget.count(size_of::<JobRules>());
+        }
+        job.rules_mut()
+    }
+
+    pub fn set_family(&mut self, job: usize, family: &str) {
+        self.rules(job).family = Some(self.copy(family));
+    }
+
+    /// Gives the next job its value of the attribute at this position.
+    pub fn add_value(&mut self, attribute: usize, text: &str) {
+        self.budget.count(size_of::<String>());
+        let text = self.copy(text);
+        self.spec.attributes[attribute].values.push(text);
     }
 
     /// Gives a job this duration on every machine.
@@ -50,20 +75,22 @@ impl Draft {
     }
 
     pub fn set_release(&mut self, job: usize, release: Decimal) {
-        self.spec.jobs[job].rules_mut().release = self.ticks(release);
+        self.rules(job).release = self.ticks(release);
     }
 
     pub fn set_due(&mut self, job: usize, due: Decimal) {
-        self.spec.jobs[job].rules_mut().due = Some(self.ticks(due));
+        self.rules(job).due = Some(self.ticks(due));
     }
 
     pub fn set_now(&mut self, now: Decimal) {
         self.spec.now = self.ticks(now);
     }
 
-    pub fn add_link(&mut self, job: usize, after: impl Into<String>) {
+    pub fn add_link(&mut self, job: usize, after: &str) {
         self.links += 1;
-        self.spec.jobs[job].rules_mut().after.push(after.into());
+        self.budget.count(2 * size_of::<String>());
+        let after = self.copy(after);
+        self.rules(job).after.push(after);
     }
 
     /// Adds an operation that runs on one of these machines, for that one's duration.
@@ -74,6 +101,14 @@ impl Draft {
         terms: OperationTerms<'_>,
     ) {
         self.operations += 1;
+        let names = ways.iter().map(|way| text_bytes(way.0.as_ref())).sum::<usize>();
+        let listed = if ways.len() == 1 { 0 } else { ways.len() * size_of::<Alternative>() };
+        let has_rules =
+            terms.wait != Decimal::default() || terms.family.is_some() || terms.start.is_some();
+        let rules = usize::from(has_rules || listed > 0) * size_of::<OperationRules>();
+        if self.budget.spend(size_of::<OperationSpec>() + names + listed + rules).is_err() {
+            return;
+        }
         let times = ways.iter().map(|way| way.1).chain([terms.wait]).chain(terms.start);
         times.for_each(|time| self.refine(time));
         let mut operation = match ways {
@@ -87,10 +122,10 @@ impl Draft {
             }
         };
         operation.stage = terms.stage;
-        if terms.wait != Decimal::default() || terms.family.is_some() || terms.start.is_some() {
+        if has_rules {
             let rules = operation.rules_mut();
             rules.wait = self.ticks(terms.wait);
-            rules.family = terms.family.map(str::to_owned);
+            rules.family = terms.family.map(|family| self.copy(family));
             rules.start = terms.start.map(|start| self.ticks(start));
         }
         if let Work::Operations(operations) = &mut self.spec.jobs[job].work {
@@ -102,25 +137,28 @@ impl Draft {
 
     /// Adds a set-up for a machine, from one family and to another. `None` stands for any.
     pub fn add_setup(&mut self, names: [Option<&str>; 3], duration: Decimal) {
+        self.budget.count(size_of::<SetupSpec>());
         let mut setup = SetupSpec::new(self.ticks(duration));
-        [setup.machine, setup.from, setup.to] = names.map(|name| name.map(str::to_owned));
+        [setup.machine, setup.from, setup.to] = names.map(|name| name.map(|name| self.copy(name)));
         self.spec.setups.push(setup);
     }
 
     pub fn add_downtime(&mut self, machine: Option<&str>, start: Decimal, end: Decimal) {
+        self.budget.count(size_of::<DowntimeSpec>());
         self.refine(end);
         let mut downtime = DowntimeSpec::new(self.ticks(start), self.ticks(end));
-        downtime.machine = machine.map(str::to_owned);
+        downtime.machine = machine.map(|name| self.copy(name));
         self.spec.downtime.push(downtime);
     }
 
-    /// Refuses an instance that has outgrown a limit, so that its reader can stop.
+    /// Refuses an instance that has outgrown a limit or the budget, so that its reader can stop.
     pub fn check_size(&self) -> Result<(), String> {
         within("operations", self.operations.max(self.spec.jobs.len()), MAX_OPERATIONS)?;
         within("alternatives", self.alternatives, MAX_ALTERNATIVES)?;
         within("links", self.links, MAX_LINKS)?;
         within("set-ups", self.spec.setups.len(), MAX_SETUPS)?;
-        within("entries of downtime", self.spec.downtime.len(), MAX_DOWNTIME)
+        within("entries of downtime", self.spec.downtime.len(), MAX_DOWNTIME)?;
+        self.budget.check()
     }
 
     /// Applies the options that change an instance, and validates it.
@@ -155,6 +193,8 @@ impl Draft {
                 None => self.spec.groups.push(group),
             }
         }
+        let bytes = Expansion::of(&self.spec).bytes();
+        self.budget.spend(bytes).map_err(|cause| refusal(Field::Jobs, cause))?;
         Instance::new(self.spec)
     }
 
@@ -182,6 +222,11 @@ impl Draft {
     fn machine_like(&self, name: &str) -> Option<String> {
         let (key, found) = (name_key(name), self.machine_names().find(|&own| own == name));
         found.or_else(|| self.machine_names().find(|own| name_key(own) == key)).map(str::to_owned)
+    }
+
+    fn copy(&self, text: &str) -> String {
+        self.budget.count(text_bytes(text));
+        text.to_owned()
     }
 
     /// Makes the scale fine enough for a time.

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::account::SheetAccount;
+use super::budget::Budget;
 use crate::formats::printable;
 use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_WARNINGS};
 
@@ -33,6 +34,8 @@ pub struct Reading<T> {
     /// What a plan will not honour. The instances carry these too.
     pub warnings: Vec<String>,
     pub account: Account,
+    /// What reading it counted against its budget. The value holds no more than this.
+    pub bytes: usize,
 }
 
 /// How each sheet of a file was read.
@@ -55,6 +58,8 @@ impl Account {
 
 /// Gathers a file's faults. Readers go on after one, and stop once this is full.
 pub(super) struct Faults {
+    /// Overspending it is a fault, and the last.
+    pub budget: Budget,
     file: String,
     lines: Vec<String>,
     count: usize,
@@ -64,9 +69,9 @@ pub(super) struct Faults {
 }
 
 impl Faults {
-    pub fn new(file: &str) -> Self {
+    pub fn new(file: &str, budget: Budget) -> Self {
         let (lines, notes, warnings, sheets) = Default::default();
-        Self { file: file.to_owned(), lines, count: 0, notes, warnings, sheets }
+        Self { budget, file: file.to_owned(), lines, count: 0, notes, warnings, sheets }
     }
 
     /// Records a fault. `place` is empty for a fault of the whole file.
@@ -125,19 +130,22 @@ impl Faults {
     }
 
     pub fn is_full(&self) -> bool {
-        self.count > MAX_LISTED_FAULTS
+        self.count > MAX_LISTED_FAULTS || (self.count > 0 && self.budget.is_overspent())
     }
 
     /// The faults if there are any, or else `value`.
     pub fn or<T>(mut self, value: T) -> Result<Reading<T>, ReadError> {
-        if self.count > self.lines.len() {
+        if let (0, Err(cause)) = (self.count, self.budget.check()) {
+            self.add("", cause);
+        } else if self.count > self.lines.len() {
             self.lines.push(line(&self.file, "", "there are more faults than these"));
         }
         let account = Account { file: self.file, sheets: self.sheets };
         if self.count > 0 {
             return Err(ReadError { lines: self.lines, notes: self.notes, account });
         }
-        Ok(Reading { value, notes: self.notes, warnings: self.warnings, account })
+        let bytes = self.budget.spent();
+        Ok(Reading { value, notes: self.notes, warnings: self.warnings, account, bytes })
     }
 }
 

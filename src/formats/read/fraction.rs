@@ -49,6 +49,11 @@ impl Fraction {
         (self.denominator == 1).then_some(self.numerator)
     }
 
+    /// Compares the whole parts.
+    pub fn exceeds(self, other: Fraction) -> bool {
+        self.numerator / self.denominator > other.numerator / other.denominator
+    }
+
     pub fn is_negative(self) -> bool {
         self.numerator < 0
     }

@@ -3,6 +3,7 @@
 mod account;
 mod benchmark;
 mod book;
+mod budget;
 mod collection;
 mod content;
 mod decimal;

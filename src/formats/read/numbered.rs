@@ -1,5 +1,6 @@
 //! A research instance: jobs without names, on machines that are numbers.
 
+use super::budget::Budget;
 use super::decimal::Decimal;
 use super::draft::{Draft, OperationTerms};
 use super::faults::within;
@@ -61,6 +62,7 @@ impl Numbered {
         name: String,
         machines: usize,
         options: &ReadOptions,
+        budget: &Budget,
     ) -> Result<Draft, String> {
         within("machines", machines, MAX_MACHINES)?;
         let names: Vec<String> = match &options.machines[..] {
@@ -70,7 +72,8 @@ impl Numbered {
                 return Err(format!("{machines} machines, but --machines names {}", named.len()));
             }
         };
-        let mut draft = Draft::new(name, names.clone(), options.unit.clone().unwrap_or_default());
+        let unit = options.unit.clone().unwrap_or_default();
+        let mut draft = Draft::new(name, names.clone(), unit, budget);
         let (mut ways, mut operations, mut own) =
             (self.ways.iter(), self.operations.iter(), Vec::new());
         for &length in &self.jobs {
@@ -88,6 +91,13 @@ impl Numbered {
         }
         Ok(draft)
     }
+}
+
+/// What the numbers of a text take on their way into a [`Numbered`].
+pub fn bytes_for(text: &str) -> usize {
+    let ends =
+        text.as_bytes().windows(2).filter(|it| it[0].is_ascii_digit() && !it[1].is_ascii_digit());
+    2 * size_of::<Way>() * ends.count()
 }
 
 /// Validates a draft whose calendar can only come from the options.

@@ -36,6 +36,10 @@ pub struct ReadOptions {
     pub closed: Vec<String>,
     /// The instance's `now`: a number, a date or a clock time.
     pub now: Option<String>,
+    /// What any file may expand to beside what its size earns it, in place of the default.
+    pub allowance: Option<usize>,
+    /// The most that reading may take, if that is less than a file of its size is allowed.
+    pub max_bytes: Option<usize>,
 }
 
 impl ReadOptions {

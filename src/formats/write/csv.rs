@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use super::changes::Change;
 use super::plan::Plan;
 use crate::formats::formula_guard::guard;
+use crate::formats::name_escapes::escaped;
 use crate::shop::Instance;
 
 /// The columns that a file has between `end` and `unit`.
@@ -59,9 +60,10 @@ impl CsvColumns {
 }
 
 fn field(name: &str) -> Cow<'_, str> {
-    let guard = guard(name);
-    if guard.is_empty() && !name.contains([',', ';', '\t', '"', '\r', '\n']) {
-        return Cow::Borrowed(name);
+    let name = escaped(name);
+    let guard = guard(&name);
+    if guard.is_empty() && !name.contains([',', ';', '\t', '"', '\n']) {
+        return name;
     }
     Cow::Owned(format!("\"{guard}{}\"", name.replace('"', "\"\"")))
 }

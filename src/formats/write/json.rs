@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::changes::{self, Change};
 use super::plan::{Plan, Task};
 use super::report::Report;
+use crate::formats::name_escapes::is_hidden;
 use crate::shop::{Instance, Moment, Scale, Time};
 use crate::solve::Solution;
 
@@ -20,7 +21,10 @@ pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
         }
     }
     if !instance.warnings().is_empty() {
-        write!(out, ",\"warnings\":{}", serde_json::to_string(instance.warnings())?)?;
+        for (at, warning) in instance.warnings().iter().enumerate() {
+            text(out, if at == 0 { ",\"warnings\":[" } else { "," }, warning)?;
+        }
+        out.write_all(b"]")?;
     }
     if let Some((solution, plan)) = report.solution.zip(Plan::of(report)) {
         figures(out, instance, solution)?;
@@ -145,7 +149,14 @@ fn date(out: &mut impl Write, key: &str, moment: Option<Moment>) -> io::Result<(
 
 fn text(out: &mut impl Write, key: &str, value: &str) -> io::Result<()> {
     out.write_all(key.as_bytes())?;
-    Ok(serde_json::to_writer(out, value)?)
+    if !value.contains(is_hidden) {
+        return Ok(serde_json::to_writer(out, value)?);
+    }
+    // JSON itself has only the controls below the space escaped.
+    serde_json::to_string(value)?.chars().try_for_each(|char| match is_hidden(char) {
+        true => write!(out, "\\u{:04x}", u32::from(char)),
+        false => write!(out, "{char}"),
+    })
 }
 
 fn time(out: &mut impl Write, key: &str, scale: Scale, value: Time) -> io::Result<()> {

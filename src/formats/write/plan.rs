@@ -2,7 +2,7 @@
 
 use super::report::{Report, RunFacts};
 use crate::formats::Verdict;
-use crate::shop::{Instance, Job, MachineId, Moment, OperationId, Slot, Time, Timetable};
+use crate::shop::{Instance, Job, JobId, MachineId, Moment, OperationId, Slot, Time, Timetable};
 use crate::solve::Solution;
 
 /// A schedule to write or draw.
@@ -85,35 +85,56 @@ impl<'a> Plan<'a> {
 
     /// Every operation, job by job.
     pub fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
-        self.instance.jobs().flat_map(move |job| {
-            job.operation_ids().enumerate().map(move |(position, id)| {
-                let Slot { machine, setup, start, end, wait } = self.timetable.slot(id);
-                Task { job, id, position, machine, setup, start, end, wait }
-            })
-        })
+        let jobs = self.instance.jobs();
+        jobs.flat_map(move |job| job.operation_ids().map(move |id| self.task(job, id)))
+    }
+
+    /// One of a job's operations.
+    pub fn task(&self, job: Job<'a>, id: OperationId) -> Task<'a> {
+        let Slot { machine, setup, start, end, wait } = self.timetable.slot(id);
+        let position = id.index() - job.operation_range().start;
+        Task { job, id, position, machine, setup, start, end, wait }
     }
 
     /// Every operation, by machine and then in order of time.
+    pub fn operations_by_machine(&self) -> Vec<OperationId> {
+        let schedule = self.timetable.schedule();
+        let place = |id| (schedule.machine(self.instance, id), schedule.starts()[id.index()]);
+        let tie = |id| (self.timetable.slot(id).end, id);
+        let mut ids: Vec<_> = (0..self.instance.operations().len()).map(OperationId::new).collect();
+        ids.sort_unstable_by(|&a, &b| place(a).cmp(&place(b)).then_with(|| tie(a).cmp(&tie(b))));
+        ids
+    }
+
+    /// The same as tasks, which take some twenty times the memory.
     pub fn tasks_by_machine(&self) -> Vec<Task<'a>> {
-        let mut tasks: Vec<_> = self.tasks().collect();
-        tasks.sort_by_key(|task| (task.machine, task.start, task.end));
-        tasks
+        let ids = self.operations_by_machine().into_iter();
+        ids.map(|id| self.task(self.instance.job_of(id), id)).collect()
     }
 
     /// Every job, in the instance's order.
     pub fn outcomes(&self) -> impl Iterator<Item = Outcome<'a>> {
-        self.instance.jobs().map(|job| {
-            let starts = &self.timetable.schedule().starts()[job.operation_range()];
-            let (start, end) = (starts.iter().copied().min(), self.timetable.job_end(job));
-            Outcome { job, start: start.unwrap_or(0), end, tardiness: job.terms().tardiness(end) }
-        })
+        self.instance.jobs().map(|job| self.outcome(job))
+    }
+
+    pub fn outcome(&self, job: Job<'a>) -> Outcome<'a> {
+        let starts = &self.timetable.schedule().starts()[job.operation_range()];
+        let (start, end) = (starts.iter().copied().min(), self.timetable.job_end(job));
+        Outcome { job, start: start.unwrap_or(0), end, tardiness: job.terms().tardiness(end) }
     }
 
     /// Every job: the late ones first, the latest leading, and then the others as they end.
+    pub fn jobs_late_first(&self) -> Vec<JobId> {
+        let mut ids: Vec<_> = self.instance.jobs().map(|job| job.id()).collect();
+        ids.sort_by_cached_key(|&id| {
+            let outcome = self.outcome(self.instance.job(id));
+            (-outcome.tardiness, outcome.end)
+        });
+        ids
+    }
+
     pub fn outcomes_late_first(&self) -> Vec<Outcome<'a>> {
-        let mut outcomes: Vec<_> = self.outcomes().collect();
-        outcomes.sort_by_key(|outcome| (-outcome.tardiness, outcome.end));
-        outcomes
+        self.jobs_late_first().into_iter().map(|id| self.outcome(self.instance.job(id))).collect()
     }
 
     pub fn has_due_dates(&self) -> bool {

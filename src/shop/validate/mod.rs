@@ -15,6 +15,7 @@ mod size;
 use self::families::Families;
 use self::faults::Faults;
 use self::machines::Machines;
+pub(crate) use self::size::Expansion;
 use super::limits::{MAX_ATTRIBUTES, MAX_TEXT_BYTES, MAX_WARNINGS};
 use super::{Field, Instance, InstanceSpec, InvalidInstance, Place};
 

@@ -50,6 +50,7 @@ impl Choices {
             hours: text("hours"),
             closed: list("closed"),
             now: text("now"),
+            ..ReadOptions::default()
         };
         let time_limit = fields.one("time", |text| time_limit(text, max_time_limit));
         let solving = Options {

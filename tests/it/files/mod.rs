@@ -4,6 +4,8 @@ mod charts;
 mod check;
 mod exports;
 mod help;
+mod memory;
+mod names;
 mod plant;
 mod replan;
 mod results;

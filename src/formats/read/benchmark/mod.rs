@@ -91,7 +91,7 @@ fn read_all(
         let jobs = read_jobs(&mut lines, size, shop, options)?;
         let is_alone = found.is_empty() && matches!(next_size(&mut lines.clone()), Ok(None));
         let name = name.map_or_else(|| found.default_name(is_alone), str::to_owned);
-        let draft = jobs.draft(name, size.machines, options).map_err(at_size)?;
+        let draft = jobs.draft(name, size.machines, options, &faults.budget).map_err(at_size)?;
         found.add(numbered::finish(draft, options).map_err(at_size)?);
         found.check_size().map_err(at_size)?;
     }

@@ -9,6 +9,7 @@ use super::settings::Settings;
 use super::times::Times;
 use super::{downtime, jobs, machines, setups};
 use crate::formats::read::account::{Shape, listed, shortened};
+use crate::formats::read::budget::text_bytes;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::Faults;
 use crate::formats::read::names::name_key;
@@ -17,7 +18,10 @@ use crate::formats::read::table::{Remark, Shop, Table};
 use crate::formats::read::timeline::Timeline;
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::{MAX_MACHINES, MAX_NAME_BYTES, MAX_TEXT_BYTES, MAX_WARNINGS};
-use crate::shop::{Instance, JobKind};
+use crate::shop::{Instance, JobKind, JobRules};
+
+/// What a byte of a machine's name counts for in each list, which is searched for that name.
+const KNOWN_NAME_BYTES: usize = 8;
 
 /// `unread` are the sheets that belong to no instance. If the shop is one of `several`, its lists
 /// serve the others too.
@@ -47,7 +51,8 @@ pub fn instance(
         }
     }
 
-    let mut draft = Draft::new(name, Vec::new(), cells.unit().map_or("", Unit::symbol).to_owned());
+    let unit = cells.unit().map_or("", Unit::symbol).to_owned();
+    let mut draft = Draft::new(name, Vec::new(), unit, &cells.faults.budget);
     let mut origins = Origins::default();
     if is_timed {
         fill(&shop, several, &mut draft, &mut origins, &mut cells);
@@ -116,7 +121,7 @@ fn fill<'a>(
         names.dedup();
         draft.spec.machines = names.into_iter().map(str::to_owned).collect();
     }
-    if shop.lists.is_empty() {
+    if shop.lists.is_empty() || cells.faults.budget.is_overspent() {
         return;
     }
 
@@ -124,7 +129,11 @@ fn fill<'a>(
     let known = draft.machine_names().filter(|&name| seen.insert(name)).take(2 * MAX_MACHINES);
     let known: Vec<String> = known.map(str::to_owned).collect();
     let known: Vec<&str> = known.iter().map(String::as_str).collect();
+    let known_bytes: usize = known.iter().map(|name| KNOWN_NAME_BYTES * text_bytes(name)).sum();
     for table in &shop.lists {
+        if cells.faults.budget.spend(known_bytes).is_err() {
+            return;
+        }
         let [mut setups, mut stops] = [Vec::new(), Vec::new()];
         match table.shape {
             Shape::SetupList | Shape::SetupMatrix | Shape::Machines => {
@@ -158,6 +167,7 @@ fn ensure_families(shop: &Shop<'_>, draft: &mut Draft, cells: &mut Cells<'_, '_>
         for (at, job) in draft.spec.jobs.iter_mut().enumerate() {
             let name = products.and_then(|it| it.values.get(at)).unwrap_or(&job.name);
             let name = if name.is_empty() { format!("J{}", at + 1) } else { name.clone() };
+            cells.faults.budget.count(size_of::<JobRules>() + text_bytes(&name));
             job.rules_mut().family = Some(named.get(&name_key(&name)).cloned().unwrap_or(name));
         }
         let each = if products.is_some() { "product" } else { "job" };

@@ -72,9 +72,7 @@ impl<'t, 'a> JobRows<'t, 'a> {
     }
 
     fn name_in(&self, row: Row<'a>) -> Option<Cow<'a, str>> {
-        let parts =
-            self.names.iter().filter_map(|column| Some(Cow::Borrowed(column.cell(row)?.text)));
-        parts.reduce(|name, part| format!("{name} / {part}").into())
+        joined(self.names.iter().filter_map(|column| Some(column.cell(row)?.text)))
     }
 
     /// Sorts the rows by job. A job's later rows may leave its name blank.
@@ -106,16 +104,16 @@ impl<'t, 'a> JobRows<'t, 'a> {
                     cells.name(At { table, row, column }, text);
                 }
             }
+            // Parts of a name that are left blank hold for row after row.
+            let bytes = parts.iter().flatten().map(|part| part.len()).sum::<usize>();
+            if cells.faults.budget.spend(4 * bytes + parts.len()).is_err() {
+                break;
+            }
             parts
                 .iter_mut()
                 .zip(&self.names)
                 .for_each(|(part, column)| *part = column.cell(row).map(|it| it.text).or(*part));
-            let name = parts
-                .iter()
-                .flatten()
-                .map(|&part| Cow::Borrowed(part))
-                .reduce(|name, part| format!("{name} / {part}").into());
-            let name = name.unwrap_or_default();
+            let name = joined(parts.iter().flatten().copied()).unwrap_or_default();
             let name = appearance(&name[..name.floor_char_boundary(1024)]);
             let job = positions.get(&*name).copied().unwrap_or_else(|| {
                 let earlier = spellings.insert(name_key(&name), index);
@@ -144,6 +142,11 @@ impl<'t, 'a> JobRows<'t, 'a> {
         });
         [0].into_iter().chain(ends).collect()
     }
+}
+
+/// A job's name, from its cells in the columns that make it up.
+fn joined<'a>(parts: impl Iterator<Item = &'a str>) -> Option<Cow<'a, str>> {
+    parts.map(Cow::Borrowed).reduce(|name, part| name + " / " + part)
 }
 
 /// The positions of the rows that are neither totals nor only notes.

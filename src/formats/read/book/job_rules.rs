@@ -5,10 +5,10 @@ use foldhash::HashSet;
 use super::cells::{At, Cells};
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::draft::Draft;
-use crate::formats::read::faults::{quoted, within};
+use crate::formats::read::faults::quoted;
 use crate::formats::read::keywords::{parse_kind, parse_weight};
 use crate::formats::read::role::Role;
-use crate::formats::read::sheet::{MAX_TEXT_BYTES, Row};
+use crate::formats::read::sheet::Row;
 use crate::formats::read::table::{Column, Table};
 use crate::formats::read::timeline::PointError;
 use crate::shop::{Attribute, JobKind, Objective, limits};
@@ -17,7 +17,6 @@ use crate::shop::{Attribute, JobKind, Objective, limits};
 pub struct JobColumns<'t, 'a> {
     rules: Vec<(&'t Table<'a>, &'t Column<'a>)>,
     carried: Vec<(&'t Table<'a>, &'t Column<'a>)>,
-    carried_bytes: usize,
     /// Whether there is nothing else to read, as in the largest sheets.
     has_only_kinds: bool,
 }
@@ -61,7 +60,7 @@ impl<'t, 'a> JobColumns<'t, 'a> {
         draft.spec.attributes = carried.iter().map(attribute).collect();
         let rules: Vec<_> = all.filter(|(_, it)| it.role.is_some_and(Role::is_job_rule)).collect();
         let has_only_kinds = carried.is_empty() && rules.iter().all(|(_, it)| it.is(Role::Kind));
-        JobColumns { rules, carried, carried_bytes: 0, has_only_kinds }
+        JobColumns { rules, carried, has_only_kinds }
     }
 
     pub fn has(&self, role: Role) -> bool {
@@ -104,15 +103,15 @@ impl<'t, 'a> JobColumns<'t, 'a> {
 
     /// `names` are the jobs' names, which may themselves hold commas.
     pub fn read(
-        &mut self,
+        &self,
         job: usize,
         rows: &Rows<'_, 'a>,
         names: &HashSet<String>,
         draft: &mut Draft,
         cells: &mut Cells<'_, 'a>,
-    ) -> Result<(), String> {
+    ) {
         if self.has_only_kinds {
-            return Ok(());
+            return;
         }
         let values = |role| self.cells(role, rows).filter_map(|at| Some((at, at.value()?)));
         if let Some(release) =
@@ -127,7 +126,7 @@ impl<'t, 'a> JobColumns<'t, 'a> {
         }
         if let Some((at, cell)) = values(Role::Weight).next() {
             let weight = parse_weight(cell.text).map_err(|cause| cells.fault(at, cause));
-            draft.spec.jobs[job].rules_mut().weight = weight.unwrap_or(1);
+            draft.rules(job).weight = weight.unwrap_or(1);
         }
         let lists = self.cells(Role::After, rows).filter_map(At::text);
         let linked = lists.flat_map(|text| {
@@ -149,25 +148,14 @@ impl<'t, 'a> JobColumns<'t, 'a> {
             draft.add_link(job, cut(name, limits::MAX_NAME_BYTES + 4));
         }
         // With a row for each operation, a family in the sheet of work is the operation's own.
-        if let Some(at) =
-            self.cells(Role::Family, rows).find(|at| !at.table.shape.has_operation_rows())
-        {
-            draft.spec.jobs[job].rules_mut().family =
-                at.text().and_then(|name| cells.family(at, name)).map(str::to_owned);
+        let at = self.cells(Role::Family, rows).find(|at| !at.table.shape.has_operation_rows());
+        if let Some(family) = at.and_then(|at| cells.family(at, at.text()?)) {
+            draft.set_family(job, family);
         }
-        for (attribute, &column) in draft.spec.attributes.iter_mut().zip(&self.carried) {
-            let text = cut(
-                rows.cells(column).find_map(At::text).unwrap_or_default(),
-                limits::MAX_TEXT_BYTES,
-            );
-            self.carried_bytes += text.len() + size_of::<String>();
-            attribute.values.push(text.to_owned());
+        for (attribute, &column) in self.carried.iter().enumerate() {
+            let text = rows.cells(column).find_map(At::text).unwrap_or_default();
+            draft.add_value(attribute, cut(text, limits::MAX_TEXT_BYTES));
         }
-        within(
-            "bytes in the columns that are carried along",
-            self.carried_bytes,
-            4 * MAX_TEXT_BYTES,
-        )
     }
 }
 

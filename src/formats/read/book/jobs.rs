@@ -11,13 +11,15 @@ use super::routes::Routes;
 use super::work::Work;
 use crate::formats::read::account::Shape;
 use crate::formats::read::draft::Draft;
-use crate::formats::read::faults::{quoted, within};
+use crate::formats::read::faults::quoted;
 use crate::formats::read::names::appearance;
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::Row;
 use crate::formats::read::table::Shop;
 use crate::shop::JobKind;
-use crate::shop::limits::MAX_ALTERNATIVES;
+
+/// An order only looks up its product's values, at about an eighth of the cost of understanding them.
+const ORDER_SHARE: usize = 8;
 
 /// If the list of jobs `is_shared` with other sheets of work, it may have their jobs too.
 pub fn read<'a>(
@@ -36,7 +38,7 @@ pub fn read<'a>(
         Routes::new(&work, steps.map(|table| (table, MachineNames::new(table, &known, cells))));
     let rows = JobRows::new(&shop.work, cells);
     let [listed, steps] = [list, steps].map(|table| Some(JobRows::new(table?, cells)));
-    let mut columns = JobColumns::new(list, &shop.work, draft);
+    let columns = JobColumns::new(list, &shop.work, draft);
     remark_on_pieces(&work, columns.has(Role::Quantity), shop, cells);
     if let Some(steps) = steps.as_ref().filter(|steps| steps.len() != rows.len()) {
         let cause = format_args!(
@@ -52,12 +54,20 @@ pub fn read<'a>(
     let linked = (0..named.len()).filter(|_| columns.has(Role::After));
     let names: HashSet<String> = linked.map(|job| named.name(job).into_owned()).collect();
 
-    let (mut own_rows, mut rows_read) = (Vec::new(), 0);
+    let (mut own_rows, mut is_read) = (Vec::new(), vec![false; rows.len()]);
     for (entry, position) in joined(listed.as_ref(), &rows, is_shared, cells) {
         let (name, name_at) = (named.name(entry), named.name_at(entry));
         name_at.filter(|_| name.is_empty()).and_then(|at| cells.required(at));
         own_rows.clear();
         own_rows.extend(rows.rows(position));
+        // Every order of a product reads its rows again.
+        if std::mem::replace(&mut is_read[position], true) {
+            let bytes: usize = own_rows.iter().map(|row| row.reread_bytes()).sum();
+            cells
+                .faults
+                .budget
+                .count(bytes / ORDER_SHARE + own_rows.len() * shop.work.columns.len());
+        }
         let all = Rows { listed: listed.as_ref().map(|it| it.first_row(entry)), work: &own_rows };
         let (kind, quantity) = (columns.kind(&name, &all, cells), columns.quantity(&all));
         let (job, row) = (draft.add_job(&*name, kind), own_rows[0]);
@@ -91,18 +101,12 @@ pub fn read<'a>(
                 routes.operations(row, steps, quantity, cells)
             }
         };
-        let size = columns.read(job, &all, &names, draft, cells);
+        columns.read(job, &all, &names, draft, cells);
         for operation in operations {
             draft.add_operation(job, &operation.ways, operation.terms);
             origins.add_operation(operation.row);
         }
-        rows_read += own_rows.len();
-        let size = size.and(draft.check_size()).and(within(
-            "rows of operations",
-            rows_read,
-            MAX_ALTERNATIVES,
-        ));
-        if let Err(cause) = size {
+        if let Err(cause) = draft.check_size() {
             return cells.faults.add(shop.work.place(Some(row.number), None), cause);
         } else if cells.faults.is_full() {
             return;

@@ -33,6 +33,11 @@ impl<'a> MachineNames<'a> {
         }
         // A name is a machine's if it stands alone or by a bar, or else in two different lists.
         let mut mentions: HashMap<&str, usize> = listed.iter().map(|&name| (name, 2)).collect();
+        // Each machine in a cell is looked up in several tables.
+        let parts = different.iter().map(|it| machine_parts(it.0, true).len()).sum::<usize>();
+        if cells.faults.budget.spend(128 * parts).is_err() {
+            different.clear();
+        }
         for &(text, ..) in &different {
             machine_parts(text, false)
                 .into_iter()

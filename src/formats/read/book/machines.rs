@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::cells::{At, Cells};
 use crate::formats::read::account::Shape;
+use crate::formats::read::budget::text_bytes;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::within;
 use crate::formats::read::keywords::parse_ordinal;
@@ -17,7 +18,7 @@ pub fn read<'a>(shop: &Shop<'a>, draft: &mut Draft, cells: &mut Cells<'_, 'a>) {
     // Each machine with its first group, and each group with its members.
     let (mut machines, mut seen) = (Vec::<(&str, Option<&str>)>::new(), HashSet::default());
     let (mut groups, mut positions) = (Vec::<GroupSpec>::new(), HashMap::default());
-    let mut members = 0;
+    let (mut members, budget) = (0, cells.faults.budget.clone());
     for table in shop.list(Shape::Machines) {
         let [Some(names), group, count] =
             [Role::Machine, Role::Group, Role::Count].map(|it| table.column(it))
@@ -34,6 +35,8 @@ pub fn read<'a>(shop: &Shop<'a>, draft: &mut Draft, cells: &mut Cells<'_, 'a>) {
                 count.ok().filter(|&count| count != 1)
             });
             for name in cell.split('|').filter_map(|name| cells.name(at(names), name.trim())) {
+                // Each machine of a cell joins each group of the next.
+                budget.count(own.map_or(0, str::len));
                 let counted = count.filter(|_| !seen.contains(name));
                 groups.extend(counted.map(|count| GroupSpec::counted(name, count)));
                 let own = own
@@ -53,7 +56,9 @@ pub fn read<'a>(shop: &Shop<'a>, draft: &mut Draft, cells: &mut Cells<'_, 'a>) {
                         ),
                         None => list.push(name.to_owned()),
                     }
-                    members += count.map_or(1, |count| count as usize);
+                    let added = count.map_or(1, |count| count as usize);
+                    members += added;
+                    budget.count(added.min(MAX_MACHINES) * 2 * text_bytes(name));
                     if members > MAX_GROUP_MEMBERS {
                         break;
                     }
@@ -63,6 +68,7 @@ pub fn read<'a>(shop: &Shop<'a>, draft: &mut Draft, cells: &mut Cells<'_, 'a>) {
                 }
                 if let Err(cause) = within("members of groups", members, MAX_GROUP_MEMBERS)
                     .and(within("machines", machines.len(), MAX_MACHINES))
+                    .and(budget.check())
                 {
                     return cells.faults.add(table.place(Some(row.number), None), cause);
                 }

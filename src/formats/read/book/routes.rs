@@ -115,9 +115,10 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
                     let duration = cells
                         .required(at)
                         .and_then(|cell| work.duration(at, cell, quantity, cells));
-                    all.push(duration.map(|duration| {
-                        names.of(name).iter().map(|&name| (name, duration)).collect()
-                    }));
+                    let names = names.of(name);
+                    let bytes = names.len() * size_of::<(&str, Decimal)>();
+                    let duration = duration.filter(|_| cells.faults.budget.spend(bytes).is_ok());
+                    all.push(duration.map(|it| names.iter().map(|&name| (name, it)).collect()));
                 }
                 (None, Some(at)) if at.value().is_some_and(|it| it.text != "0") => {
                     cells.fault(at, "the other sheet has no machine for this step")
@@ -135,6 +136,10 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
         cells: &mut Cells<'_, 'a>,
     ) -> Vec<Option<Ways<'a>>> {
         let (work, Some(cell)) = (self.work, cells.required(route)) else { return Vec::new() };
+        let count = route_steps(cell.text).count() + cell.text.matches('|').count();
+        if cells.faults.budget.spend(2 * count * size_of::<Operation<'_>>()).is_err() {
+            return vec![None];
+        }
         let steps: Vec<_> = route_steps(cell.text).collect();
         let listed = work.duration.map(|column| work.at(route.row, column));
         let times: Vec<&str> =

@@ -6,6 +6,7 @@ use crate::formats::read::names::words;
 use crate::formats::read::options::ReadOptions;
 use crate::formats::read::sheet::Grid;
 use crate::shop::CalendarSpec;
+use crate::shop::limits::MAX_CLOSED_DAYS;
 
 pub struct Settings {
     /// The user's options, with the sheet's wherever those are silent.
@@ -29,7 +30,10 @@ impl Settings {
                 "start" => calendar.start = value.to_owned(),
                 "hours" => calendar.hours = value.to_owned(),
                 "closed" => {
-                    calendar.closed.extend(value.split([',', ';']).map(|it| it.trim().to_owned()))
+                    // One too many is enough for the calendar to be refused.
+                    let room = MAX_CLOSED_DAYS + 1 - calendar.closed.len();
+                    let days = value.split([',', ';']).take(room);
+                    calendar.closed.extend(days.map(|it| it.trim().to_owned()));
                 }
                 "objective" => match parse_objective(value) {
                     Ok(objective) => options.objective = given.objective.or(Some(objective)),

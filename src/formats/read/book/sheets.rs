@@ -3,8 +3,9 @@
 use super::instance::instance;
 use super::settings::Settings;
 use crate::formats::read::account::{Shape, SheetAccount};
+use crate::formats::read::budget::Budget;
 use crate::formats::read::collection::Collection;
-use crate::formats::read::faults::{Faults, quoted, within};
+use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::options::ReadOptions;
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::{CellKind, Grid};
@@ -13,20 +14,21 @@ use crate::formats::read::table::{Shops, Table, is_called, is_settings, oriented
 pub const NO_HEADER: &str = "found no JSON, no rows of numbers and no header; a sheet begins with \
     a row such as job,machine,duration";
 
-/// Blank cells cost time too, and a workbook does not store them. A CSV file has room for these.
-const MAX_AREA: usize = 512 << 20;
-
 const BARE_MATRIX: &str = "this is a matrix of numbers with no headings; add --rows jobs or --rows \
     machines to say what a row is, or give it a header such as job,machine,duration";
 
 /// Whether some sheet has the look of a shop's work, valid or not.
-pub fn holds_work(grids: &[Grid]) -> bool {
+pub fn holds_work(grids: &[Grid], budget: &Budget) -> bool {
     grids.iter().any(|grid| {
+        if budget.spend(grid.column_bytes()).is_err() {
+            return true;
+        }
         let options = ReadOptions::default();
         let table = Table::of_first_rows(grid, &options);
         let is_plan = table.has(Role::Start) && table.has(Role::End);
         (table.has(Role::Job) && table.has(Role::Kind))
-            || (!is_plan && !Shops::new(&[grid], &options).shops.is_empty())
+            || (!is_plan
+                && !Shops::new(&[grid], &options, budget).is_ok_and(|it| it.shops.is_empty()))
     })
 }
 
@@ -43,7 +45,7 @@ pub fn instances(
     let settings = Settings::read(own.as_ref(), options, faults);
     let is_alone = grids.len() == 1;
     let turned = grids.into_iter().map(|grid| {
-        let mut grid = oriented(grid, is_alone, options)?;
+        let mut grid = oriented(grid, is_alone, options, &faults.budget)?;
         grid.default_names = match &options.machines[..] {
             [] => (1..=grid.width()).map(|number| format!("M{number}")).collect(),
             named => named.to_vec(),
@@ -55,15 +57,19 @@ pub fn instances(
         Ok(grids) => grids,
         Err(cause) => return faults.add("", cause),
     };
-    let Shops { shops, unread, faulty } =
-        Shops::new(&grids.iter().collect::<Vec<_>>(), &settings.options);
+    let all: Vec<&Grid> = grids.iter().collect();
+    let Shops { shops, unread, faulty } = match Shops::new(&all, &settings.options, &faults.budget)
+    {
+        Ok(shops) => shops,
+        Err(cause) => return faults.add("", cause),
+    };
 
     let tables = shops.iter().flat_map(|shop| shop.lists.iter().chain([&shop.work]));
     let tables: Vec<_> =
         tables.chain(&unread).chain(faulty.iter().map(|(table, _)| table)).collect();
     for table in &tables {
-        let area = table.grid.rows().len() * table.columns.len();
-        if let Err(cause) = within("rows times columns", area, MAX_AREA) {
+        // Blank cells cost time too, and a workbook does not store them.
+        if let Err(cause) = faults.budget.spend(table.grid.rows().len() * table.columns.len()) {
             return faults.add(table.place(None, None), cause);
         }
     }
@@ -88,6 +94,9 @@ pub fn instances(
             faults.add(shop.work.place(None, None), BARE_MATRIX);
             continue;
         }
+        if let Err(cause) = faults.budget.spend(own.as_ref().map_or(0, Grid::reread_bytes)) {
+            return faults.add("", cause);
+        }
         let own_name = shop.work.grid.name.clone().filter(|_| several).or(settings.name.clone());
         let name = own_name.unwrap_or_else(|| found.default_name(true));
         if let Some(instance) = instance(shop, name, &unread, &settings, several, faults) {
@@ -95,6 +104,8 @@ pub fn instances(
         }
         if let Err(cause) = found.check_size() {
             return faults.add("", cause);
+        } else if faults.budget.is_overspent() {
+            return;
         }
     }
     unread.iter().for_each(|table| faults.account(table.account()));

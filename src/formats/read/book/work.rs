@@ -94,7 +94,10 @@ impl<'t, 'a> Work<'t, 'a> {
         quantity: Quantity<'_, 'a>,
         cells: &mut Cells<'_, 'a>,
     ) -> Option<Decimal> {
-        let mut time = Some(cells.length(at, cell)?);
+        // One cell may serve many machines, and so may a row's set-ups and its quantity.
+        cells.faults.budget.spend(cell.text.len()).ok()?;
+        let length = cells.length(at, cell)?;
+        let mut time = Some(length);
         if cells.options.is_per_piece
             || at.column.is(Role::PerPiece)
             || at.column.heading.is_per_piece
@@ -102,14 +105,27 @@ impl<'t, 'a> Work<'t, 'a> {
             let own = self.quantity.map(|column| self.at(at.row, column));
             if let Some(count) = own.filter(|it| it.value().is_some()).or(quantity).or(own) {
                 let pieces = pieces(count, cells)?;
-                time = time.and_then(|time| time.times(pieces));
+                time = length.times(pieces);
+                let is_too_large =
+                    time.is_none_or(|it| Decimal::nearest(it) == Err(NumberError::TooLarge));
+                // Of the two factors, the larger is the likelier slip.
+                if is_too_large && pieces.exceeds(length) {
+                    let cause = format!(
+                        "is too large a quantity: at {} a piece, the time {}",
+                        quoted(cell.text),
+                        NumberError::TooLarge
+                    );
+                    return cells.checked(count, count.text()?, Err(cause));
+                }
             }
         }
         let setups = [None, Some(at.column.index)]
             .into_iter()
             .filter_map(|machine| self.setups.get(&machine));
         for setup in setups.flatten().map(|column| self.at(at.row, column)) {
-            let Some(cell) = setup.value() else { continue };
+            let cell = setup.value();
+            cells.faults.budget.spend(cell.map_or(8, |it| 32 + it.text.len())).ok()?;
+            let Some(cell) = cell else { continue };
             let length = cells.length(setup, cell)?;
             time = time.and_then(|time| time.plus(length));
         }
@@ -127,6 +143,7 @@ impl<'t, 'a> Work<'t, 'a> {
         let (machine, at) = (self.at(row, pair.0), self.at(row, pair.1));
         let (named, cell) = (cells.required(machine)?, cells.required(at)?);
         let names = self.names.of(named.text);
+        cells.faults.budget.spend(names.len() * size_of::<(&str, Decimal)>()).ok()?;
         if let ([name], false) = (&names[..], cell.text.contains('|')) {
             return Some(vec![(*name, self.duration(at, cell, quantity, cells)?)]);
         }
@@ -162,6 +179,7 @@ impl<'t, 'a> Work<'t, 'a> {
 
 fn pieces<'a>(at: At<'_, 'a>, cells: &mut Cells<'_, 'a>) -> Option<Fraction> {
     let cell = cells.required(at)?;
+    cells.faults.budget.spend(cell.text.len()).ok()?;
     let text = cell.text.trim_end_matches(|it: char| it.is_alphabetic() || it == '.').trim_end();
     let count = cells.times.notation.number(Written { text, ..cell });
     let count = match count {

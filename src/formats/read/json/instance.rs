@@ -77,7 +77,7 @@ fn instance(
         None => options.machines.clone(),
     };
 
-    let mut draft = Draft::new(name, listed, unit);
+    let mut draft = Draft::new(name, listed, unit, &fields.document.faults.budget);
     let objective = fields.word(objective, "objective", parse_objective);
     draft.spec.objective = options.objective.or(objective).unwrap_or_default();
     draft.spec.groups = machines::groups(fields, groups);

@@ -36,13 +36,13 @@ pub fn job<'n>(fields: &mut Fields<'_, '_>, node: Node<'n>, draft: &mut Draft) -
         draft.set_release(job, release);
     }
     if let Some(weight) = fields.word(weight, "weight", parse_weight) {
-        draft.spec.jobs[job].rules_mut().weight = weight;
+        draft.rules(job).weight = weight;
     }
     if let Some(family) = fields.text(family, "family") {
-        draft.spec.jobs[job].rules_mut().family = Some(family.into_owned());
+        draft.set_family(job, &family);
     }
     fields.each(after, "after", |fields, name| {
-        draft.add_link(job, fields.text(Some(name), "").unwrap_or_default());
+        draft.add_link(job, &fields.text(Some(name), "").unwrap_or_default());
         draft.check_size()
     });
     let is_needed = fields.timeline.calendar().is_some() || draft.spec.objective.needs_due_dates();

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use std::thread;
 
 use super::instance;
+use crate::formats::read::budget::Budget;
 use crate::formats::read::collection::Collection;
 use crate::formats::read::faults::Faults;
 use crate::formats::read::options::ReadOptions;
@@ -15,7 +16,7 @@ use crate::formats::read::options::ReadOptions;
 /// A smaller file is read in a moment. The pieces are copies, which a larger one has no room for.
 const FILE_BYTES: RangeInclusive<usize> = 1 << 20..=64 << 20;
 
-/// Bounds what the pieces hold before the limits on the whole file are looked at.
+/// The pieces have equal shares of the budget, and the more there are, the likelier one needs more.
 const MAX_PIECES: usize = 4;
 
 /// Fewer lines in a piece are a few large instances, which take much memory to read at once.
@@ -24,7 +25,7 @@ const MIN_LINES: usize = 100;
 pub fn instances(text: String, options: &ReadOptions, found: &mut Collection, faults: &mut Faults) {
     let threads = || thread::available_parallelism().map_or(1, NonZero::get).min(MAX_PIECES);
     let is_long = FILE_BYTES.contains(&text.len());
-    match is_long.then(|| in_pieces(&text, threads(), options, found)).flatten() {
+    match is_long.then(|| in_pieces(&text, threads(), options, found, &faults.budget)).flatten() {
         Some(whole) => *found = whole,
         None => instance::instances(text, options, found, faults),
     }
@@ -35,6 +36,7 @@ fn in_pieces(
     count: usize,
     options: &ReadOptions,
     empty: &Collection,
+    budget: &Budget,
 ) -> Option<Collection> {
     let (mut pieces, mut rest, mut before) = (Vec::new(), text, 0);
     for left in (1..=count).rev() {
@@ -43,25 +45,30 @@ fn in_pieces(
             rest.split_at(rest[middle..].find('\n').map_or(rest.len(), |at| middle + at + 1));
         let lines =
             piece.lines().try_fold(0, |lines, line| line.starts_with('{').then_some(lines + 1))?;
-        pieces.push((piece, lines, empty.piece(before, count)));
+        pieces.push((piece, lines, empty.piece(before)));
         (rest, before) = (after, before + lines);
     }
     if count < 2 || pieces.iter().any(|&(_, lines, _)| lines < MIN_LINES) {
         return None;
     }
+    let size = budget.file_size();
+    let options = &ReadOptions { max_bytes: Some(budget.left() / count), ..options.clone() };
     let read = |(piece, lines, mut found): (&str, usize, Collection)| {
-        let mut faults = Faults::new("");
+        let mut faults = Faults::new("", Budget::new(size, options));
         instance::instances(piece.to_owned(), options, &mut found, &mut faults);
         let reading = faults.or(found.finish()).ok()?;
         let is_plain = reading.notes.is_empty() && reading.warnings.is_empty();
-        Some(reading.value).filter(|instances| is_plain && instances.len() == lines)
+        Some(reading).filter(|reading| is_plain && reading.value.len() == lines)
     };
     thread::scope(|scope| {
         let start = |piece| thread::Builder::new().spawn_scoped(scope, move || read(piece)).ok();
-        let mut whole = empty.piece(0, 1);
+        let (mut whole, mut bytes) = (empty.piece(0), 0);
         for reading in pieces.into_iter().map(start).collect::<Vec<_>>() {
-            reading?.join().ok()??.into_iter().for_each(|instance| whole.add(instance));
+            let reading = reading?.join().ok()??;
+            bytes += reading.bytes;
+            reading.value.into_iter().for_each(|instance| whole.add(instance));
         }
+        budget.count(bytes);
         Some(whole)
     })
 }
@@ -80,8 +87,9 @@ mod tests {
     #[test]
     fn pieces_give_what_the_whole_gives_with_the_same_default_names() {
         let (options, mut whole) = (ReadOptions::default(), Collection::new("week"));
-        let pieces = in_pieces(&file(""), 3, &options, &whole).unwrap().finish();
-        instance::instances(file(""), &options, &mut whole, &mut Faults::new(""));
+        let budget = Budget::new(0, &options);
+        let pieces = in_pieces(&file(""), 3, &options, &whole, &budget).unwrap().finish();
+        instance::instances(file(""), &options, &mut whole, &mut Faults::new("", budget));
         assert!(pieces == whole.finish() && pieces[399].name() == "week-400");
     }
 
@@ -89,9 +97,9 @@ mod tests {
     fn a_file_with_a_fault_or_other_lines_is_left_to_be_read_whole() {
         let two = file("").lines().take(2).collect::<String>();
         for last in ["{\"jobs\": []}", "{\"jobs\":\n[]}", "\n\n", &two] {
-            assert!(
-                in_pieces(&file(last), 2, &ReadOptions::default(), &Collection::new("")).is_none()
-            );
+            let (options, empty) = (ReadOptions::default(), Collection::new(""));
+            let budget = Budget::new(0, &options);
+            assert!(in_pieces(&file(last), 2, &options, &empty, &budget).is_none());
         }
     }
 }

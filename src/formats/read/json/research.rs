@@ -17,6 +17,9 @@ use crate::shop::limits::{MAX_ALTERNATIVES, MAX_MACHINES};
 
 const PAIR: &str = "a pair of machine and duration, such as [0, 5]";
 
+/// What an entry of a list takes before it is part of an instance.
+const ENTRY_BYTES: usize = 64;
+
 /// The machines of a list of pairs, if it names them.
 #[derive(Default)]
 struct Names {
@@ -38,7 +41,10 @@ pub fn is_research(node: Node<'_>) -> bool {
 }
 
 pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) -> Option<Instance> {
-    let faults_before = fields.document.faults.count();
+    let (faults_before, budget) =
+        (fields.document.faults.count(), fields.document.faults.budget.clone());
+    let entries = node.source().bytes().filter(|byte| b",[".contains(byte)).count();
+    budget.spend(ENTRY_BYTES * entries).map_err(|cause| fields.fault(node, "", cause)).ok()?;
     let name = fields
         .text(node.member("name").filter(|it| !it.is_null()), "name")
         .map_or(unnamed, Cow::into_owned);
@@ -92,7 +98,7 @@ pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) ->
     }
     let options = &options;
     let machines = shop.count_from_zero();
-    let built = shop.draft(name, machines, options).and_then(|mut draft| {
+    let built = shop.draft(name, machines, options, &budget).and_then(|mut draft| {
         if options.shop == Some(ShopKind::Flowshop) && !shop.is_flow_shop() {
             return Err(
                 "the jobs have their own orders of machines; try --format jobshop".to_owned()

@@ -5,11 +5,18 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::index::NameIndex;
+use crate::formats::read::budget::{Budget, text_bytes};
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::quoted;
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::{MAX_OPERATIONS, MAX_TOTAL_TIME};
-use crate::shop::{Calendar, Instance, InstanceSpec, JobId, MachineId, Scale, Tick, Time};
+use crate::shop::{
+    Calendar, Expansion, Instance, InstanceSpec, JobId, MachineId, OperationRules, OperationSpec,
+    Scale, Tick, Time,
+};
+
+/// What a name takes in a [`NameIndex`].
+const INDEXED_NAME_BYTES: usize = 48;
 
 /// Where an entry stands in its file.
 #[derive(Clone)]
@@ -78,10 +85,12 @@ pub struct Entries<'a> {
     unit: Option<Unit>,
     jobs: NameIndex<'a>,
     machines: NameIndex<'a>,
+    budget: Budget,
 }
 
 impl<'a> Entries<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
+    pub fn new(instance: &'a Instance, budget: &Budget) -> Self {
+        budget.count(INDEXED_NAME_BYTES * (instance.jobs().len() + instance.machines().len()));
         Self {
             instance,
             own_calendar: None,
@@ -91,7 +100,19 @@ impl<'a> Entries<'a> {
             unit: Unit::named(instance.unit()),
             jobs: NameIndex::new(instance.jobs().map(|job| job.name())),
             machines: NameIndex::new(instance.machines().iter().map(String::as_str)),
+            budget: budget.clone(),
         }
+    }
+
+    /// Keeps the calendar that the plan was made with, unless it has one already.
+    pub fn offer_calendar(&mut self, calendar: Option<&Calendar>) -> Result<(), String> {
+        if let Some(calendar) = calendar.filter(|_| self.own_calendar.is_none()) {
+            let spec =
+                InstanceSpec { calendar: Some(calendar.spec().clone()), ..Default::default() };
+            self.budget.spend(Expansion::of(&spec).bytes())?;
+            self.own_calendar = Some(calendar.clone());
+        }
+        Ok(())
     }
 
     /// The unit that its times are to be in.
@@ -117,7 +138,9 @@ impl<'a> Entries<'a> {
         } else if position.is_none() && machine.is_none() {
             return Err("give the operation's machine, or its position in the job".to_owned());
         }
+        self.budget.spend(2 * size_of::<Entry>())?;
         let Some(job) = self.jobs.find(job).map(JobId::new) else {
+            self.budget.count(text_bytes(job));
             self.strays.push(Stray::Job(origin, job.to_owned()));
             return Ok(());
         };
@@ -144,7 +167,7 @@ impl<'a> Entries<'a> {
 
     /// The instance at a scale that holds every entry's times, and with the plan's calendar if it
     /// has none.
-    pub fn fitted_instance(&self) -> Result<Cow<'a, Instance>, &'static str> {
+    pub fn fitted_instance(&self) -> Result<Cow<'a, Instance>, String> {
         let instance = self.instance;
         let times = self.known.iter().flat_map(|entry| [Some(entry.start), entry.end]).flatten();
         let scale = times.map(Decimal::scale).fold(instance.scale(), Scale::max);
@@ -152,13 +175,25 @@ impl<'a> Entries<'a> {
         if scale == instance.scale() && calendar.is_some() == instance.calendar().is_some() {
             return Ok(Cow::Borrowed(instance));
         }
+        self.spend_on_copy()?;
         let factor = scale.ticks_per_unit() / instance.scale().ticks_per_unit();
         let mut spec = instance.to_spec();
         spec.for_each_time(|time| *time = time.saturating_mul(factor));
         let calendar = calendar.map(|calendar| calendar.spec().clone());
         let fitted = Instance::new(InstanceSpec { scale, calendar, ..spec });
-        fitted
-            .map(Cow::Owned)
-            .or(Err("the times have more decimal places than an instance this long allows"))
+        fitted.map(Cow::Owned).or(Err(
+            "the times have more decimal places than an instance this long allows".to_owned(),
+        ))
+    }
+
+    /// Counts a copy of the instance that has every operation spelt out, with its rules.
+    pub fn spend_on_copy(&self) -> Result<(), String> {
+        let instance = self.instance;
+        let names = instance.machines().iter().chain(instance.families()).map(|it| text_bytes(it));
+        let name = names.max().unwrap_or(0);
+        let operations = instance.jobs().flat_map(|job| job.operation_ids());
+        let ways: usize = operations.map(|it| instance.ways(it).count()).sum();
+        let each = size_of::<OperationSpec>() + size_of::<OperationRules>() + name;
+        self.budget.spend(instance.operations().len() * each + ways * (32 + name))
     }
 }

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use foldhash::HashMap;
 
+use crate::formats::name_escapes::unescaped;
 use crate::formats::read::decimal::{Decimal, DecimalMark};
 use crate::formats::read::names::name_key;
 
@@ -45,6 +46,6 @@ impl<'a> NameIndex<'a> {
 fn loosen(name: &str) -> Loose {
     match Decimal::parse(name.trim(), Some(DecimalMark::Point)) {
         Ok(number) => Loose::Number(number),
-        Err(_) => Loose::Text(name_key(name)),
+        Err(_) => Loose::Text(name_key(&unescaped(name))),
     }
 }

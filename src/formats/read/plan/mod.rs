@@ -11,11 +11,12 @@ mod replan;
 mod sheet;
 mod times;
 
+use super::budget::Budget;
 use super::content::Content;
 use super::faults::{Faults, ReadError, Reading};
 use super::{ReadOptions, Source};
 use crate::formats::Verdict;
-use crate::shop::{Instance, Schedule};
+use crate::shop::{Instance, Job, Schedule};
 use entries::Entries;
 use plans::Plans;
 
@@ -26,7 +27,7 @@ pub fn verdicts<'a>(
     instances: &'a [Instance],
     options: &ReadOptions,
 ) -> Result<Reading<Vec<Option<Verdict<'a>>>>, ReadError> {
-    let mut faults = Faults::new(&source.name);
+    let mut faults = Faults::new(&source.name, budget(source.bytes.len(), instances, options));
     let plans = read(source, instances, options, &mut faults);
     faults.or(plans.into_iter().map(|plan| plan.map(judge::judge)).collect())
 }
@@ -49,14 +50,15 @@ pub fn replanned(
     instances: &[Instance],
     options: &ReadOptions,
 ) -> Result<Reading<Vec<Instance>>, ReadError> {
-    let mut faults = Faults::new(match &earlier {
-        EarlierPlan::File(source) => &source.name,
-        EarlierPlan::Run { name, .. } => name,
-    });
+    let (name, size) = match &earlier {
+        EarlierPlan::File(source) => (&*source.name, source.bytes.len()),
+        EarlierPlan::Run { name, instance, .. } => (*name, least_size(instance)),
+    };
+    let mut faults = Faults::new(name, budget(size, instances, options));
     let plans = match earlier {
         EarlierPlan::File(source) => read(source, instances, options, &mut faults),
         EarlierPlan::Run { instance, schedule, .. } => {
-            let mut plans = Plans::new(instances);
+            let mut plans = Plans::new(instances, &faults.budget);
             plans.add_schedule(instance, schedule).unwrap_or_else(|cause| faults.add("", cause));
             plans.finish(&mut faults)
         }
@@ -74,10 +76,25 @@ pub fn replanned(
 
 /// Whether a file is a sheet or workbook that gives operations their starts, and no durations.
 pub fn resembles_plan(source: Source) -> bool {
-    match Content::of(source.bytes, &ReadOptions::default(), &mut Faults::new("")) {
+    match Content::of_unknown(source.bytes).0 {
         Ok(Content::Sheets(grids)) => sheet::resembles_plan(&grids),
         _ => false,
     }
+}
+
+/// A plan grows with its instances, however well it is compressed.
+fn budget(size: usize, instances: &[Instance], options: &ReadOptions) -> Budget {
+    Budget::new(size + instances.iter().map(least_size).sum::<usize>(), options)
+}
+
+/// The size that a file with an instance's plan counts for at least: a few bytes for each operation,
+/// and a share of the texts that its row repeats.
+fn least_size(instance: &Instance) -> usize {
+    let row = |job: Job<'_>| {
+        let own = instance.attributes().iter().map(|it| it.values[job.id().index()].len() + 48);
+        8 + (job.name().len() + own.sum::<usize>()) / 32
+    };
+    instance.jobs().map(|job| (job.operation_range().len() + 1) * row(job)).sum()
 }
 
 /// Each instance's entries, or nothing if there are faults.
@@ -87,7 +104,7 @@ fn read<'a>(
     options: &ReadOptions,
     faults: &mut Faults,
 ) -> Vec<Option<Entries<'a>>> {
-    let mut plans = Plans::new(instances);
+    let mut plans = Plans::new(instances, &faults.budget);
     match Content::of(source.bytes, options, faults) {
         Ok(Content::Json(text)) => json::read(text, options, &mut plans, faults),
         Ok(Content::Sheets(grids)) => sheet::read(&grids, options, &mut plans, faults),

@@ -3,13 +3,22 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
-use super::entries::Entry;
-use crate::shop::{Instance, MachineId, OperationId, Time};
+use foldhash::HashMap;
 
-/// A way to run an operation that no entry has taken yet. Entries take them in this order.
+use super::entries::Entry;
+use crate::shop::{Instance, MachineId, OperationId, Station, Time};
+
+/// A way to run an operation that no entry has taken yet. A group is not spelt out, since many
+/// operations may name a large one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Opening {
-    machine: MachineId,
+    station: Station,
+    rank: Rank,
+}
+
+/// Entries take the openings of their machine in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
     /// 0 unless the entries show their lengths.
     duration: Time,
     stage: u32,
@@ -42,12 +51,18 @@ pub fn pair_by_machine(
     let mut is_taken = vec![false; instance.operations().len()];
     paired.iter().flatten().for_each(|operation| is_taken[operation.index()] = true);
 
+    let mut groups_of: HashMap<MachineId, Vec<Station>> = HashMap::default();
+    for (group, position) in instance.groups().iter().zip(0..) {
+        for &machine in group.members() {
+            groups_of.entry(machine).or_default().push(Station::Group(position));
+        }
+    }
     let openings_of = |operation: OperationId| {
-        let (stage, choices) =
-            (instance.operations()[operation.index()].stage, instance.choices(operation).count());
-        instance.choices(operation).map(move |choice| {
-            let duration = if has_ends { choice.duration } else { 0 };
-            Opening { machine: choice.machine, duration, stage, choices, operation }
+        let stage = instance.operations()[operation.index()].stage;
+        let choices = instance.ways(operation).map(|way| way.station.size(instance.groups())).sum();
+        instance.ways(operation).map(move |way| {
+            let duration = if has_ends { way.duration } else { 0 };
+            Opening { station: way.station, rank: Rank { duration, stage, choices, operation } }
         })
     };
     for of_job in open.chunk_by(|&a, &b| entries[a].job == entries[b].job) {
@@ -57,18 +72,13 @@ pub fn pair_by_machine(
         for &at in of_job {
             let Some(machine) = entries[at].machine else { continue };
             let first_from = |duration| {
-                let least = Opening {
-                    machine,
-                    duration,
-                    stage: 0,
-                    choices: 0,
-                    operation: OperationId::new(0),
-                };
-                openings
-                    .range(least..)
-                    .next()
-                    .filter(|it| it.machine == machine)
-                    .map(|it| it.operation)
+                let rank = Rank { duration, stage: 0, choices: 0, operation: OperationId::new(0) };
+                let groups = groups_of.get(&machine).into_iter().flatten().copied();
+                let firsts = groups.chain([Station::Machine(machine)]).filter_map(|station| {
+                    let first = openings.range(Opening { station, rank }..).next()?;
+                    (first.station == station).then_some(first.rank)
+                });
+                firsts.min().map(|first| first.operation)
             };
             let (start, end) = ticks(at);
             let length = end.filter(|_| has_ends).map(|end| end - start);

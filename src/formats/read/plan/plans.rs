@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::entries::{Entries, Entry, Origin};
 use super::index::NameIndex;
 use super::times::compare;
+use crate::formats::read::budget::Budget;
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::fraction::Fraction;
@@ -21,6 +22,7 @@ pub struct Plans<'a> {
     entries: Vec<Option<Entries<'a>>>,
     /// What the file calls the only instance: each name, with its first place and its count.
     aliases: HashMap<String, Alias>,
+    budget: Budget,
 }
 
 struct Alias {
@@ -31,14 +33,21 @@ struct Alias {
 }
 
 impl<'a> Plans<'a> {
-    pub fn new(instances: &'a [Instance]) -> Self {
+    pub fn new(instances: &'a [Instance], budget: &Budget) -> Self {
         let mut namesakes: HashMap<_, Vec<_>> = HashMap::default();
         for (position, instance) in instances.iter().enumerate().rev() {
             namesakes.entry(instance.name()).or_default().push(position);
         }
         let names = NameIndex::new(instances.iter().map(Instance::name));
         let entries = instances.iter().map(|_| None).collect();
-        Self { instances, names, namesakes, entries, aliases: HashMap::default() }
+        Self {
+            instances,
+            names,
+            namesakes,
+            entries,
+            aliases: HashMap::default(),
+            budget: budget.clone(),
+        }
     }
 
     /// The entries of the instance with this name, which stands at `place`. Namesakes are filled in
@@ -55,9 +64,11 @@ impl<'a> Plans<'a> {
                 let order = self.aliases.len();
                 match self.aliases.get_mut(name) {
                     Some(alias) => alias.count += 1,
-                    None => drop(
-                        self.aliases.insert(name.into(), Alias { order, place: place(), count: 1 }),
-                    ),
+                    None => {
+                        let place = place();
+                        self.budget.spend(256 + 3 * name.len() + place.len())?;
+                        self.aliases.insert(name.into(), Alias { order, place, count: 1 });
+                    }
                 }
                 0
             }
@@ -66,7 +77,8 @@ impl<'a> Plans<'a> {
                 self.turn(name).ok_or_else(|| format!("no instance is called {}", quoted(name)))?
             }
         };
-        Ok(self.entries[position].get_or_insert_with(|| Entries::new(&self.instances[position])))
+        let instance = &self.instances[position];
+        Ok(self.entries[position].get_or_insert_with(|| Entries::new(instance, &self.budget)))
     }
 
     pub fn are_several(&self) -> bool {
@@ -88,7 +100,7 @@ impl<'a> Plans<'a> {
         let (timetable, own_unit) =
             (Timetable::new(instance, schedule), Unit::named(instance.unit()));
         let entries = self.of(Some(instance.name()), String::new)?;
-        entries.own_calendar = instance.calendar().cloned();
+        entries.offer_calendar(instance.calendar())?;
         let (from, to) = match (own_unit, entries.unit()) {
             (Some(from), Some(to)) if from != to => {
                 from.seconds().zip(to.seconds()).ok_or_else(|| {

@@ -27,7 +27,8 @@ pub fn replan(mut plan: Entries<'_>, faults: &mut Faults) -> Option<Instance> {
             }
         }
     }
-    let instance = plan.fitted_instance().map_err(|cause| faults.add("", cause)).ok()?;
+    let instance = plan.spend_on_copy().and_then(|()| plan.fitted_instance());
+    let instance = instance.map_err(|cause| faults.add("", cause)).ok()?;
     let before = faults.count();
     // The date of work still to come only guides the search. One fault says it for all the rest.
     let has_begun =

@@ -7,6 +7,7 @@ use super::header::{Column, Header};
 use super::plans::Plans;
 use super::times::{Given, Times};
 use crate::formats::formula_guard::unguarded;
+use crate::formats::name_escapes::unescaped;
 use crate::formats::plan_headings::{
     CLOSED_LABEL, HOURS_LABEL, NAME_LABEL, PlanColumn, START_LABEL, SUMMARY_SHEET,
 };
@@ -158,10 +159,11 @@ impl<'a> Sheet<'a> {
         let at = |role| move |cause| (Some(role), cause);
         let sheet_name = self.name.as_deref().map(String::as_str).filter(|_| plans.are_several());
         let name = self.text(row, Instance).or(self.summary.map(|it| it.name)).or(sheet_name);
-        let entries = plans.of(name, || self.place(row, Some(Instance))).map_err(at(Instance))?;
-        if entries.own_calendar.is_none() {
-            entries.own_calendar = self.summary.and_then(|summary| summary.calendar.clone());
-        }
+        let name = name.map(unescaped);
+        let entries =
+            plans.of(name.as_deref(), || self.place(row, Some(Instance))).map_err(at(Instance))?;
+        let calendar = self.summary.and_then(|summary| summary.calendar.as_ref());
+        entries.offer_calendar(calendar).map_err(|cause| (None, cause))?;
 
         let (mark, is_plain) = (self.options.decimal_mark, self.header.grid.is_comma_separated);
         let times = Times {
@@ -195,7 +197,8 @@ impl<'a> Sheet<'a> {
         let start = start.ok_or_else(|| {
             empty(if self.columns[Start as usize].is_some() { Start } else { StartAt })
         })?;
-        let entry = Entry { origin, job, position, machine: self.text(row, Machine), start, end };
+        let (job, machine) = (&*unescaped(job), self.text(row, Machine).map(unescaped));
+        let entry = Entry { origin, job, position, machine: machine.as_deref(), start, end };
         entries.add(entry).map_err(|cause| (None, cause))
     }
 

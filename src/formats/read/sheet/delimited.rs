@@ -6,23 +6,25 @@
 use std::borrow::Cow;
 
 use super::grid::Grid;
+use crate::formats::read::budget::Budget;
 use crate::formats::read::notation::Written;
+use crate::formats::read::options::ReadOptions;
 
 /// Room for the titles and the widest header.
 const SAMPLE_BYTES: usize = 4 << 20;
 
 /// The first rows that a delimiter gives.
 pub fn first_rows(text: &str, delimiter: u8, count: usize) -> Grid {
-    let mut grid = Grid::default();
+    let (mut grid, sample) = (Grid::default(), &text[..text.floor_char_boundary(SAMPLE_BYTES)]);
     // A wrong delimiter or the sample's cut may well cause an error; the rows before it count.
-    let _ = fill(&mut grid, &text[..text.floor_char_boundary(SAMPLE_BYTES)], delimiter, count);
+    let _ = fill(&mut grid, sample, delimiter, count, &Budget::new(0, &ReadOptions::default()));
     grid
 }
 
 /// A space as the delimiter stands for any run of them.
-pub fn delimited(text: &str, delimiter: u8) -> Result<Grid, String> {
+pub fn delimited(text: &str, delimiter: u8, budget: &Budget) -> Result<Grid, String> {
     let mut grid = Grid::new(None, matches!(delimiter, b',' | b' '));
-    fill(&mut grid, text, delimiter, usize::MAX)?;
+    fill(&mut grid, text, delimiter, usize::MAX, budget)?;
     Ok(grid)
 }
 
@@ -37,7 +39,13 @@ pub fn declared_delimiter(text: &str) -> Option<u8> {
     }
 }
 
-fn fill(grid: &mut Grid, mut rest: &str, delimiter: u8, max_rows: usize) -> Result<(), String> {
+fn fill(
+    grid: &mut Grid,
+    mut rest: &str,
+    delimiter: u8,
+    max_rows: usize,
+    budget: &Budget,
+) -> Result<(), String> {
     let (mut row, mut column) = (1, 0);
     while !rest.is_empty() && (grid.rows().len() < max_rows || column > 0) {
         if delimiter == b' ' {
@@ -46,7 +54,7 @@ fn fill(grid: &mut Grid, mut rest: &str, delimiter: u8, max_rows: usize) -> Resu
         let (text, length) = field(rest, delimiter).ok_or_else(|| {
             format!("a quote opens in row {row}, column {}, and never closes", column + 1)
         })?;
-        grid.push(row, column, Written { text: &text, is_typed: false })?;
+        grid.push(row, column, Written { text: &text, is_typed: false }, budget)?;
         (row, column) = match rest.as_bytes().get(length) {
             Some(b'\n') => (row + 1, 0),
             _ => (row, column + 1),

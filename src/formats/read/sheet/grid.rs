@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::ops::{Range, RangeInclusive};
 
+use crate::formats::read::budget::Budget;
 use crate::formats::read::faults::{quoted, within};
 use crate::formats::read::notation::Written;
 use crate::shop::limits::MAX_OPERATIONS;
@@ -12,9 +13,16 @@ const MAX_COLUMNS: u32 = 16_384;
 /// A row for each operation of the largest instance, and some for titles and totals.
 const MAX_ROWS: usize = MAX_OPERATIONS + 1_000;
 /// Those rows at eight columns.
-pub const MAX_CELLS: usize = 8 * MAX_ROWS;
-/// A workbook stores a repeated text once, so its size does not bound this.
-pub const MAX_TEXT_BYTES: usize = 256 << 20;
+const MAX_CELLS: usize = 8 * MAX_ROWS;
+/// Positions in a sheet's text have 32 bits.
+const MAX_TEXT_BYTES: usize = 2 << 30;
+
+/// What a column takes to be understood and accounted for, and what a blank one does.
+const COLUMN_BYTES: usize = 1024;
+const BLANK_COLUMN_BYTES: usize = 256;
+/// What a cell, and a byte of its text, count for each further time that they are read.
+const REREAD_CELL_BYTES: usize = 128;
+const REREAD_TEXT_BYTES: usize = 8;
 
 /// The cells that are not blank, trimmed and in reading order, stored flat.
 #[derive(Default)]
@@ -49,13 +57,25 @@ struct Cell {
     text: Range<u32>,
 }
 
+impl Cell {
+    fn reread_bytes(&self) -> usize {
+        REREAD_CELL_BYTES + REREAD_TEXT_BYTES * self.text.len()
+    }
+}
+
 impl Grid {
     pub fn new(name: Option<String>, is_comma_separated: bool) -> Self {
         Self { name, is_comma_separated, ..Self::default() }
     }
 
     /// Adds the next cell. Rows count from 1 and columns from 0.
-    pub fn push(&mut self, row: u32, column: u32, value: Written<'_>) -> Result<(), String> {
+    pub fn push(
+        &mut self,
+        row: u32,
+        column: u32,
+        value: Written<'_>,
+        budget: &Budget,
+    ) -> Result<(), String> {
         let text = value.text.trim();
         if text.is_empty() {
             return Ok(());
@@ -74,6 +94,8 @@ impl Grid {
         })?;
         within("cells", self.cells.len() + 1, MAX_CELLS)?;
         within("bytes of text", self.text.len() + text.len(), MAX_TEXT_BYTES)?;
+        // Vectors have room for up to twice what they hold.
+        budget.spend(2 * (size_of::<Cell>() + text.len()))?;
         self.width = self.width.max(column as usize + 1);
         let start = self.text.len() as u32;
         self.text.push_str(text);
@@ -82,12 +104,28 @@ impl Grid {
         Ok(())
     }
 
-    pub fn cell_count(&self) -> usize {
-        self.cells.len()
+    /// Gives these cells one text. Rows count from 1 and columns from 0.
+    pub fn replace(&mut self, cells: impl Iterator<Item = (u32, u32)>, text: &str) {
+        let start = self.text.len() as u32;
+        self.text.push_str(text);
+        for (row, column) in cells {
+            let Ok(index) = self.rows.binary_search_by_key(&row, |row| row.0) else { continue };
+            let own = self.row(index).cells.binary_search_by_key(&column, |it| it.column.into());
+            if let Ok(at) = own {
+                let cell = &mut self.cells[self.rows[index].1 as usize + at];
+                (cell.is_typed, cell.text) = (false, start..self.text.len() as u32);
+            }
+        }
     }
 
-    pub fn text_bytes(&self) -> usize {
-        self.text.len()
+    /// What its columns count for against a budget, each time that they are given roles.
+    pub fn column_bytes(&self) -> usize {
+        self.width * BLANK_COLUMN_BYTES + self.width.min(self.cells.len()) * COLUMN_BYTES
+    }
+
+    /// What its cells count for against a budget, each further time that they are read.
+    pub fn reread_bytes(&self) -> usize {
+        self.rows().map(Row::reread_bytes).sum()
     }
 
     /// One more than the last column that has a cell.
@@ -118,8 +156,8 @@ impl Grid {
 
     /// Repeats a merged cell's value in each row that it spans, and a number in each column too.
     /// Words that span columns are a title.
-    pub fn spread(&mut self, merged: &[Region]) -> Result<(), String> {
-        let (mut copies, mut bytes) = (Vec::new(), self.text.len());
+    pub fn spread(&mut self, merged: &[Region], budget: &Budget) -> Result<(), String> {
+        let mut copies = Vec::new();
         for Region { rows, columns } in merged {
             let first = self.rows.partition_point(|row| row.0 < *rows.start());
             let source =
@@ -137,15 +175,15 @@ impl Grid {
             {
                 let own = (*columns.start()..=last.max(*columns.start()))
                     .map(|column| Cell { column: column as u16, ..cell.clone() });
-                bytes += own.size_hint().0 * cell.text.len();
+                budget.spend(own.size_hint().0 * cell.reread_bytes())?;
                 copies.extend(own.map(|cell| (index as u32, cell)));
                 within("cells", self.cells.len() + copies.len(), MAX_CELLS)?;
-                within("bytes of text", bytes, MAX_TEXT_BYTES)?;
             }
         }
         if copies.is_empty() {
             return Ok(());
         }
+        budget.spend(3 * size_of::<Cell>() * self.cells.len())?;
         // The copies come first, and so replace any value that lies hidden under a merged cell.
         copies.extend(
             self.rows().flat_map(|row| row.cells.iter().map(move |it| (row.index, it.clone()))),
@@ -164,7 +202,9 @@ impl Grid {
         &'a self,
         rows: impl Iterator<Item = Row<'a>>,
         corner: Option<&str>,
+        budget: &Budget,
     ) -> Result<Grid, String> {
+        budget.spend(self.cells.len() * size_of::<(u32, u32, Written<'_>)>())?;
         let cells = rows
             .zip(0..)
             .flat_map(|(row, to)| row.cells().map(move |(from, cell)| (from as u32 + 1, to, cell)));
@@ -174,11 +214,11 @@ impl Grid {
             Grid { is_transposed: true, ..Grid::new(self.name.clone(), self.is_comma_separated) };
         let first = cells.first().map_or(1, |cell| cell.0);
         if let Some(text) = corner {
-            grid.push(first, 0, Written { text, is_typed: false })?;
+            grid.push(first, 0, Written { text, is_typed: false }, budget)?;
         }
         let mut cells =
             cells.into_iter().filter(|cell| corner.is_none() || (cell.0, cell.1) != (first, 0));
-        cells.try_for_each(|(row, column, cell)| grid.push(row, column, cell))?;
+        cells.try_for_each(|(row, column, cell)| grid.push(row, column, cell, budget))?;
         Ok(grid)
     }
 
@@ -221,6 +261,11 @@ impl<'a> Row<'a> {
     /// How many of its cells are not blank.
     pub fn width(self) -> usize {
         self.cells.len()
+    }
+
+    /// What it counts for against a budget, each further time that it is read.
+    pub fn reread_bytes(self) -> usize {
+        self.cells.iter().map(Cell::reread_bytes).sum()
     }
 
     fn cell(self, column: usize) -> Option<&'a Cell> {

@@ -4,12 +4,11 @@ mod cell_text;
 mod delimited;
 mod grid;
 mod workbook;
-mod worksheet_xml;
 
 pub(super) use cell_text::{
     CellKind, MAX_KEYWORD_BYTES, UNCALCULATED, begins_as_a_number, is_dash, is_failed_formula,
     is_total, machine_parts, route_steps, stem,
 };
 pub(super) use delimited::{declared_delimiter, delimited, first_rows};
-pub(super) use grid::{Grid, MAX_CELLS, MAX_TEXT_BYTES, Row};
+pub(super) use grid::{Grid, Row};
 pub(super) use workbook::{MAX_SHEETS, workbook};

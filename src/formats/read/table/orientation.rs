@@ -2,12 +2,19 @@
 
 use super::columns::Table;
 use super::heading::{Heading, has};
+use crate::formats::read::budget::Budget;
 use crate::formats::read::options::{ReadOptions, Rows};
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::Grid;
 
 /// `is_alone` says that the sheet has no others beside it, so that it has to hold the work.
-pub fn oriented(grid: Grid, is_alone: bool, options: &ReadOptions) -> Result<Grid, String> {
+pub fn oriented(
+    grid: Grid,
+    is_alone: bool,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Grid, String> {
+    budget.spend(grid.column_bytes())?;
     if options.rows == Some(Rows::Jobs) {
         return Ok(grid);
     }
@@ -37,7 +44,9 @@ pub fn oriented(grid: Grid, is_alone: bool, options: &ReadOptions) -> Result<Gri
         return Ok(grid);
     }
     let rows = table.header.into_iter().chain(table.data());
-    grid.transposed(rows, (is_labelled && table.header.is_some()).then_some("job"))
+    let corner = (is_labelled && table.header.is_some()).then_some("job");
+    let turned = grid.transposed(rows, corner, budget)?;
+    budget.spend(turned.column_bytes()).map(|()| turned)
 }
 
 /// Whether it is one of these words with a number, as "M3" is.

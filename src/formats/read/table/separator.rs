@@ -2,29 +2,30 @@
 
 use super::header::{self, MAX_TITLE_ROWS};
 use super::heading::Heading;
+use crate::formats::read::budget::Budget;
 use crate::formats::read::sheet::{CellKind, Grid, Row, declared_delimiter, delimited, first_rows};
 
 /// A comma comes late, since it may be a decimal mark. A space stands for any run of them.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
 /// The text as a sheet, if it has a header or its rows begin with names.
-pub fn text_sheet(text: &str) -> Option<Result<Grid, String>> {
+pub fn text_sheet(text: &str, budget: &Budget) -> Option<Result<Grid, String>> {
     let rated = DELIMITERS.into_iter().rev().filter_map(|delimiter| {
         Some((evidence(&first_rows(text, delimiter, MAX_TITLE_ROWS + 20), delimiter)?, delimiter))
     });
     let best = || rated.max_by_key(|&(evidence, _)| evidence).map(|(_, delimiter)| delimiter);
-    Some(delimited(text, declared_delimiter(text).or_else(best)?))
+    Some(delimited(text, declared_delimiter(text).or_else(best)?, budget))
 }
 
 /// The text as a sheet, if it is nothing but a rectangle of numbers.
-pub fn bare_matrix(text: &str) -> Option<Result<Grid, String>> {
+pub fn bare_matrix(text: &str, budget: &Budget) -> Option<Result<Grid, String>> {
     let is_matrix = |&delimiter: &u8| {
         let grid = first_rows(text, delimiter, MAX_TITLE_ROWS);
         let rows = grid.rows().skip_while(|row| row.width() == 1);
         let is_full = |row: Row<'_>| row.width() == grid.width() || delimiter != b' ';
         rows.clone().count() > 1 && rows.clone().all(|row| is_numbers(row) && is_full(row))
     };
-    Some(delimited(text, DELIMITERS.into_iter().find(is_matrix)?))
+    Some(delimited(text, DELIMITERS.into_iter().find(is_matrix)?, budget))
 }
 
 fn is_numbers(row: Row<'_>) -> bool {

@@ -6,10 +6,14 @@ use super::columns::{Remark, Table};
 use super::subject::{JOBS, MACHINES, OTHER_RULES, Subject, subject};
 use super::{lists, matrices, work};
 use crate::formats::read::account::Shape;
-use crate::formats::read::faults::within;
+use crate::formats::read::budget::Budget;
 use crate::formats::read::options::ReadOptions;
 use crate::formats::read::role::Role;
-use crate::formats::read::sheet::{Grid, MAX_CELLS, machine_parts};
+use crate::formats::read::sheet::{Grid, machine_parts};
+
+/// Comparing a list with a sheet of work looks at a column or two, and so costs about an eighth of
+/// reading that sheet.
+const COMPARED_SHARE: usize = 8;
 
 /// The sheets of one instance.
 pub struct Shop<'a> {
@@ -28,7 +32,7 @@ pub struct Shops<'a> {
 }
 
 impl<'a> Shops<'a> {
-    pub fn new(grids: &[&'a Grid], options: &ReadOptions) -> Self {
+    pub fn new(grids: &[&'a Grid], options: &ReadOptions, budget: &Budget) -> Result<Self, String> {
         let mut tables: Vec<Table<'a>> =
             grids.iter().map(|grid| Table::new(grid, options)).collect();
         let (mut found, mut works) = (Shops::default(), Vec::new());
@@ -65,11 +69,14 @@ impl<'a> Shops<'a> {
                 works.push(Shop { work: table, lists: Vec::new() });
             }
         }
-        // Each instance reads the lists anew.
-        let cells =
-            works.len() * others.iter().map(|(table, _)| table.grid.cell_count()).sum::<usize>();
-        if let Err(cause) = within("cells in the lists of all instances", cells, MAX_CELLS) {
-            found.faulty.extend(works.drain(..).take(1).map(|shop| (shop.work, cause.clone())));
+        // Each instance copies the other sheets' columns, compares each list with its own rows,
+        // and reads the lists anew.
+        let lists = others.iter().filter(|(_, subject)| *subject != Subject::Other);
+        let columns: usize = others.iter().map(|(table, _)| table.grid.column_bytes()).sum();
+        let cells: usize = lists.clone().map(|(table, _)| table.grid.reread_bytes()).sum();
+        budget.spend(works.len().saturating_sub(1) * (columns + cells))?;
+        for shop in works.iter().filter(|_| cells > 0) {
+            budget.spend(lists.clone().count() * shop.work.grid.reread_bytes() / COMPARED_SHARE)?;
         }
         for mut shop in works {
             for (table, subject) in &others {
@@ -92,7 +99,7 @@ impl<'a> Shops<'a> {
         let unread =
             others.into_iter().filter(|(table, _)| !read.contains(&std::ptr::from_ref(table.grid)));
         found.unread = unread.map(|(table, _)| left_unread(table)).collect();
-        found
+        Ok(found)
     }
 }
 

@@ -1,7 +1,7 @@
-use super::xlsx::{parts, workbook, zipped};
-use super::{assert_has, read_with, refusal};
+use super::xlsx::{of_csv, parts, workbook, zipped};
+use super::{assert_has, options, read_with, refusal, source};
 use crate::formats::read::source::MAX_FILE_BYTES;
-use crate::formats::read::{ReadOptions, ShopKind, Source};
+use crate::formats::read::{ReadOptions, ShopKind, Source, instances};
 use crate::shop::limits::MAX_OPERATIONS;
 
 #[test]
@@ -59,6 +59,31 @@ fn a_workbook_cannot_multiply_its_text_by_entities() {
     let mut parts = parts(&[(r#"name="Plan""#, r#"<row><c t="str"><v>&b;</v></c></row>"#)]);
     parts[0].1.insert_str(0, r#"<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;&a;">]>"#);
     assert_has(&refusal(zipped(&parts)), "not a readable xlsx workbook");
+}
+
+#[test]
+fn a_reading_says_what_it_took_and_is_refused_a_byte_short_of_that() {
+    let line = r#"{"groups": {"Saw": 1000}, "jobs": [{"duration": 1}]}"#;
+    let sheet = "job,machine,duration\nA,Saw,1\n";
+    for file in [line.into(), sheet.into(), of_csv(&[("Work", sheet)])] {
+        let bytes = instances(source(&file), &ReadOptions::default()).unwrap().bytes;
+        let within = |most| read_with(&file, &options(|it| it.max_bytes = Some(most)));
+        assert!(within(bytes).is_ok());
+        assert_has(&within(bytes - 1).unwrap_err(), &format!("over its limit of {}", bytes - 1));
+    }
+    let reading = instances(source(line), &ReadOptions::default()).unwrap();
+    assert!(reading.bytes > 1000 * (size_of::<String>() + "Saw 1".len()));
+}
+
+#[test]
+fn a_file_that_repeats_nothing_needs_no_allowance() {
+    let row = |at| format!("{at}{}\n", ",1".repeat(100));
+    let machines: String = (0..100).map(|at| format!(",M{at}")).collect();
+    let matrix = format!("job{machines}\n{}", (0..500).map(row).collect::<String>());
+    let lines = "{\"jobs\": [{\"duration\": 1}]}\n".repeat(1000);
+    for file in [matrix, lines] {
+        read_with(file, &options(|it| it.allowance = Some(0))).unwrap();
+    }
 }
 
 #[test]

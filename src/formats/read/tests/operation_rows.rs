@@ -257,3 +257,14 @@ fn dates_and_job_names_under_an_unknown_heading_earn_a_warning_that_stays() {
         assert_eq!(warnings(column, cells, &usual), "", "{column}");
     }
 }
+
+#[test]
+fn a_time_that_is_too_large_is_blamed_on_the_larger_of_its_factors() {
+    let sheet = |row| format!("job,machine,quantity,min per piece\nA,Saw,{row}\n");
+    let quantity = "column \"quantity\": \"9000000000000000\" is too large a quantity";
+    assert_has(&work(sheet("9000000000000000,5")), quantity);
+    assert_has(
+        &work(sheet("5,9000000000000000")),
+        "column \"min per piece\": \"9000000000000000\"",
+    );
+}

@@ -1,12 +1,13 @@
 //! The sheet of jobs, the late ones first.
 
-use rust_xlsxwriter::XlsxError;
+use std::io;
 
-use super::sheet::{Book, Cell, Column, timed};
+use super::book::Book;
+use super::cell::{Cell, Column, timed};
 use crate::formats::write::plan::{Outcome, Plan};
 use crate::shop::{Moment, Time};
 
-pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> Result<(), XlsxError> {
+pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> io::Result<()> {
     let instance = plan.instance;
     let heading = |text: &str| match instance.calendar() {
         Some(_) => text.to_owned(),
@@ -14,7 +15,7 @@ pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> Result<(), XlsxError>
     };
     let moment = |date: Option<Moment>, time: Time| date.map_or(Cell::Time(time), Cell::Date);
 
-    let mut columns = vec![Column::new("Job", |it: &Outcome<'a>| Cell::text(it.job.name()))];
+    let mut columns = vec![Column::new("Job", |it: &Outcome<'a>| Cell::name(it.job.name()))];
     if instance.jobs().any(|job| job.release() > 0) {
         columns.push(Column::new(heading("Release"), move |it: &Outcome<'a>| {
             moment(instance.start_at(it.job.release()), it.job.release())
@@ -43,5 +44,5 @@ pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> Result<(), XlsxError>
     let own = instance.attributes().iter();
     columns
         .extend(own.map(|it| Column::of_attribute(it, |row: &Outcome<'a>| row.job.id().index())));
-    book.table("Jobs", &columns, &plan.outcomes_late_first())
+    book.table("Jobs", &columns, &plan.jobs_late_first(), |&job| plan.outcome(instance.job(job)))
 }

@@ -1,8 +1,10 @@
 //! The first sheet: the plan's figures, its calendar and warnings, and each machine's load.
 
-use rust_xlsxwriter::XlsxError;
+use std::{io, iter};
 
-use super::sheet::{Book, Cell, Column, timed};
+use super::book::Book;
+use super::cell::{Cell, Column, timed};
+use crate::formats::name_escapes::escaped;
 use crate::formats::plan_headings::{
     CLOSED_LABEL, HOURS_LABEL, NAME_LABEL, START_LABEL, SUMMARY_SHEET,
 };
@@ -10,9 +12,9 @@ use crate::formats::write::facts;
 use crate::formats::write::plan::{Load, Plan};
 use crate::formats::write::wording::{self, capitalised};
 
-pub fn add(book: &mut Book<'_>, plan: &Plan<'_>) -> Result<(), XlsxError> {
+pub fn add(book: &mut Book<'_>, plan: &Plan<'_>) -> io::Result<()> {
     let instance = plan.instance;
-    let mut lines = vec![(NAME_LABEL, instance.name().to_owned())];
+    let mut lines = vec![(NAME_LABEL, escaped(instance.name()).into_owned())];
     lines.extend(facts::of_plan(plan));
     lines.extend((instance.now() > 0).then(|| ("now", wording::start(instance, instance.now()))));
     lines.extend(instance.warnings().iter().map(|warning| ("warning", warning.clone())));
@@ -24,15 +26,9 @@ pub fn add(book: &mut Book<'_>, plan: &Plan<'_>) -> Result<(), XlsxError> {
     }
     lines.extend(facts::of_search(plan));
 
-    let mut sheet = book.sheet(SUMMARY_SHEET)?;
-    for (label, text) in lines {
-        book.row(&mut sheet, [Cell::Label(capitalised(label).into()), Cell::text(text)])?;
-    }
-    book.row(&mut sheet, [])?;
-
     type Row<'a> = (&'a String, Load);
     let mut columns = vec![
-        Column::new("Machine", |(name, _): &Row<'_>| Cell::text(name.as_str())),
+        Column::new("Machine", |(name, _): &Row<'_>| Cell::name(name)),
         Column::new("Load", |(_, load): &Row<'_>| Cell::Share(load.share)),
         Column::new("Operations", |(_, load): &Row<'_>| Cell::Count(load.operations as i64)),
         Column::new(timed(instance, "Work"), |(_, load): &Row<'_>| Cell::Time(load.work)),
@@ -43,6 +39,11 @@ pub fn add(book: &mut Book<'_>, plan: &Plan<'_>) -> Result<(), XlsxError> {
         }));
     }
     let loads: Vec<Row<'_>> = instance.machines().iter().zip(plan.loads()).collect();
-    book.rows(&mut sheet, &columns, &loads)?;
-    book.push(sheet)
+    let facts = lines
+        .iter()
+        .map(|(label, text)| vec![Cell::Label(capitalised(label).into()), Cell::text(text)]);
+    let headings = iter::once_with(|| columns.iter().map(Column::heading).collect());
+    let loads = loads.iter().map(|load| columns.iter().map(|it| it.cell(load)).collect());
+    let rows = facts.chain(iter::once_with(Vec::new)).chain(headings).chain(loads);
+    book.sheet(SUMMARY_SHEET, rows, false)
 }

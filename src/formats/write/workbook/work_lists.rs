@@ -1,34 +1,39 @@
 //! Each machine's operations in order. These are the sheets that are read back.
 
-use rust_xlsxwriter::XlsxError;
+use std::io;
 
-use super::sheet::{Book, Cell, Column, has_whole_seconds, timed};
+use super::book::Book;
+use super::cell::{Cell, Column, has_whole_seconds, timed};
 use crate::formats::plan_headings::PlanColumn;
 use crate::formats::write::changes::{self, Change};
 use crate::formats::write::plan::{Plan, Task};
+use crate::shop::OperationId;
 
 /// With more machines at work, a filter finds one sooner than a tab does.
 const MAX_SHEETS: usize = 100;
 
-pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> Result<(), XlsxError> {
-    let (tasks, columns) = (plan.tasks_by_machine(), columns(plan));
-    let lists: Vec<_> = tasks.chunk_by(|a, b| a.machine == b.machine).collect();
+pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> io::Result<()> {
+    let (instance, columns) = (plan.instance, columns(plan));
+    let machine = |operation| plan.timetable.schedule().machine(instance, operation);
+    let task = |&operation: &OperationId| plan.task(instance.job_of(operation), operation);
+    let operations = plan.operations_by_machine();
+    let lists: Vec<_> = operations.chunk_by(|&a, &b| machine(a) == machine(b)).collect();
     if lists.len() > MAX_SHEETS {
-        return book.table("Work lists", &columns, &tasks);
+        return book.table("Work lists", &columns, &operations, task);
     }
-    let name = |list: &[Task<'_>]| plan.instance.machine_name(list[0].machine);
-    lists.into_iter().try_for_each(|list| book.table(name(list), &columns, list))
+    let name = |list: &[OperationId]| instance.machine_name(machine(list[0]));
+    lists.into_iter().try_for_each(|list| book.table(name(list), &columns, list, task))
 }
 
 fn columns<'a>(plan: &'a Plan<'a>) -> Vec<Column<'a, Task<'a>>> {
     let instance = plan.instance;
     let mut columns = vec![
-        Column::new(PlanColumn::Job.heading(), |it: &Task<'a>| Cell::text(it.job.name())),
+        Column::new(PlanColumn::Job.heading(), |it: &Task<'a>| Cell::name(it.job.name())),
         Column::new(PlanColumn::Step.heading(), |it: &Task<'a>| {
             Cell::Count(it.position as i64 + 1)
         }),
         Column::new(PlanColumn::Machine.heading(), |it: &Task<'a>| {
-            Cell::text(instance.machine_name(it.machine))
+            Cell::name(instance.machine_name(it.machine))
         }),
     ];
     // Where the dates say it all, they stand alone, so that an edit has one place.
