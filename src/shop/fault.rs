@@ -85,6 +85,36 @@ pub enum Field {
     CalendarHours,
     /// One entry in the calendar's closed days.
     CalendarClosed(usize),
+    /// The calendar's clock.
+    CalendarClock,
+    /// The calendar's zone.
+    CalendarZone,
+    /// The list of resources as a whole.
+    Resources,
+    /// One resource.
+    ResourceAt(usize),
+    /// The list of shifts as a whole.
+    Shifts,
+    /// One entry of shifts.
+    ShiftAt(usize),
+    /// A job's deadline.
+    Deadline,
+    /// An operation's needs as a whole.
+    Needs,
+    /// One of an operation's needs.
+    NeedAt(usize),
+    /// An operation's own set-up.
+    Setup,
+    /// Whether an operation's work may pause.
+    Unbroken,
+    /// Whether an operation is locked.
+    Locked,
+    /// An operation's reported end.
+    End,
+    /// An operation's remaining work.
+    Remaining,
+    /// What is left of an operation's set-up.
+    SetupLeft,
 }
 
 impl Place {
@@ -142,6 +172,21 @@ impl fmt::Display for Place {
             Field::CalendarStart => "calendar.start",
             Field::CalendarHours => "calendar.hours",
             Field::CalendarClosed(index) => return write!(f, "calendar.closed[{index}]"),
+            Field::CalendarClock => "calendar.clock",
+            Field::CalendarZone => "calendar.zone",
+            Field::Resources => "resources",
+            Field::ResourceAt(index) => return write!(f, "resources[{index}]"),
+            Field::Shifts => "shifts",
+            Field::ShiftAt(index) => return write!(f, "shifts[{index}]"),
+            Field::Deadline => "deadline",
+            Field::Needs => "needs",
+            Field::NeedAt(index) => return write!(f, "needs[{index}]"),
+            Field::Setup => "setup",
+            Field::Unbroken => "unbroken",
+            Field::Locked => "locked",
+            Field::End => "end",
+            Field::Remaining => "remaining",
+            Field::SetupLeft => "setup_left",
         })
     }
 }

@@ -29,6 +29,22 @@ index_type! {
     /// A machine's position in its instance.
     MachineId
 }
+
+impl MachineId {
+    /// Stands where a machine is expected, for an operation that takes none. Its index is that of
+    /// no machine.
+    pub const NONE: MachineId = MachineId(u32::MAX);
+
+    /// This machine, unless it is [`MachineId::NONE`].
+    pub fn real(self) -> Option<MachineId> {
+        (self != Self::NONE).then_some(self)
+    }
+}
+
+index_type! {
+    /// A resource's position in [`Instance::resources`](super::Instance::resources).
+    ResourceId
+}
 index_type! {
     /// An operation's position in its instance, counting job by job.
     OperationId

@@ -1,20 +1,25 @@
 //! A validated instance, stored flat so that a million jobs cost a handful of allocations.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::column::{Column, Lists};
+use super::course::Decided;
+use super::resources::Resources;
 use super::setups::Setups;
 use super::{
-    Attribute, Calendar, FamilyId, Group, Job, JobId, JobKind, MachineId, Moment, Objective,
-    OperationId, Scale, Station, Terms, Tick, Time, Way,
+    Attribute, Availabilities, Availability, Calendar, FamilyId, Field, Group, Job, JobDates,
+    JobId, JobKind, MachineId, Moment, Need, NeedsId, Objective, OperationId, Place, ResourceId,
+    ResourceSpec, Rule, RuleSet, Scale, ShiftSpec, Station, Terms, Tick, Time, Way,
 };
 
-/// A duration on one machine, never interrupted.
+/// A duration on one machine, or on none. Other work never interrupts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Operation {
     /// Where it runs. If it has a choice, this and `duration` are the first of
-    /// [`Instance::choices`], and the schedule says which was taken.
+    /// [`Instance::choices`], and the schedule says which was taken. It is [`MachineId::NONE`] for
+    /// an operation that takes no machine.
     pub machine: MachineId,
     /// How long it takes. A zero duration occupies nothing but keeps its place in the order.
     pub duration: Time,
@@ -27,7 +32,7 @@ pub struct Operation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Choice {
-    /// The machine.
+    /// The machine, or [`MachineId::NONE`].
     pub machine: MachineId,
     /// The operation's duration on it.
     pub duration: Time,
@@ -41,6 +46,32 @@ pub struct Previous {
     pub machine: Option<MachineId>,
     /// Its start then.
     pub start: Time,
+}
+
+/// What was reported of an operation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Progress {
+    #[default]
+    Unreported,
+    Ended(Time),
+    Remaining(Time),
+    SetupLeft(Time),
+}
+
+/// An entry of downtime, with the name in it resolved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct DowntimeEntry {
+    pub subject: Subject,
+    pub spell: Range<Time>,
+    pub is_pause: bool,
+}
+
+/// What an entry of downtime or of shifts holds for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Subject {
+    Everything,
+    Station(Station),
+    Resource(ResourceId),
 }
 
 /// Where a job's name and operations end in the instance's flat storage.
@@ -68,11 +99,14 @@ pub struct Instance {
     pub(super) groups: Vec<Group>,
     pub(super) families: Vec<String>,
     pub(super) setups: Setups,
-    /// As given, and by machine in order with overlaps joined.
-    pub(super) downtime_entries: Vec<(Option<Station>, Range<Time>)>,
+    /// As given, and then what does not pause work, by machine in order with overlaps joined.
+    pub(super) downtime_entries: Vec<DowntimeEntry>,
     pub(super) downtime: Lists<Range<Time>>,
     /// By job.
     pub(super) terms: Column<Terms>,
+    pub(super) deadlines: Column<Option<Time>>,
+    /// Those that the calendar would not give back for their times.
+    pub(super) dates: Column<JobDates>,
     pub(super) links: Lists<JobId>,
     pub(super) job_families: Column<Option<FamilyId>>,
     /// By operation. One that names a single machine has no entry in `ways`.
@@ -81,6 +115,18 @@ pub struct Instance {
     pub(super) waits: Column<Time>,
     pub(super) pins: Column<Option<Time>>,
     pub(super) previous: Column<Option<Previous>>,
+    pub(super) locks: Column<Option<Time>>,
+    pub(super) progress: Column<Progress>,
+    pub(super) own_setups: Column<Time>,
+    pub(super) unbroken: Column<bool>,
+    pub(super) needs: Column<NeedsId>,
+    /// For an operation of which any alternative has needs of its own, those of each.
+    pub(super) alternative_needs: Lists<Option<NeedsId>>,
+    pub(super) resources: Resources,
+    pub(super) shifts: Vec<ShiftSpec>,
+    pub(super) availabilities: Arc<Availabilities>,
+    pub(super) rules: RuleSet,
+    pub(super) horizon: Time,
     pub(super) warnings: Vec<String>,
     pub(super) attributes: Vec<Attribute>,
     pub(super) calendar: Option<Box<(Calendar, Tick)>>,
@@ -107,12 +153,12 @@ impl Instance {
         &self.machines
     }
 
-    /// One machine's name.
+    /// One machine's name, which is empty for [`MachineId::NONE`].
     ///
     /// # Panics
     /// If the id comes from a larger instance.
     pub fn machine_name(&self, id: MachineId) -> &str {
-        &self.machines[id.index()]
+        id.real().map_or("", |id| &self.machines[id.index()])
     }
 
     /// The jobs, in the order given. There is at least one.
@@ -137,6 +183,18 @@ impl Instance {
         self.job(JobId::new(index))
     }
 
+    /// An operation as messages name it.
+    pub(crate) fn describe(&self, operation: OperationId) -> String {
+        let job = self.job_of(operation);
+        format!("operation {} of {:?}", operation.index() - job.operation_range().start, job.name())
+    }
+
+    /// Where one of an operation's fields stands in the spec.
+    pub(super) fn place(&self, operation: OperationId, field: Field) -> Place {
+        let job = self.job_of(operation);
+        Place::operation(job.id().index(), operation.index() - job.operation_range().start, field)
+    }
+
     /// The machine with this name.
     pub fn machine_id(&self, name: &str) -> Option<MachineId> {
         self.machines.iter().position(|machine| machine == name).map(MachineId::new)
@@ -158,7 +216,7 @@ impl Instance {
     }
 
     /// The machines that an operation can run on. There is at least one. A machine that several
-    /// alternatives name comes once for each, always with the same duration.
+    /// alternatives name comes once for each, with the same duration unless their needs differ.
     pub fn choices(&self, operation: OperationId) -> impl Iterator<Item = Choice> {
         self.ways(operation).flat_map(move |Way { station, duration }| {
             station.members(&self.groups).map(move |machine| Choice { machine, duration })
@@ -173,10 +231,7 @@ impl Instance {
 
     /// Whether some operation can run on more than one machine.
     pub fn has_choices(&self) -> bool {
-        (0..self.ways.len()).any(|op| {
-            let first = self.operations[op].machine;
-            self.choices(OperationId::new(op)).any(|choice| choice.machine != first)
-        })
+        self.rules.contains(Rule::Choices)
     }
 
     /// An operation's machines and groups as they were named, each with its duration.
@@ -233,9 +288,12 @@ impl Instance {
         !self.setups().entries().is_empty()
     }
 
-    /// When a machine neither works nor sets up, in order and with overlaps joined.
+    /// The downtime that nothing on a machine may be under way across, in order and with overlaps
+    /// joined. For [`MachineId::NONE`], it is the downtime that holds for every operation.
     pub fn downtime(&self, machine: MachineId) -> &[Range<Time>] {
-        self.downtime.get(machine.index())
+        machine
+            .real()
+            .map_or(&self.availabilities.shop_downtime, |it| self.downtime.get(it.index()))
     }
 
     /// What the instance's author said that a schedule does not honour.
@@ -270,7 +328,10 @@ impl Instance {
 
     /// Whether the instance says nothing but which machine each operation takes, and how long.
     pub fn is_classic(&self) -> bool {
-        self.has_classic_rules()
+        self.rules.is_empty()
+            && self.resources.listed.is_empty()
+            && self.downtime_entries.is_empty()
+            && self.unbroken.is_empty()
             && self.ways.is_empty()
             && self.groups.is_empty()
             && self.families.is_empty()
@@ -281,17 +342,152 @@ impl Instance {
             && self.calendar.is_none()
     }
 
-    /// Whether the task is a classic one: the least makespan of [`Instance::operations`] as they
-    /// stand. Due dates, for one, do not change that.
-    pub(crate) fn has_classic_rules(&self) -> bool {
-        self.objective == Objective::Makespan
-            && self.now == 0
-            && self.links.is_empty()
-            && self.waits.is_empty()
-            && self.pins.is_empty()
-            && self.downtime_entries.is_empty()
-            && !self.has_setups()
-            && self.terms.iter().all(|terms| terms.release == 0)
-            && !self.has_choices()
+    /// The rules that bear on its schedules. With none, the task is the least makespan of
+    /// [`Instance::operations`] as they stand.
+    pub(crate) fn rules(&self) -> RuleSet {
+        self.rules
+    }
+
+    /// If it has a schedule at all, it has a best one in which nothing ends later than this.
+    pub(crate) fn horizon(&self) -> Time {
+        self.horizon
+    }
+}
+
+/// People, tools and hours.
+impl Instance {
+    /// The people, crews and tools, indexed by [`ResourceId::index`].
+    pub fn resources(&self) -> &[ResourceSpec] {
+        &self.resources.listed
+    }
+
+    /// The ids of [`Instance::resources`].
+    pub fn resource_ids(&self) -> impl ExactSizeIterator<Item = ResourceId> + Clone + use<> {
+        (0..self.resources().len()).map(ResourceId::new)
+    }
+
+    /// One resource.
+    ///
+    /// # Panics
+    /// If the id comes from a larger instance.
+    pub fn resource(&self, id: ResourceId) -> &ResourceSpec {
+        &self.resources()[id.index()]
+    }
+
+    /// The resource with this name.
+    pub fn resource_id(&self, name: &str) -> Option<ResourceId> {
+        self.resources().iter().position(|resource| resource.name == name).map(ResourceId::new)
+    }
+
+    /// Whether any of an operation's alternatives has needs of its own. A schedule then has to say
+    /// which was chosen.
+    pub fn has_alternative_needs(&self, operation: OperationId) -> bool {
+        !self.alternative_needs.get(operation.index()).is_empty()
+    }
+
+    /// What an operation needs if it runs as the alternative at this position, or at 0 if it has
+    /// none.
+    pub fn needs(&self, operation: OperationId, alternative: usize) -> &[Need] {
+        self.needs_by_id(self.needs_id(operation, alternative))
+    }
+
+    pub(crate) fn needs_id(&self, operation: OperationId, alternative: usize) -> NeedsId {
+        let own = self.alternative_needs.get(operation.index()).get(alternative);
+        own.copied().flatten().unwrap_or(self.needs.get(operation.index()))
+    }
+
+    pub(crate) fn needs_by_id(&self, id: NeedsId) -> &[Need] {
+        self.resources.needs.get(id as usize)
+    }
+
+    /// The resources that can meet a need, in the order listed. There is at least one.
+    pub fn able(&self, need: Need) -> &[ResourceId] {
+        self.resources.able.get(need.name as usize)
+    }
+
+    /// The resource or the skill that a need names.
+    pub fn need_name(&self, need: Need) -> &str {
+        self.resources.name_of(need)
+    }
+
+    /// The entries of shifts, as given.
+    pub fn shifts(&self) -> &[ShiftSpec] {
+        &self.shifts
+    }
+
+    /// When a machine is on. For [`MachineId::NONE`], these are the shop's own hours, which an
+    /// operation goes by if it has neither a machine nor people.
+    pub fn availability(&self, machine: MachineId) -> &Availability {
+        self.availabilities.class(self.availabilities.of_machine(machine))
+    }
+
+    /// How much there is of a resource, and when.
+    pub fn resource_availability(&self, resource: ResourceId) -> &Availability {
+        self.availabilities.class(self.availabilities.of_resource(resource))
+    }
+
+    /// A resource's own downtime that nothing may be under way across, in order and with overlaps
+    /// joined.
+    pub fn resource_downtime(&self, resource: ResourceId) -> &[Range<Time>] {
+        self.availabilities.resource_downtime(resource)
+    }
+
+    pub(crate) fn availabilities(&self) -> &Arc<Availabilities> {
+        &self.availabilities
+    }
+
+    /// Whether work can pause: for hours on the wall clock, or for downtime that says so.
+    pub fn has_pauses(&self) -> bool {
+        self.rules.contains(Rule::Pauses)
+    }
+
+    /// The set-up that an operation always needs on a machine, on top of [`Instance::setup`].
+    pub fn own_setup(&self, operation: OperationId) -> Time {
+        self.own_setups.get(operation.index())
+    }
+
+    /// Whether an operation's work may not pause.
+    pub fn is_unbroken(&self, operation: OperationId) -> bool {
+        self.unbroken.get(operation.index())
+    }
+}
+
+/// Locks and progress.
+impl Instance {
+    /// The time at which an operation must start, if it is locked.
+    pub fn lock(&self, operation: OperationId) -> Option<Time> {
+        self.locks.get(operation.index())
+    }
+
+    /// When a pinned operation was finished, if that was reported.
+    pub fn reported_end(&self, operation: OperationId) -> Option<Time> {
+        let Progress::Ended(end) = self.progress.get(operation.index()) else { return None };
+        Some(end)
+    }
+
+    /// The work that a pinned operation has left at `now`, if that was reported.
+    pub fn remaining(&self, operation: OperationId) -> Option<Time> {
+        let Progress::Remaining(left) = self.progress.get(operation.index()) else { return None };
+        Some(left)
+    }
+
+    /// What is left at `now` of a set-up that is under way. The operation comes next on its machine.
+    pub fn setup_left(&self, operation: OperationId) -> Option<Time> {
+        let Progress::SetupLeft(left) = self.progress.get(operation.index()) else { return None };
+        Some(left)
+    }
+
+    /// When a pinned operation's work is done, by what was reported or else by its duration.
+    pub fn pinned_end(&self, operation: OperationId) -> Option<Time> {
+        let start = self.pin(operation)?;
+        if !self.has_pauses() && self.progress.is_empty() {
+            return Some(start.saturating_add(self.operations[operation.index()].duration));
+        }
+        Decided::pinned(self, operation, start).end()
+    }
+
+    /// How a pinned operation runs.
+    pub(crate) fn pinned_course(&self, operation: OperationId) -> Option<super::Course> {
+        Some(Decided::pinned(self, operation, self.pin(operation)?).course())
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::instance::JobEntry;
 use super::stations::Way;
-use super::{FamilyId, Instance, JobId, Operation, OperationId, Terms, Time};
+use super::{FamilyId, Instance, JobDates, JobId, Moment, Operation, OperationId, Terms, Time};
 
 /// The orders in which a job's operations may run. A job is at one machine at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,6 +89,32 @@ impl<'a> Job<'a> {
         self.terms().due
     }
 
+    /// When it must have ended, if that was said.
+    pub fn deadline(self) -> Option<Time> {
+        self.instance.deadlines.get(self.id.index())
+    }
+
+    /// The date of its release as it was given, if there is a calendar.
+    pub fn release_at(self) -> Option<Moment> {
+        self.dates().release.or_else(|| self.instance.start_at(self.release()))
+    }
+
+    /// Its due date as it was given, also before the calendar's start or outside its hours.
+    pub fn due_at(self) -> Option<Moment> {
+        let (calendar, tick) = self.instance.calendar().zip(self.instance.tick())?;
+        self.dates().due.or_else(|| calendar.due_at(self.due()?, tick))
+    }
+
+    /// The date of its deadline, in the same way.
+    pub fn deadline_at(self) -> Option<Moment> {
+        let (calendar, tick) = self.instance.calendar().zip(self.instance.tick())?;
+        self.dates().deadline.or_else(|| calendar.due_at(self.deadline()?, tick))
+    }
+
+    pub(super) fn dates(self) -> JobDates {
+        self.instance.dates.get(self.id.index())
+    }
+
     /// How much it counts in the objectives that add jobs up.
     pub fn weight(self) -> i64 {
         self.terms().weight
@@ -114,6 +140,7 @@ impl<'a> Job<'a> {
                 && instance.wait(op) == 0
                 && instance.pin(op).is_none()
                 && instance.previous(op).is_none()
+                && !instance.has_conditions(op)
         };
         let fits = self.kind() != JobKind::Staged
             && self.operations().len() == instance.listed.len()

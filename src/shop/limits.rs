@@ -31,11 +31,39 @@ pub const MAX_SETUPS: usize = 4_000_000;
 /// Set-up entries, each counted once for every member of the group that it names.
 pub const MAX_MACHINE_SETUPS: usize = 100_000_000;
 
-/// Entries of downtime, each counted once for every machine that it stops.
+/// Entries of downtime, each counted once for every machine or resource that it stops.
 pub const MAX_DOWNTIME: usize = 4_000_000;
 
 /// The names in all jobs' `after` lists together.
 pub const MAX_LINKS: usize = 4_000_000;
+
+/// Resources in an instance.
+pub const MAX_RESOURCES: usize = 10_000;
+
+/// The skills of all resources together. A skill counts once for each resource that has it.
+pub const MAX_SKILLS: usize = 200_000;
+
+/// A resource's capacity, and the count of a need.
+pub const MAX_CAPACITY: u32 = 1_000_000_000;
+
+/// The needs of one operation or alternative.
+pub const MAX_OPERATION_NEEDS: usize = 256;
+
+/// The needs of all operations and alternatives together, as written.
+pub const MAX_NEEDS: usize = 16_000_000;
+
+/// Entries of shifts, each counted once for every machine or person that it holds for.
+pub const MAX_SHIFTS: usize = 1_000_000;
+
+/// Different texts among the hours of all shifts.
+pub const MAX_DISTINCT_HOURS: usize = 10_000;
+
+/// How often one operation's work, or its set-up, may pause.
+pub const MAX_PAUSES: usize = 100_000;
+
+/// The shifts that all the work would fill if it ran in the shortest hours that anything has,
+/// counted once for each need.
+pub const MAX_WORKED_SHIFTS: usize = 10_000_000;
 
 /// Closed days in a calendar.
 pub const MAX_CLOSED_DAYS: usize = 10_000;

@@ -4,9 +4,12 @@
 //! [`Schedule::check`] says whether a schedule is feasible for the result. A [`Timetable`] reads
 //! ends, set-ups and the [`Objective`]'s value off a schedule.
 
+mod availability;
+mod boxed;
 mod calendar;
 mod check;
 mod column;
+mod course;
 mod fault;
 mod ids;
 mod instance;
@@ -14,6 +17,8 @@ mod job;
 mod just_in_time;
 pub mod limits;
 mod objective;
+mod resources;
+mod rule_set;
 mod rules;
 mod schedule;
 mod setups;
@@ -24,21 +29,27 @@ mod timetable;
 mod to_spec;
 mod validate;
 
+pub(crate) use availability::{Availabilities, Class};
+pub use availability::{Availability, Period};
 pub use calendar::{
-    Calendar, CalendarField, CalendarSpec, DateError, DateOrder, DayEdge, InvalidCalendar, Moment,
-    Tick, When,
+    Calendar, CalendarField, CalendarSpec, Clock, DateError, DateOrder, DayEdge, InvalidCalendar,
+    Moment, Tick, When,
 };
 pub use check::{Conflict, InvalidSchedule};
+pub use course::{Booking, Course};
 pub use fault::{Fault, Field, InvalidInstance, Place};
-pub use ids::{FamilyId, JobId, MachineId, OperationId};
+pub use ids::{FamilyId, JobId, MachineId, OperationId, ResourceId};
 pub use instance::{Choice, Instance, Operation, Previous};
 pub use job::{Job, JobKind};
 pub use objective::{Objective, Terms, UnknownObjective};
+pub(crate) use resources::NeedsId;
+pub use resources::{During, Need, NeedSpec, ResourceSpec, ShiftSpec};
+pub(crate) use rule_set::{Rule, RuleSet};
 pub use rules::{
-    Alternative, Attribute, DowntimeSpec, GroupSpec, JobRules, Members, OperationRules,
-    PreviousSpec, SetupSpec,
+    Alternative, Attribute, Conditions, DowntimeSpec, GroupSpec, JobDates, JobRules, Members,
+    OperationRules, PreviousSpec, SetupSpec,
 };
-pub use schedule::Schedule;
+pub use schedule::{Assignments, Schedule};
 pub use spec::{InstanceSpec, JobSpec, OperationSpec, Work};
 pub use stations::Group;
 pub(crate) use stations::{Station, Way};

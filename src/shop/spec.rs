@@ -1,8 +1,9 @@
 //! An instance as a user wrote it, before validation.
 
+use super::boxed::Boxed;
 use super::{
-    Alternative, Attribute, CalendarSpec, DowntimeSpec, Field, GroupSpec, JobKind, JobRules,
-    Objective, OperationRules, Scale, SetupSpec, Time,
+    Alternative, Attribute, CalendarSpec, Conditions, DowntimeSpec, Field, GroupSpec, JobKind,
+    JobRules, Objective, OperationRules, ResourceSpec, Scale, SetupSpec, ShiftSpec, Time,
 };
 
 /// The input of [`Instance::new`](super::Instance::new).
@@ -34,9 +35,13 @@ pub struct InstanceSpec {
     pub warnings: Vec<String>,
     /// The planner's own facts about the jobs, which are carried along into the plan.
     pub attributes: Vec<Attribute>,
-    /// Maps the instance's times, which are working time, to the wall clock. It needs a `unit` of
+    /// Gives the shop its hours, and the instance's times their dates. It needs a `unit` of
     /// seconds, minutes or hours.
     pub calendar: Option<CalendarSpec>,
+    /// The people, crews and tools that operations may need beside their machines.
+    pub resources: Vec<ResourceSpec>,
+    /// Hours for single machines and people, and overtime. They need a calendar.
+    pub shifts: Vec<ShiftSpec>,
 }
 
 impl InstanceSpec {
@@ -52,6 +57,18 @@ impl InstanceSpec {
         self
     }
 
+    /// Whether it says something that only the wall clock can count: shifts, unbroken work or a
+    /// zone. Its calendar is then on that clock by default.
+    pub fn needs_wall_clock(&self) -> bool {
+        let has_unbroken = |job: &JobSpec| match &job.work {
+            Work::Proportionate(_) => false,
+            Work::Operations(operations) => operations.iter().any(|it| it.conditions().unbroken),
+        };
+        !self.shifts.is_empty()
+            || self.calendar.as_ref().is_some_and(|calendar| calendar.zone.is_some())
+            || self.jobs.iter().any(has_unbroken)
+    }
+
     /// Calls `visit` on every time and duration, as a change of scale needs.
     pub(crate) fn for_each_time(&mut self, mut visit: impl FnMut(&mut Time)) {
         visit(&mut self.now);
@@ -63,7 +80,7 @@ impl InstanceSpec {
         for job in &mut self.jobs {
             if let Some(rules) = &mut job.rules.0 {
                 visit(&mut rules.release);
-                rules.due.iter_mut().for_each(&mut visit);
+                rules.due.iter_mut().chain(&mut rules.deadline).for_each(&mut visit);
             }
             let operations = match &mut job.work {
                 Work::Proportionate(duration) => {
@@ -79,6 +96,10 @@ impl InstanceSpec {
                 visit(&mut rules.wait);
                 rules.start.iter_mut().for_each(&mut visit);
                 rules.previous.iter_mut().for_each(|previous| visit(&mut previous.start));
+                let Some(conditions) = &mut rules.conditions.0 else { continue };
+                let Conditions { setup, end, remaining, setup_left, .. } = &mut **conditions;
+                visit(setup);
+                [end, remaining, setup_left].into_iter().flatten().for_each(&mut visit);
             }
         }
     }
@@ -134,7 +155,8 @@ pub enum Work {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OperationSpec {
-    /// The name of a machine or a group. Empty if the operation has alternatives.
+    /// The name of a machine or a group. Empty if the operation has alternatives, or takes no
+    /// machine.
     pub machine: String,
     /// Zero or more ticks. Zero if the operation has alternatives.
     pub duration: Time,
@@ -161,14 +183,38 @@ impl OperationSpec {
         operation
     }
 
-    /// Each machine or group that it names, with the field that does and the duration there.
-    pub(super) fn named_ways(&self) -> impl Iterator<Item = (Field, &str, Time)> {
+    /// An operation that takes no machine: a step by hand, or a project's activity.
+    pub fn without_machine(duration: Time) -> Self {
+        let mut operation = Self::new("", duration);
+        operation.conditions_mut().no_machine = true;
+        operation
+    }
+
+    /// Each way to run it: the field that gives it, its machine or group if it takes one, and the
+    /// duration.
+    pub(super) fn ways(&self) -> impl Iterator<Item = (Field, Option<&str>, Time)> {
         let alternatives = &self.rules().alternatives;
-        let own =
-            alternatives.is_empty().then_some((Field::Machine, &*self.machine, self.duration));
-        let others = alternatives.iter().enumerate();
-        own.into_iter()
-            .chain(others.map(|(at, way)| (Field::AlternativeAt(at), &*way.machine, way.duration)))
+        let machine = (!self.conditions().no_machine).then_some(&*self.machine);
+        let own = alternatives.is_empty().then_some((Field::Machine, machine, self.duration));
+        let others = alternatives.iter().enumerate().map(|(at, way)| {
+            (Field::AlternativeAt(at), way.takes_machine().then_some(&*way.machine), way.duration)
+        });
+        own.into_iter().chain(others)
+    }
+
+    /// Those of [`OperationSpec::ways`] that name a machine or a group.
+    pub(super) fn named_ways(&self) -> impl Iterator<Item = (Field, &str, Time)> {
+        self.ways().filter_map(|(field, name, duration)| Some((field, name?, duration)))
+    }
+
+    /// Its needs, its own set-up, its lock and its progress.
+    pub fn conditions(&self) -> &Conditions {
+        self.rules().conditions.0.as_deref().unwrap_or(&NO_CONDITIONS)
+    }
+
+    /// Its needs, its own set-up, its lock and its progress, to be changed.
+    pub fn conditions_mut(&mut self) -> &mut Conditions {
+        self.rules_mut().conditions.0.get_or_insert_default()
     }
 
     /// Its alternatives, wait, family and pin.
@@ -182,18 +228,6 @@ impl OperationSpec {
     }
 }
 
+static NO_CONDITIONS: Conditions = Conditions::NONE;
 static NO_JOB_RULES: JobRules = JobRules::NONE;
 static NO_OPERATION_RULES: OperationRules = OperationRules::NONE;
-
-/// A value that takes no allocation until it is changed from its default.
-#[derive(Clone, Debug, Eq)]
-struct Boxed<T: Default + Eq>(Option<Box<T>>);
-
-impl<T: Default + Eq> PartialEq for Boxed<T> {
-    fn eq(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Some(value), None) | (None, Some(value)) => **value == T::default(),
-            (this, other) => this == other,
-        }
-    }
-}

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::{Instance, Job, MachineId, Objective, OperationId, Schedule, Time};
+use super::course::Decided;
+use super::{Course, Instance, Job, MachineId, Objective, OperationId, Rule, Schedule, Time};
 
 /// A schedule read together with its instance. It judges nothing: that is for
 /// [`Schedule::check`]. Its methods panic if the schedule lacks a start for some operation.
@@ -12,19 +13,24 @@ pub struct Timetable<'a> {
     schedule: &'a Schedule,
     /// Found when first asked for, since it takes a sort.
     setups: OnceLock<Vec<Time>>,
+    /// If an end can be other than the start plus the duration.
+    ends: Option<OnceLock<Vec<Time>>>,
 }
 
 /// An operation's place in a schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Slot {
-    /// The machine chosen.
+    /// The machine chosen, or [`MachineId::NONE`] if the operation takes none.
     pub machine: MachineId,
-    /// How long the machine is set up, right before `start`. A pinned operation has no set-up.
+    /// How long the machine is set up before `start`, pauses left out. A pinned operation has no
+    /// set-up.
     pub setup: Time,
+    /// When the set-up begins. With none, this is `start`.
+    pub setup_start: Time,
     /// When the work starts.
     pub start: Time,
-    /// When the work ends, and the machine is free.
+    /// When the work ends, pauses included, and the machine is free.
     pub end: Time,
     /// How long the job stays busy after `end`.
     pub wait: Time,
@@ -33,7 +39,9 @@ pub struct Slot {
 impl<'a> Timetable<'a> {
     /// Reads a schedule of this instance.
     pub fn new(instance: &'a Instance, schedule: &'a Schedule) -> Self {
-        Self { instance, schedule, setups: OnceLock::new() }
+        let rules = instance.rules();
+        let ends = rules.contains(Rule::Pauses) || rules.contains(Rule::ReportedProgress);
+        Self { instance, schedule, setups: OnceLock::new(), ends: ends.then(OnceLock::new) }
     }
 
     /// The instance.
@@ -48,14 +56,43 @@ impl<'a> Timetable<'a> {
 
     /// One operation's machine and times.
     pub fn slot(&self, operation: OperationId) -> Slot {
-        let setups = self.setups.get_or_init(|| self.find_setups());
+        let (setup, start) = (self.setup(operation), self.schedule.starts()[operation.index()]);
+        let may_pause = setup > 0 && self.instance.rules().contains(Rule::Pauses);
+        let stretches = may_pause.then(|| self.decided(operation, setup).setup()).flatten();
         Slot {
             machine: self.schedule.machine(self.instance, operation),
-            setup: setups.get(operation.index()).copied().unwrap_or(0),
-            start: self.schedule.starts()[operation.index()],
+            setup,
+            setup_start: stretches.map_or(start.saturating_sub(setup), |it| it[0].start),
+            start,
             end: self.end(operation),
             wait: self.instance.wait(operation),
         }
+    }
+
+    /// When an operation runs and pauses, and what it takes of each resource.
+    pub fn course(&self, operation: OperationId) -> Course {
+        self.decided(operation, self.setup(operation)).course()
+    }
+
+    pub(super) fn setup(&self, operation: OperationId) -> Time {
+        let setups = self.setups.get_or_init(|| self.find_setups());
+        setups.get(operation.index()).copied().unwrap_or(0)
+    }
+
+    /// It leaves out a need that the schedule names no resource of the instance for.
+    pub(super) fn decided(&self, op: OperationId, setup: Time) -> Decided<'a> {
+        let (instance, schedule) = (self.instance, self.schedule);
+        let start = schedule.starts()[op.index()];
+        if instance.pin(op).is_some() {
+            return Decided::pinned(instance, op, start);
+        }
+        let (machine, duration) = (schedule.machine(instance, op), schedule.duration(instance, op));
+        let mut decided = Decided { instance, op, machine, duration, start, setup, takes: vec![] };
+        let met = schedule.resources(op).iter().zip(schedule.needs(instance, op));
+        let met = met.filter_map(|(&resource, &need)| Some((resource?, need)));
+        let known = met.filter(|(resource, _)| resource.index() < instance.resources().len());
+        decided.takes = known.filter(|&(_, need)| decided.uses(need)).collect();
+        decided
     }
 
     /// When a job ends, its waits included.
@@ -89,8 +126,10 @@ impl<'a> Timetable<'a> {
         let starts = self.schedule.starts();
         let all = (0..self.instance.operations().len()).map(OperationId::new);
         let mut order: Vec<_> = all
-            .filter(|&op| self.schedule.duration(self.instance, op) > 0)
-            .map(|op| (self.schedule.machine(self.instance, op), starts[op.index()], op))
+            .filter(|&op| self.end(op) > starts[op.index()])
+            .filter_map(|op| {
+                Some((self.schedule.machine(self.instance, op).real()?, starts[op.index()], op))
+            })
             .collect();
         order.sort_unstable();
         order.into_iter().map(|(_, _, op)| op).collect()
@@ -98,7 +137,8 @@ impl<'a> Timetable<'a> {
 
     fn find_setups(&self) -> Vec<Time> {
         let instance = self.instance;
-        if !instance.has_setups() {
+        let kinds = [Rule::FamilySetups, Rule::OwnSetups, Rule::SetupsUnderWay];
+        if !kinds.into_iter().any(|rule| instance.rules().contains(rule)) {
             return Vec::new();
         }
         let machine = |op| self.schedule.machine(instance, op);
@@ -107,7 +147,10 @@ impl<'a> Timetable<'a> {
             let mut family = None;
             for &op in queue {
                 if instance.pin(op).is_none() {
-                    setups[op.index()] = instance.setup(machine(op), family, instance.family(op));
+                    setups[op.index()] = instance.setup_left(op).unwrap_or_else(|| {
+                        let change = instance.setup(machine(op), family, instance.family(op));
+                        instance.own_setup(op) + change
+                    });
                 }
                 family = instance.family(op);
             }
@@ -115,7 +158,13 @@ impl<'a> Timetable<'a> {
         setups
     }
 
+    /// The largest time if the hours run out first.
     pub(super) fn end(&self, operation: OperationId) -> Time {
+        if let Some(ends) = &self.ends {
+            let all = (0..self.instance.operations().len()).map(OperationId::new);
+            let find = || all.map(|op| self.decided(op, 0).end().unwrap_or(Time::MAX)).collect();
+            return ends.get_or_init(find)[operation.index()];
+        }
         let start = self.schedule.starts()[operation.index()];
         start.saturating_add(self.schedule.duration(self.instance, operation))
     }

@@ -1,9 +1,12 @@
 //! Writes a validated instance back as a spec, to be changed, sent or stored.
 
+use super::boxed::Boxed;
+use super::instance::{Progress, Subject};
 use super::stations::{Station, Way};
 use super::{
-    Alternative, DowntimeSpec, FamilyId, Group, GroupSpec, Instance, InstanceSpec, Job, JobKind,
-    JobRules, JobSpec, OperationId, OperationRules, OperationSpec, PreviousSpec, SetupSpec, Terms,
+    Alternative, Conditions, DowntimeSpec, FamilyId, Group, GroupSpec, Instance, InstanceSpec, Job,
+    JobDates, JobKind, JobRules, JobSpec, MachineId, NeedSpec, NeedsId, OperationId,
+    OperationRules, OperationSpec, PreviousSpec, SetupSpec, Terms,
 };
 
 impl Instance {
@@ -21,10 +24,14 @@ impl Instance {
             to: self.family_name(key.to),
             duration,
         });
-        let downtime = self.downtime_entries.iter().map(|(station, spell)| DowntimeSpec {
-            machine: station.map(|station| self.station_name(station)),
-            start: spell.start,
-            end: spell.end,
+        let downtime = self.downtime_entries.iter().map(|entry| {
+            let mut spec = DowntimeSpec::new(entry.spell.start, entry.spell.end);
+            match entry.subject {
+                Subject::Everything => {}
+                Subject::Station(station) => spec.machine = Some(self.station_name(station)),
+                Subject::Resource(id) => spec.resource = Some(self.resource(id).name.clone()),
+            }
+            DowntimeSpec { pause: entry.is_pause, ..spec }
         });
         InstanceSpec {
             name: self.name.clone(),
@@ -40,6 +47,54 @@ impl Instance {
             warnings: self.warnings.clone(),
             attributes: self.attributes.clone(),
             calendar: self.calendar().map(|calendar| calendar.spec().clone()),
+            resources: self.resources().to_vec(),
+            shifts: self.shifts.clone(),
+        }
+    }
+
+    /// Whether an operation's spec has any [`Conditions`], or an alternative with needs.
+    pub(super) fn has_conditions(&self, op: OperationId) -> bool {
+        let at = op.index();
+        self.needs.get(at) != 0
+            || self.has_alternative_needs(op)
+            || self.own_setup(op) != 0
+            || self.is_unbroken(op)
+            || self.lock(op).is_some()
+            || self.progress.get(at) != Progress::Unreported
+    }
+
+    fn conditions(&self, op: OperationId, no_machine: bool) -> Boxed<Conditions> {
+        Boxed((no_machine || self.has_conditions(op)).then(|| {
+            Box::new(Conditions {
+                no_machine,
+                needs: self.need_specs(self.needs.get(op.index())),
+                setup: self.own_setup(op),
+                unbroken: self.is_unbroken(op),
+                locked: self.lock(op).is_some(),
+                end: self.reported_end(op),
+                remaining: self.remaining(op),
+                setup_left: self.setup_left(op),
+            })
+        }))
+    }
+
+    fn need_specs(&self, id: NeedsId) -> Vec<NeedSpec> {
+        let needs = self.needs_by_id(id).iter().map(|&need| NeedSpec {
+            resource: self.need_name(need).to_owned(),
+            count: need.count,
+            during: need.during,
+        });
+        needs.collect()
+    }
+
+    fn alternative(&self, way: Way, needs: Option<NeedsId>) -> Alternative {
+        let alternative = match way.station {
+            Station::Machine(MachineId::NONE) => Alternative::without_machine(way.duration),
+            station => Alternative::new(self.station_name(station), way.duration),
+        };
+        match needs {
+            Some(needs) => alternative.with_needs(self.need_specs(needs)),
+            None => alternative,
         }
     }
 
@@ -51,7 +106,7 @@ impl Instance {
         }
     }
 
-    fn station_name(&self, station: Station) -> String {
+    pub(crate) fn station_name(&self, station: Station) -> String {
         match station {
             Station::Machine(machine) => self.machine_name(machine).to_owned(),
             Station::Group(group) => self.groups[group as usize].name().to_owned(),
@@ -74,7 +129,9 @@ impl Job<'_> {
         let Terms { release, due, weight } = self.terms();
         let after = self.after().iter().map(|&job| instance.job(job).name().to_owned()).collect();
         let family = instance.family_name(self.family());
-        let rules = JobRules { release, due, weight, after, family };
+        let dates = Boxed((self.dates() != JobDates::default()).then(|| Box::new(self.dates())));
+        let rules =
+            JobRules { release, due, weight, after, family, deadline: self.deadline(), dates };
         if rules != *spec.rules() {
             *spec.rules_mut() = rules;
         }
@@ -88,15 +145,19 @@ impl Job<'_> {
 
     fn operation_spec(self, op: OperationId) -> OperationSpec {
         let instance = self.instance;
-        let name = |way: Way| instance.station_name(way.station);
-        let mut ways = instance.ways(op);
-        let (mut spec, alternatives) = match (ways.next(), ways.next()) {
-            (Some(way), None) => (OperationSpec::new(name(way), way.duration), Vec::new()),
+        let (mut ways, needs) = (instance.ways(op), instance.alternative_needs.get(op.index()));
+        let (mut spec, alternatives) = match (ways.next(), ways.next(), needs) {
+            (Some(Way { station, duration }), None, []) => {
+                (OperationSpec::new(instance.station_name(station), duration), Vec::new())
+            }
             _ => {
-                let ways = instance.ways(op).map(|way| Alternative::new(name(way), way.duration));
+                let needs = |at: usize| needs.get(at).copied().flatten();
+                let ways = instance.ways(op).enumerate();
+                let ways = ways.map(|(at, way)| instance.alternative(way, needs(at)));
                 (OperationSpec::new("", 0), ways.collect())
             }
         };
+        let no_machine = alternatives.is_empty() && spec.machine.is_empty();
         let stage = instance.operations[op.index()].stage;
         spec.stage = (self.kind() == JobKind::Staged).then_some(stage);
         let own_family = instance.family(op).filter(|&family| Some(family) != self.family());
@@ -108,8 +169,9 @@ impl Job<'_> {
             alternatives,
             wait: instance.wait(op),
             family: instance.family_name(own_family),
-            start: instance.pin(op),
+            start: instance.pin(op).or(instance.lock(op)),
             previous,
+            conditions: instance.conditions(op, no_machine),
         };
         if rules != *spec.rules() {
             *spec.rules_mut() = rules;

@@ -16,7 +16,7 @@ mod solver;
 mod subset_sum;
 
 pub use control::Control;
-pub use error::SolveError;
+pub use error::{NoSchedule, SolveError};
 pub use options::{Algorithm, InvalidOption, Options};
 pub(crate) use solution::gap;
 pub use solution::{Progress, Solution, Status, StopReason};

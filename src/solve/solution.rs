@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::shop::{Objective, Schedule, Time};
 
-/// Whether a schedule is proved to be the best under its objective.
+/// Whether there is a schedule, and whether it is proved to be the best under its objective.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
@@ -13,6 +13,10 @@ pub enum Status {
     Optimal,
     /// A better schedule may exist, though none under the bound.
     Feasible,
+    /// It is proved that there is no schedule. Only a [`NoSchedule`](super::NoSchedule) has this.
+    Infeasible,
+    /// No schedule was found, but there may be one. Only a `NoSchedule` has this.
+    Unknown,
 }
 
 impl Status {
@@ -26,6 +30,8 @@ impl Status {
         match self {
             Status::Optimal => "optimal",
             Status::Feasible => "feasible",
+            Status::Infeasible => "infeasible",
+            Status::Unknown => "unknown",
         }
     }
 }
@@ -40,7 +46,7 @@ impl fmt::Display for Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum StopReason {
-    /// The bound met the objective's value.
+    /// The bound met the objective's value, or it was proved that there is no schedule.
     Proved,
     /// The bound came within [`Options::gap`](super::Options::gap) of the value.
     GapReached,

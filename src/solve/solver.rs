@@ -78,6 +78,10 @@ impl<'a> Solver<'a> {
             Algorithm::Auto => Proportionate::recognise(instance).ok(),
             _ => Some(proportionate::require(instance, algorithm)?),
         };
+        if let Some(rule) = instance.rules().beyond(general::handles) {
+            let reason = format!("it has {}", rule.label());
+            return Err(SolveError::NotApplicable { algorithm, reason });
+        }
         if let Some(schedule) = &self.resume {
             schedule.check(instance).map_err(SolveError::Resume)?;
         }

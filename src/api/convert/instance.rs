@@ -53,6 +53,8 @@ fn split(
         calendar,
         warnings,
         attributes,
+        resources: _,
+        shifts: _,
     } = spec;
     let group = |GroupSpec { name, members }| match members {
         Members::Count(count) => v1::Group { name, count, members: Vec::new() },
@@ -62,7 +64,7 @@ fn split(
         let [machine, from_family, to_family] = [machine, from, to].map(Option::unwrap_or_default);
         v1::Setup { machine, from_family, to_family, duration }
     };
-    let stop = |DowntimeSpec { machine, start, end }| v1::Downtime {
+    let stop = |DowntimeSpec { machine, start, end, resource: _, pause: _ }| v1::Downtime {
         machine: machine.unwrap_or_default(),
         start,
         end,
@@ -81,10 +83,8 @@ fn split(
         setups: setups.into_iter().map(setup).collect(),
         downtime: downtime.into_iter().map(stop).collect(),
         now,
-        calendar: calendar.map(|CalendarSpec { start, hours, closed }| v1::Calendar {
-            start,
-            hours,
-            closed,
+        calendar: calendar.map(|CalendarSpec { start, hours, closed, clock: _, zone: _ }| {
+            v1::Calendar { start, hours, closed }
         }),
         warnings,
         attribute_names,
@@ -173,11 +173,13 @@ impl Assembly {
         };
         let stop = |v1::Downtime { machine, start, end }| DowntimeSpec {
             machine: name_from(machine),
-            start,
-            end,
+            ..DowntimeSpec::new(start, end)
         };
-        let calendar =
-            |v1::Calendar { start, hours, closed }| CalendarSpec { start, hours, closed };
+        let calendar = |v1::Calendar { start, hours, closed }| CalendarSpec {
+            hours,
+            closed,
+            ..CalendarSpec::new(start)
+        };
         let spec = InstanceSpec {
             name: head.name,
             machines: head.machines,
@@ -192,6 +194,8 @@ impl Assembly {
             calendar: head.calendar.map(calendar),
             warnings: head.warnings,
             attributes: attributes.map(|(name, values)| Attribute { name, values }).collect(),
+            resources: Vec::new(),
+            shifts: Vec::new(),
         };
         (spec, faults)
     }

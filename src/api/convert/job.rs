@@ -14,7 +14,8 @@ impl From<JobSpec> for v1::Job {
 
 /// A job's message without its operations, which take far more room as messages than as they are.
 pub fn split_job(job: JobSpec) -> (v1::Job, Vec<OperationSpec>) {
-    let JobRules { release, due, weight, after, family } = job.rules().clone();
+    let JobRules { release, due, weight, after, family, deadline: _, dates: _ } =
+        job.rules().clone();
     let (duration, operations) = match job.work {
         Work::Proportionate(duration) => (Some(duration), Vec::new()),
         Work::Operations(operations) => (None, operations),
@@ -58,7 +59,8 @@ pub fn job_spec(
         None => JobSpec::new(name, kind, operations),
     };
     let weight = weight.unwrap_or(job.rules().weight);
-    let rules = JobRules { release, due, weight, after, family: name_from(family) };
+    let rules =
+        JobRules { release, due, weight, after, family: name_from(family), ..JobRules::default() };
     if rules != *job.rules() {
         *job.rules_mut() = rules;
     }
@@ -66,8 +68,9 @@ pub fn job_spec(
 }
 
 pub fn operation_message(operation: OperationSpec) -> v1::Operation {
-    let OperationRules { alternatives, wait, family, start, previous } = operation.rules().clone();
-    let alternative = |Alternative { machine, duration }| v1::Alternative { machine, duration };
+    let OperationRules { alternatives, wait, family, start, previous, conditions: _ } =
+        operation.rules().clone();
+    let alternative = |Alternative { machine, duration, .. }| v1::Alternative { machine, duration };
     v1::Operation {
         machine: operation.machine,
         duration: operation.duration,
@@ -83,13 +86,14 @@ pub fn operation_message(operation: OperationSpec) -> v1::Operation {
 pub fn operation_spec(message: v1::Operation) -> OperationSpec {
     let v1::Operation { machine, duration, stage, alternatives, wait, family, start, previous } =
         message;
-    let alternative = |v1::Alternative { machine, duration }| Alternative { machine, duration };
+    let alternative = |v1::Alternative { machine, duration }| Alternative::new(machine, duration);
     let rules = OperationRules {
         alternatives: alternatives.into_iter().map(alternative).collect(),
         wait,
         family: name_from(family),
         start,
         previous: previous.map(|v1::Previous { machine, start }| PreviousSpec { machine, start }),
+        ..OperationRules::default()
     };
     let mut operation = OperationSpec::new(machine, duration);
     operation.stage = stage;

@@ -61,6 +61,8 @@ impl Timeline {
                 CalendarField::Start => ("start", options.start.is_some()),
                 CalendarField::Hours => ("hours", options.hours.is_some()),
                 CalendarField::Closed(_) => ("closed", !options.closed.is_empty()),
+                CalendarField::Clock => ("clock", false),
+                CalendarField::Zone => ("zone", false),
             };
             format!("{}{part}: {invalid}", if is_flag { "--" } else { "" })
         })?;

@@ -91,7 +91,7 @@ impl<'a> Plan<'a> {
 
     /// One of a job's operations.
     pub fn task(&self, job: Job<'a>, id: OperationId) -> Task<'a> {
-        let Slot { machine, setup, start, end, wait } = self.timetable.slot(id);
+        let Slot { machine, setup, start, end, wait, .. } = self.timetable.slot(id);
         let position = id.index() - job.operation_range().start;
         Task { job, id, position, machine, setup, start, end, wait }
     }

@@ -47,6 +47,16 @@ impl Week {
         Ok(Week { shifts, before })
     }
 
+    /// The shifts that begin on a day, from its midnight.
+    pub fn shifts(&self, day: i64) -> &[Range<i64>] {
+        &self.shifts[day.rem_euclid(7) as usize]
+    }
+
+    /// The working time of a whole week.
+    pub fn length(&self) -> i64 {
+        self.before[7]
+    }
+
     /// The working time in the shifts that begin before a day.
     pub fn before(&self, day: i64) -> i64 {
         day.div_euclid(7) * self.before[7] + self.before[day.rem_euclid(7) as usize]

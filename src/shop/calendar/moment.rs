@@ -9,40 +9,52 @@ use jiff::civil::{Date, DateTime, date};
 pub(super) const SECOND: i64 = 1_000_000;
 pub(super) const MINUTE: i64 = 60 * SECOND;
 pub(super) const HOUR: i64 = 60 * MINUTE;
-pub(super) const DAY: i64 = 24 * HOUR;
+pub(in crate::shop) const DAY: i64 = 24 * HOUR;
 
 /// Day 0. It is a Monday, so a day's number tells its weekday.
 const FIRST_DAY: Date = date(1, 1, 1);
 /// The number of 9999-12-31.
-const LAST_DAY: i64 = 3_652_058;
+pub(super) const LAST_DAY: i64 = 3_652_058;
 
 pub(super) fn day_number(date: Date) -> i64 {
     date.duration_since(FIRST_DAY).as_hours() / 24
 }
 
-/// A local date and time, with no zone. It displays as `2027-01-08T09:00`, with seconds only if it
-/// has some.
+/// A local date and time. It displays as `2027-01-08T09:00`, with seconds only if it has some, and
+/// with an offset such as `+01:00` only if it comes from a calendar that has a zone.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Moment {
     /// From the start of day 0.
     micros: i64,
+    /// The seconds by which the local time is ahead of UTC.
+    offset: Option<i32>,
 }
 
 impl Moment {
     /// `micros` after the start of a day, or the nearest moment of the years 1 to 9999.
     pub(super) fn on(day: i64, micros: i64) -> Moment {
-        Moment { micros: (day * DAY).saturating_add(micros).clamp(0, (LAST_DAY + 1) * DAY - 1) }
+        let micros = (day * DAY).saturating_add(micros).clamp(0, (LAST_DAY + 1) * DAY - 1);
+        Moment { micros, offset: None }
     }
 
     /// `micros` after the start of a day, unless that is past the year 9999.
     pub(super) fn checked(day: i64, micros: i64) -> Option<Moment> {
-        Moment { micros: day.checked_mul(DAY)? }.later(micros)
+        Moment { micros: day.checked_mul(DAY)?, offset: None }.later(micros)
     }
 
     /// So many microseconds later, unless that is past the year 9999.
     pub(crate) fn later(self, micros: i64) -> Option<Moment> {
         let micros = self.micros.checked_add(micros)?;
-        (0..(LAST_DAY + 1) * DAY).contains(&micros).then_some(Moment { micros })
+        (0..(LAST_DAY + 1) * DAY).contains(&micros).then_some(Moment { micros, ..self })
+    }
+
+    pub(super) fn with_offset(self, offset: Option<i32>) -> Moment {
+        Moment { offset, ..self }
+    }
+
+    /// The seconds by which it is ahead of UTC, if that is known.
+    pub fn offset(self) -> Option<i32> {
+        self.offset
     }
 
     pub(super) fn day(self) -> i64 {
@@ -67,7 +79,14 @@ impl Moment {
 
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}T{}", self.civil().date(), clock(self.time_of_day()))
+        write!(f, "{}T{}", self.civil().date(), clock(self.time_of_day()))?;
+        let Some(offset) = self.offset else { return Ok(()) };
+        write!(
+            f,
+            "{}{}",
+            if offset < 0 { '-' } else { '+' },
+            clock(i64::from(offset).abs() * SECOND)
+        )
     }
 }
 

@@ -6,7 +6,7 @@ use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, Scale};
 
 fn spec(start: &str, hours: &str, closed: &[&str]) -> CalendarSpec {
     let closed = closed.iter().map(|&day| day.to_owned()).collect();
-    CalendarSpec { start: start.into(), hours: hours.into(), closed }
+    CalendarSpec { start: start.into(), hours: hours.into(), closed, ..CalendarSpec::default() }
 }
 
 fn calendar(start: &str, hours: &str, closed: &[&str]) -> Calendar {
@@ -150,7 +150,12 @@ fn random_calendar(random: &mut fastrand::Rng) -> Option<(Calendar, Vec<DateTime
         format!("{} {from}:00-{}:00;", when::WEEKDAYS[day as usize], (from + length) % 24)
     });
     let closed = closed.iter().map(ToString::to_string).collect();
-    let spec = CalendarSpec { start: start.to_string(), hours: hours.collect(), closed };
+    let spec = CalendarSpec {
+        start: start.to_string(),
+        hours: hours.collect(),
+        closed,
+        ..CalendarSpec::default()
+    };
     let calendar = Calendar::new(&spec);
     assert!(calendar.as_ref().err().is_none_or(|error| error.cause.contains("runs into")));
     Some((calendar.ok()?, worked))

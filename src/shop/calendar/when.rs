@@ -86,6 +86,29 @@ impl When {
         }
         Ok(When::Moment(Moment::on(day_number(date(day, order)?), micros)))
     }
+
+    /// As [`When::parse`], for a calendar that has a zone: a date with a time may also end in `Z`
+    /// or in an offset such as `+01:00`.
+    pub fn parse_zoned(text: &str, order: Option<DateOrder>) -> Result<When, DateError> {
+        let local = When::parse(text, order);
+        if local != Err(DateError::Zoned) {
+            return local;
+        }
+        let text = text.trim();
+        let (local, offset) = text.split_at(text.rfind(['Z', 'z', '+', '-']).unwrap_or(0));
+        let seconds = match offset.split_at_checked(1) {
+            Some(("Z" | "z", "")) => Some(0),
+            Some(("+", time)) => clock_time(time).map(|micros| micros / SECOND),
+            Some(("-", time)) => clock_time(time).map(|micros| -micros / SECOND),
+            _ => None,
+        };
+        match (When::parse(local, order)?, seconds) {
+            (When::Moment(moment), Some(seconds)) => {
+                Ok(When::Moment(moment.with_offset(Some(seconds as i32))))
+            }
+            _ => Err(DateError::Malformed),
+        }
+    }
 }
 
 impl fmt::Display for When {

@@ -4,7 +4,7 @@ use super::{Check, screen};
 use crate::shop::{Job, OperationId};
 
 impl Check<'_> {
-    /// Checks pins, `now`, release times and `after`.
+    /// Checks pins, locks, `now`, release times, deadlines and `after`.
     pub(super) fn dates(&mut self) {
         if self.is_classic {
             return;
@@ -23,6 +23,9 @@ impl Check<'_> {
                 }
                 _ => {}
             }
+            if let Some(lock) = instance.lock(OperationId::new(op)).filter(|&lock| start != lock) {
+                self.report(&[op], || format!("an operation has left its lock at {}", show(lock)));
+            }
         }
         let last = |job: Job<'_>| job.operation_range().max_by_key(|&op| self.end_of_wait(op));
         let lasts: Vec<usize> = instance.jobs().filter_map(last).collect();
@@ -32,6 +35,12 @@ impl Check<'_> {
             if starts[first] < release {
                 self.report(&[first], || {
                     format!("job {name:?} starts before its release at {}", show(release))
+                });
+            }
+            let last = lasts[job.id().index()];
+            if let Some(deadline) = job.deadline().filter(|&it| self.end_of_wait(last) > it) {
+                self.report(&[last], || {
+                    format!("job {name:?} ends after its deadline at {}", show(deadline))
                 });
             }
             for &other in job.after() {

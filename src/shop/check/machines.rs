@@ -1,5 +1,6 @@
 //! The rules that bind a machine: one operation at a time, set-ups and downtime.
 
+use super::hours::crossed;
 use super::{Check, screen};
 use crate::shop::{OperationId, Slot};
 
@@ -17,9 +18,17 @@ impl Check<'_> {
             self.overlaps(queue, Self::end, || {
                 format!("machine {name:?} runs two operations at once")
             });
+            let mut next = None;
             for (at, &op) in queue.iter().enumerate() {
-                if instance.pin(OperationId::new(op)).is_none() {
-                    self.setup_and_downtime(at.checked_sub(1).map(|at| queue[at]), op);
+                if instance.pin(OperationId::new(op)).is_some() {
+                    continue;
+                }
+                self.setup_and_downtime(at.checked_sub(1).map(|at| queue[at]), op);
+                let next = *next.get_or_insert(op);
+                if next != op && instance.setup_left(OperationId::new(op)).is_some() {
+                    self.report(&[next, op], || {
+                        format!("machine {name:?} runs other work ahead of what it is set up for")
+                    });
                 }
             }
         }
@@ -27,9 +36,9 @@ impl Check<'_> {
 
     fn setup_and_downtime(&mut self, previous: Option<usize>, op: usize) {
         let instance = self.instance;
-        let Slot { machine, setup, start, end, .. } = self.timetable.slot(OperationId::new(op));
+        let Slot { machine, setup, setup_start: begin, start, end, .. } =
+            self.timetable.slot(OperationId::new(op));
         let (name, show) = (instance.machine_name(machine), |time| instance.scale().display(time));
-        let begin = start - setup;
         let previous = previous.filter(|&previous| self.end(previous) > instance.now());
         let free = previous.map_or(instance.now(), |previous| self.end(previous));
         // A start before `free` has been reported already.
@@ -39,9 +48,7 @@ impl Check<'_> {
                 format!("machine {name:?} has no time for a set-up of {}", show(setup))
             });
         }
-        let downtime = instance.downtime(machine);
-        let next = downtime.get(downtime.partition_point(|spell| spell.end <= begin));
-        if let Some(spell) = next.filter(|spell| spell.start < end) {
+        if let Some(spell) = crossed(instance.downtime(machine), begin..end) {
             let duty = if spell.end <= start { "is set up" } else { "works" };
             let (since, until) = (show(spell.start), show(spell.end));
             self.report(&[op], || {

@@ -1,14 +1,16 @@
 //! The schedule check. It knows the model's rules and nothing of the solvers.
 
+mod hours;
 mod jobs;
 mod machines;
+mod resources;
 mod screen;
 
 use std::fmt;
 
 use super::fault::write_lines;
 use super::limits::MAX_LISTED_FAULTS;
-use super::{Instance, OperationId, Schedule, Time, Timetable};
+use super::{Instance, OperationId, Rule, Schedule, Time, Timetable};
 
 /// One rule that a schedule breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -49,7 +51,7 @@ impl Schedule {
             instance,
             starts: self.starts(),
             timetable: Timetable::new(instance, self),
-            is_classic: instance.has_classic_rules(),
+            is_classic: instance.rules().is_within(screen::handles),
             invalid: Default::default(),
         };
         check.choices();
@@ -58,8 +60,21 @@ impl Schedule {
             check.dates();
             check.jobs();
             check.machines();
+            if !instance.rules().is_within(needs_no_courses) {
+                check.courses();
+            }
         }
         if check.passes() { Ok(makespan) } else { Err(check.invalid) }
+    }
+}
+
+/// Whether the checks of jobs and of machines see to a rule by themselves.
+fn needs_no_courses(rule: Rule) -> bool {
+    use Rule::*;
+    match rule {
+        OtherObjective | EarliestStarts | Links | Waits | Pins | Choices | FamilySetups => true,
+        Downtime | OwnSetups | Locks | Deadlines | ReportedProgress | SetupsUnderWay => true,
+        NoMachine | Needs | Pauses | Unbroken => false,
     }
 }
 
@@ -84,18 +99,24 @@ impl Check<'_> {
         if given != wanted {
             return self.report(&[], || format!("{given} start times for {wanted} operations"));
         }
-        let Some(machines) = self.timetable.schedule().machines() else {
-            if instance.has_choices() {
-                self.report(&[], || "the schedule does not say which machines it chose".into());
+        let schedule = self.timetable.schedule();
+        match schedule.machines().map(<[_]>::len) {
+            None if instance.has_choices() => {
+                return self
+                    .report(&[], || "the schedule does not say which machines it chose".into());
             }
-            return;
-        };
-        if machines.len() != wanted {
-            let given = machines.len();
-            return self.report(&[], || format!("{given} machines for {wanted} operations"));
+            None if !instance.rules().contains(Rule::Needs) => return,
+            Some(given) if given != wanted => {
+                return self.report(&[], || format!("{given} machines for {wanted} operations"));
+            }
+            _ => {}
         }
-        for (op, &machine) in machines.iter().enumerate() {
-            if instance.duration_on(OperationId::new(op), machine).is_none() {
+        for (op, id) in (0..wanted).map(|op| (op, OperationId::new(op))) {
+            if instance.has_alternative_needs(id) && schedule.alternative(id).is_none() {
+                self.report(&[op], || {
+                    "the schedule does not say which alternative it chose".into()
+                });
+            } else if schedule.chosen_duration(instance, id).is_none() {
                 self.report(&[op], || "an operation is on a machine that cannot run it".into());
             }
         }
@@ -103,14 +124,15 @@ impl Check<'_> {
 
     /// Checks that every start is usable, and returns the last end.
     fn times(&mut self) -> Time {
-        let (instance, schedule) = (self.instance, self.timetable.schedule());
-        let mut makespan = 0;
+        let (mut makespan, has_pauses) = (0, self.instance.has_pauses());
         for (op, &start) in self.starts.iter().enumerate() {
-            let id = OperationId::new(op);
-            match start.checked_add(schedule.duration(instance, id) + instance.wait(id)) {
-                Some(end) if start >= 0 => makespan = makespan.max(end),
-                Some(_) => self.report(&[op], || "an operation starts before 0".into()),
-                None => self.report(&[op], || "an operation ends out of range".into()),
+            match self.end_of_wait(op) {
+                _ if start < 0 => self.report(&[op], || "an operation starts before 0".into()),
+                Time::MAX if has_pauses => self.report(&[op], || {
+                    "its machine and resources are not in together for long enough".into()
+                }),
+                Time::MAX => self.report(&[op], || "an operation ends out of range".into()),
+                end => makespan = makespan.max(end),
             }
         }
         makespan
@@ -161,14 +183,16 @@ impl Check<'_> {
             0 => String::new(),
             wait => format!(" with a wait of {}", scale.display(wait)),
         };
-        format!(
-            "operation {} of {:?} on {:?} from {} to {}{wait}",
-            op - job.operation_range().start,
-            job.name(),
-            instance.machines().get(machine.index()).map_or("an unknown machine", String::as_str),
-            scale.display(self.starts[op]),
-            scale.display(self.end(op)),
-        )
+        let on = machine.real().map_or_else(String::new, |machine| {
+            let name = instance.machines().get(machine.index());
+            format!(" on {:?}", name.map_or("an unknown machine", String::as_str))
+        });
+        let until = match self.end(op) {
+            Time::MAX if instance.has_pauses() => String::new(),
+            end => format!(" to {}", scale.display(end)),
+        };
+        let (position, start) = (op - job.operation_range().start, scale.display(self.starts[op]));
+        format!("operation {position} of {:?}{on} from {start}{until}{wait}", job.name())
     }
 
     fn end(&self, op: usize) -> Time {

@@ -1,7 +1,17 @@
 //! The schedule check's quick ways to see that all is well. They cannot say what is wrong, and
 //! expect classic rules, and starts of 0 or more whose ends do not overflow.
 
-use crate::shop::{Instance, Operation, Time};
+use crate::shop::{Instance, Operation, Rule, Time};
+
+pub(super) fn handles(rule: Rule) -> bool {
+    use Rule::*;
+    match rule {
+        OtherObjective => true,
+        EarliestStarts | Links | Waits | Pins | Choices | FamilySetups | Downtime => false,
+        NoMachine | Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => false,
+        ReportedProgress | SetupsUnderWay => false,
+    }
+}
 
 /// Up to this many operations, looking at every pair is quicker than sorting.
 const FEW_OPERATIONS: usize = 4;

@@ -43,10 +43,7 @@ impl Schedule {
                 machine_limits[machine] = start - slot.setup;
             }
         }
-        let moved = match self.machines() {
-            Some(machines) => Schedule::with_machines(starts, machines.to_vec()),
-            None => Schedule::new(starts),
-        };
+        let moved = self.with_starts(starts);
         moved.check(instance).map(|_| moved)
     }
 }

@@ -1,15 +1,33 @@
 //! Checks the calendar, and that the instance's unit can be put on a clock.
 
 use super::faults::Faults;
-use crate::shop::{Calendar, CalendarField, Field, InstanceSpec, Place, Tick};
+use crate::shop::{
+    Calendar, CalendarField, CalendarSpec, Clock, Field, InstanceSpec, JobDates, JobRules, Moment,
+    Place, Tick, Time,
+};
 
 pub fn resolve(spec: &InstanceSpec, faults: &mut Faults) -> Option<Box<(Calendar, Tick)>> {
-    let calendar = Calendar::new(spec.calendar.as_ref()?);
+    let Some(given) = &spec.calendar else {
+        if !spec.shifts.is_empty() {
+            let cause = format_args!("shifts need a calendar; give one with a start");
+            faults.add(Place::instance(Field::Shifts), cause);
+        }
+        return None;
+    };
+    let needs_wall = given.zone.is_none() && spec.needs_wall_clock();
+    if needs_wall && given.clock == Some(Clock::Working) {
+        let cause = "shifts and unbroken work need the wall clock; make the clock wall";
+        faults.add(Place::instance(Field::CalendarClock), format_args!("{cause}"));
+    }
+    let clock = needs_wall.then_some(Clock::Wall).or(given.clock);
+    let calendar = Calendar::new(&CalendarSpec { clock, ..given.clone() });
     if let Err(invalid) = &calendar {
         let field = match invalid.field {
             CalendarField::Start => Field::CalendarStart,
             CalendarField::Hours => Field::CalendarHours,
             CalendarField::Closed(index) => Field::CalendarClosed(index),
+            CalendarField::Clock => Field::CalendarClock,
+            CalendarField::Zone => Field::CalendarZone,
         };
         faults.add(Place::instance(field), format_args!("{invalid}"));
     }
@@ -20,4 +38,20 @@ pub fn resolve(spec: &InstanceSpec, faults: &mut Faults) -> Option<Box<(Calendar
         faults.add(Place::instance(Field::Unit), cause);
     }
     Some(Box::new((calendar.ok()?, tick?)))
+}
+
+/// Those of a job's dates that agree with their times, and that the times would not give back.
+pub fn dates_to_keep(rules: &JobRules, (calendar, tick): &(Calendar, Tick)) -> JobDates {
+    let keep =
+        |given: Option<Moment>, time: Time, derive: fn(&Calendar, _, _) -> Option<Moment>| {
+            let (given, micros) = (calendar.shown(given?), time.checked_mul(tick.micros())?);
+            let agrees = calendar.micros_at(given).abs_diff(micros) < tick.micros().unsigned_abs();
+            (agrees && derive(calendar, time, *tick) != Some(given)).then_some(given)
+        };
+    let JobDates { release, due, deadline } = rules.dates();
+    JobDates {
+        release: keep(release, rules.release, Calendar::start_at),
+        due: rules.due.and_then(|time| keep(due, time, Calendar::due_at)),
+        deadline: rules.deadline.and_then(|time| keep(deadline, time, Calendar::due_at)),
+    }
 }

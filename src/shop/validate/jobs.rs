@@ -5,23 +5,26 @@ use std::fmt::Write;
 use super::families::Families;
 use super::faults::Faults;
 use super::machines::Machines;
+use super::resources::ResourceNames;
+use super::{calendar, progress};
 use crate::shop::instance::JobEntry;
-use crate::shop::limits::MAX_TOTAL_TIME;
+use crate::shop::limits::{MAX_NAME_BYTES, MAX_TOTAL_TIME};
 use crate::shop::stations::{Station, Way};
 use crate::shop::{
-    FamilyId, Field, Instance, InstanceSpec, JobKind, JobSpec, MachineId, Operation, OperationSpec,
-    Place, Previous, Terms, Time, Work,
+    FamilyId, Field, Instance, InstanceSpec, JobKind, JobSpec, MachineId, NeedsId, Operation,
+    OperationId, OperationSpec, Place, Previous, Terms, Time, Work,
 };
 
 pub fn add<'a>(
     instance: &mut Instance,
     spec: &'a InstanceSpec,
     machines: &Machines<'a>,
+    resources: &mut ResourceNames<'a>,
     families: &mut Families<'a>,
     faults: &mut Faults,
 ) {
-    let mut jobs =
-        Jobs { instance, machines, families, faults, ways: Vec::new(), named: Vec::new() };
+    let (ways, named) = (Vec::new(), Vec::new());
+    let mut jobs = Jobs { instance, machines, resources, families, faults, ways, named };
     for (index, job) in spec.jobs.iter().enumerate() {
         jobs.add(index, job);
     }
@@ -30,12 +33,14 @@ pub fn add<'a>(
 struct Jobs<'s, 'a> {
     instance: &'s mut Instance,
     machines: &'s Machines<'a>,
+    resources: &'s mut ResourceNames<'a>,
     families: &'s mut Families<'a>,
     faults: &'s mut Faults,
     /// The ways of the operation at hand.
     ways: Vec<Way>,
-    /// By machine, the last operation whose alternatives named it, and for how long.
-    named: Vec<(usize, Time)>,
+    /// By machine, and last for none: the last operation whose alternatives named it, with which
+    /// needs, and for how long.
+    named: Vec<((usize, NeedsId), Time)>,
 }
 
 impl<'a> Jobs<'_, 'a> {
@@ -73,7 +78,13 @@ impl<'a> Jobs<'_, 'a> {
                     let place = |field| Place::operation(index, position, field);
                     let stage = self.stage(job.kind, operation, place(Field::Stage));
                     let stage = stage.unwrap_or(implied_stage(job.kind, position));
-                    self.add_operation(operation, stage, family, place);
+                    let whose = || match job.name.as_str() {
+                        name if name.is_empty() || name.len() > MAX_NAME_BYTES => {
+                            format!("operation {position} of \"J{}\"", index + 1)
+                        }
+                        name => format!("operation {position} of {name:?}"),
+                    };
+                    self.add_operation(operation, stage, family, place, whose);
                 }
             }
         }
@@ -98,6 +109,11 @@ impl<'a> Jobs<'_, 'a> {
             self.faults.add(place(Field::Weight), cause);
         }
         self.instance.terms.set(index, Terms { release, due, weight });
+        rules.deadline.inspect(|&time| self.faults.check_magnitude(place(Field::Deadline), time));
+        self.instance.deadlines.set(index, rules.deadline);
+        if let (Some(calendar), Some(_)) = (&self.instance.calendar, &rules.dates.0) {
+            self.instance.dates.set(index, calendar::dates_to_keep(rules, calendar));
+        }
     }
 
     fn stage(&mut self, kind: JobKind, spec: &OperationSpec, place: Place) -> Option<u32> {
@@ -116,18 +132,25 @@ impl<'a> Jobs<'_, 'a> {
         stage: u32,
         job_family: Option<FamilyId>,
         place: impl Fn(Field) -> Place + Copy,
+        whose: impl Fn() -> String + Copy,
     ) {
         let (op, rules) = (self.instance.operations.len(), spec.rules());
         let mut ways = std::mem::take(&mut self.ways);
         self.find_ways(spec, &mut ways, place);
+        self.add_needs(spec, place, whose);
+        self.check_durations(&ways, place);
         let family = self.families.id(rules.family.as_deref(), place(Field::Family), self.faults);
         self.push(&ways, stage, family.or(job_family));
         self.ways = ways;
 
         self.faults.check_time(place(Field::Wait), rules.wait, "a wait");
         self.instance.waits.set(op, rules.wait);
-        self.faults.check_time(place(Field::Start), rules.start.unwrap_or(0), "a start");
-        self.instance.pins.set(op, rules.start);
+        if rules.start.is_some() || rules.conditions.0.is_some() {
+            self.faults.check_time(place(Field::Setup), spec.conditions().setup, "a set-up");
+            self.instance.own_setups.set(op, spec.conditions().setup);
+            self.instance.unbroken.set(op, spec.conditions().unbroken);
+            progress::add(self.instance, spec, place, whose, self.faults);
+        }
         if let Some(previous) = &rules.previous {
             self.faults.check_magnitude(place(Field::Previous), previous.start);
             let machine = match self.machines.find(&previous.machine) {
@@ -145,40 +168,84 @@ impl<'a> Jobs<'_, 'a> {
         place: impl Fn(Field) -> Place,
     ) {
         let alternatives = spec.rules().alternatives.len();
-        if alternatives > 0 && !(spec.machine.is_empty() && spec.duration == 0) {
+        if alternatives > 0
+            && !(spec.machine.is_empty() && spec.duration == 0 && !spec.conditions().no_machine)
+        {
             let cause = "they stand in place of a machine and duration; give one or the other";
             self.faults.add(place(Field::Alternatives), format_args!("{cause}"));
         }
         ways.clear();
-        for (field, name, duration) in spec.named_ways() {
-            let station = self.machines.require(name, place(field), self.faults);
+        for (at, (field, name, duration)) in spec.ways().enumerate() {
+            let written = spec.rules().alternatives.get(at).map_or(&spec.machine, |it| &it.machine);
+            if name.is_none() && !written.is_empty() {
+                let cause = "it names a machine, and says that it takes none; drop one of the two";
+                self.faults.add(place(field), format_args!("{cause}"));
+            }
+            let station =
+                name.and_then(|name| self.machines.require(name, place(field), self.faults));
             let timed = if alternatives > 0 { field } else { Field::Duration };
             self.faults.check_time(place(timed), duration, "a duration");
             ways.push(Way {
-                station: station.unwrap_or(Station::Machine(MachineId::new(0))),
+                station: station.unwrap_or(Station::Machine(MachineId::NONE)),
                 duration,
             });
-            if let (Some(station), 2..) = (station, alternatives) {
-                self.check_one_duration(Way { station, duration }, place(field));
-            }
         }
     }
 
-    /// A schedule names only the machine, so that has to settle the duration.
-    fn check_one_duration(&mut self, way: Way, place: Place) {
-        let op = self.instance.operations.len();
-        self.named.resize(self.machines.len(), (usize::MAX, 0));
-        for machine in way.station.members(&self.machines.groups) {
-            let (last, other) =
-                std::mem::replace(&mut self.named[machine.index()], (op, way.duration));
-            if last == op && other != way.duration {
-                let (name, scale) = (self.machines.name(machine), self.instance.scale);
-                let (one, other) = (scale.display(way.duration), scale.display(other));
+    fn add_needs(
+        &mut self,
+        spec: &'a OperationSpec,
+        place: impl Fn(Field) -> Place,
+        whose: impl Fn() -> String + Copy,
+    ) {
+        let (op, alternatives) = (self.instance.operations.len(), &spec.rules().alternatives);
+        let own = &spec.conditions().needs;
+        let own = self.resources.needs(own, |at| place(Field::NeedAt(at)), whose, self.faults);
+        self.instance.needs.set(op, own);
+        if alternatives.iter().any(|way| way.needs().is_some()) {
+            let lists = alternatives.iter().enumerate().map(|(at, way)| {
+                let place = |_| place(Field::AlternativeAt(at));
+                Some(self.resources.needs(way.needs()?, place, whose, self.faults))
+            });
+            let lists: Vec<_> = lists.collect();
+            self.instance.alternative_needs.set(op, &lists);
+        }
+    }
+
+    /// The machine and the needs have to settle the duration, since a plan may name nothing else.
+    fn check_durations(&mut self, ways: &[Way], place: impl Fn(Field) -> Place) {
+        if ways.len() < 2 {
+            return;
+        }
+        let op = OperationId::new(self.instance.operations.len());
+        let needs = |at: usize| self.instance.needs_id(op, at);
+        let mut order = Vec::new();
+        if self.instance.has_alternative_needs(op) {
+            order.extend(0..ways.len());
+            order.sort_by_key(|&at| needs(at));
+        }
+        let none = self.machines.len();
+        self.named.resize(none + 1, ((usize::MAX, 0), 0));
+        for at in (0..ways.len()).map(|at| order.get(at).copied().unwrap_or(at)) {
+            let (Way { station, duration }, key) = (ways[at], (op.index(), needs(at)));
+            let clash = station.members(&self.machines.groups).find_map(|machine| {
+                let named = &mut self.named[machine.index().min(none)];
+                let (last, other) = std::mem::replace(named, (key, duration));
+                (last == key && other != duration).then_some((machine, other))
+            });
+            // A name that is unknown has a fault of its own, and stands here for no machine.
+            if let Some((machine, other)) =
+                clash.filter(|it| it.0.real().is_some() || self.faults.is_empty())
+            {
+                let name = machine.real().map(|it| format!("{:?}", self.machines.name(it)));
+                let name = name.unwrap_or_else(|| "no machine".to_owned());
+                let (one, other) =
+                    (self.instance.scale.display(duration), self.instance.scale.display(other));
                 let cause = format_args!(
-                    "{name:?} takes {one} here, but {other} in an earlier alternative; give each \
+                    "{name} takes {one} here, but {other} in an earlier alternative; give each \
                      machine one duration"
                 );
-                return self.faults.add(place, cause);
+                self.faults.add(place(Field::AlternativeAt(at)), cause);
             }
         }
     }

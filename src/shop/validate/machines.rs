@@ -8,7 +8,7 @@ use super::faults::Faults;
 use crate::shop::limits::{MAX_GROUP_MEMBERS, MAX_GROUPS, MAX_MACHINES, MAX_NAME_BYTES};
 use crate::shop::stations::Station;
 use crate::shop::{
-    Field, Group, GroupSpec, Instance, InstanceSpec, MachineId, Members, Place, Work,
+    Field, Group, GroupSpec, Instance, InstanceSpec, JobSpec, MachineId, Members, Place, Work,
 };
 
 const DEFAULT_MACHINES: [&str; 3] = ["M1", "M2", "M3"];
@@ -199,7 +199,9 @@ impl<'a> Machines<'a> {
         });
         let covered: HashSet<&str> = groups.flatten().map(AsRef::as_ref).collect();
         names.retain(|name| !covered.contains(name));
-        Some(if names.is_empty() { DEFAULT_MACHINES.to_vec() } else { names })
+        let needs_route = |job: &JobSpec| matches!(job.work, Work::Proportionate(_));
+        let is_default = names.is_empty() && spec.jobs.iter().any(needs_route);
+        Some(if is_default { DEFAULT_MACHINES.to_vec() } else { names })
     }
 }
 

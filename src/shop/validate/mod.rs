@@ -1,5 +1,6 @@
 //! Turns an [`InstanceSpec`] into an [`Instance`], or lists its faults.
 
+mod availability;
 mod calendar;
 mod downtime;
 mod families;
@@ -9,15 +10,20 @@ mod jobs;
 mod links;
 mod machines;
 mod pins;
+mod progress;
+mod resources;
+mod runnable;
 mod setups;
+mod shifts;
 mod size;
 
 use self::families::Families;
 use self::faults::Faults;
 use self::machines::Machines;
+use self::resources::ResourceNames;
 pub(crate) use self::size::Expansion;
 use super::limits::{MAX_ATTRIBUTES, MAX_TEXT_BYTES, MAX_WARNINGS};
-use super::{Field, Instance, InstanceSpec, InvalidInstance, Place};
+use super::{Field, Instance, InstanceSpec, InvalidInstance, Place, RuleSet};
 
 impl Instance {
     /// Validates an instance.
@@ -63,6 +69,19 @@ fn build(spec: &InstanceSpec, faults: &mut Faults) -> Option<Instance> {
         downtime_entries: Vec::new(),
         downtime: Default::default(),
         terms: Default::default(),
+        deadlines: Default::default(),
+        dates: Default::default(),
+        locks: Default::default(),
+        progress: Default::default(),
+        own_setups: Default::default(),
+        unbroken: Default::default(),
+        needs: Default::default(),
+        alternative_needs: Default::default(),
+        resources: Default::default(),
+        availabilities: Default::default(),
+        rules: Default::default(),
+        shifts: spec.shifts.clone(),
+        horizon: 0,
         links: Default::default(),
         job_families: Default::default(),
         ways: Default::default(),
@@ -75,20 +94,29 @@ fn build(spec: &InstanceSpec, faults: &mut Faults) -> Option<Instance> {
         calendar: calendar::resolve(spec, faults),
     };
     let mut families = Families::default();
-    jobs::add(&mut instance, spec, &machines, &mut families, faults);
+    let mut resources = ResourceNames::new(spec, &machines, faults);
+    jobs::add(&mut instance, spec, &machines, &mut resources, &mut families, faults);
     instance.links = links::resolve(&instance, spec, faults);
     instance.setups = setups::resolve(spec, &machines, &mut families, faults);
-    downtime::add(&mut instance, spec, &machines, faults);
+    instance.downtime_entries = downtime::resolve(spec, &machines, &resources, faults);
+    let shifts = shifts::resolve(spec, &machines, &resources, faults);
+    shifts::check_ticks(spec, faults);
+    instance.resources = resources.into_resources();
     instance.families = families.into_names();
     machines.move_into(&mut instance);
+    availability::add(&mut instance, &shifts);
+    instance.rules = RuleSet::of(&instance);
 
     links::check_circles(&instance, faults);
     check_due_dates(&instance, faults);
-    // Pins are compared by sums of times, which are safe only once each time is in range.
+    instance.horizon = horizon::check(&instance, faults)?;
+    horizon::check_pauses(&instance, &shifts, faults);
+    // These follow work through the hours, which is safe only once each time and name is sound.
     if faults.is_empty() {
         pins::check(&instance, faults);
+        progress::check_setups(&instance, faults);
+        runnable::check(&instance, faults);
     }
-    horizon::check(&instance, faults);
     Some(instance)
 }
 

@@ -1,7 +1,8 @@
-//! Checks that the pinned operations can all be true, so that the instance has a schedule.
+//! Checks that the pinned operations can all be true.
 
 use super::faults::Faults;
-use crate::shop::{Field, Instance, Job, OperationId, Place, Time};
+use crate::shop::course::{Decided, Overbooking, overbookings};
+use crate::shop::{Field, Instance, Job, OperationId, Rule, Time};
 
 /// A pinned operation.
 #[derive(Clone, Copy)]
@@ -28,7 +29,11 @@ pub fn check(instance: &Instance, faults: &mut Faults) {
         check.stages(job);
         all.extend(pins);
     }
+    if instance.rules.contains(Rule::Needs) {
+        check.capacities(&all);
+    }
     let machine = |pin: &Pin| instance.operations[pin.op.index()].machine;
+    all.retain(|pin| machine(pin).real().is_some());
     all.sort_by_key(machine);
     for queue in all.chunk_by_mut(|a, b| machine(a) == machine(b)) {
         let name = instance.machine_name(machine(&queue[0]));
@@ -44,7 +49,7 @@ struct Check<'a> {
 impl Check<'_> {
     fn pin(&self, op: OperationId) -> Option<Pin> {
         let start = self.instance.pin(op)?;
-        let end = start.saturating_add(self.instance.operations[op.index()].duration);
+        let end = self.instance.pinned_end(op).unwrap_or(Time::MAX);
         Some(Pin { op, start, end, end_of_wait: end.saturating_add(self.instance.wait(op)) })
     }
 
@@ -62,6 +67,23 @@ impl Check<'_> {
         if instance.choices(pin.op).any(|choice| choice.machine != machine) {
             self.report(pin, "it has a choice of machines; name the one that it runs on".into());
         }
+        let first = (instance.operations[pin.op.index()].duration, instance.needs_id(pin.op, 0));
+        let mut ways = instance.ways(pin.op).enumerate();
+        let named = Decided::pinned(instance, pin.op, pin.start).takes;
+        if instance.has_alternative_needs(pin.op)
+            && ways.any(|(at, way)| (way.duration, instance.needs_id(pin.op, at)) != first)
+        {
+            self.report(pin, "its alternatives differ; give only the one that it runs as".into());
+        } else if let Some(&(_, need)) =
+            named.iter().find(|it| instance.resources.names_skill(it.1))
+        {
+            let skill = instance.need_name(need);
+            self.report(pin, format!("it needs the skill {skill:?}; name who is doing the work"));
+        } else if pin.end == Time::MAX && instance.has_pauses() {
+            let cause =
+                "its machine and resources are not in together for long enough to finish it";
+            self.report(pin, format!("{cause}; report its end, or add hours"));
+        }
         if pin.start > instance.now {
             let now = scale.display(instance.now);
             self.report(
@@ -72,6 +94,27 @@ impl Check<'_> {
         if pin.start < job.release() {
             let release = scale.display(job.release());
             self.report(pin, format!("its job is not released until {release}"));
+        }
+    }
+
+    /// Reports unfinished pins that together need more than a resource has.
+    fn capacities(&mut self, pins: &[Pin]) {
+        let instance = self.instance;
+        let bookings = pins.iter().filter(|pin| pin.end > instance.now).flat_map(|pin| {
+            let course = Decided::pinned(instance, pin.op, pin.start).course();
+            course.bookings.into_iter().map(|booking| (booking, pin.op))
+        });
+        for overbooking in overbookings(instance, bookings.collect()) {
+            let Overbooking { resource, time, wanted, capacity, operations } = overbooking;
+            let Some(pin) = operations.iter().max().and_then(|&op| self.pin(op)) else { continue };
+            let other = operations.iter().find(|&&op| op != pin.op);
+            let with =
+                other.map(|&op| format!(" with {}", instance.describe(op))).unwrap_or_default();
+            let (name, time) = (&instance.resource(resource).name, instance.scale.display(time));
+            self.report(
+                pin,
+                format!("at {time} it needs {wanted} of {name:?}{with}, where there is {capacity}"),
+            );
         }
     }
 
@@ -91,10 +134,13 @@ impl Check<'_> {
 
     fn follows(&mut self, pin: Pin, earlier: Result<Option<Pin>, OperationId>) {
         let cause = match earlier {
-            Err(op) => format!("{} comes before it and is not pinned", self.describe(op)),
+            Err(op) => format!("{} comes before it and is not pinned", self.instance.describe(op)),
             Ok(Some(earlier)) if earlier.end_of_wait > pin.start => {
                 let end = self.instance.scale.display(earlier.end_of_wait);
-                format!("{} comes before it and is not over until {end}", self.describe(earlier.op))
+                format!(
+                    "{} comes before it and is not over until {end}",
+                    self.instance.describe(earlier.op)
+                )
             }
             Ok(_) => return,
         };
@@ -108,23 +154,17 @@ impl Check<'_> {
         for &pin in pins.iter().filter(|pin| end(pin) > pin.start) {
             if let Some(other) = running.filter(|other| end(other) > pin.start) {
                 let (until, other) = (self.instance.scale.display(end(&other)), other.op);
-                let other = self.describe(other);
+                let other = self.instance.describe(other);
                 self.report(pin, format!("{what} is busy with {other} until {until}"));
             }
             running = running.into_iter().chain([pin]).max_by_key(&end);
         }
     }
 
-    fn describe(&self, op: OperationId) -> String {
-        let job = self.instance.job_of(op);
-        format!("operation {} of {:?}", op.index() - job.operation_range().start, job.name())
-    }
-
     fn report(&mut self, pin: Pin, cause: String) {
-        let job = self.instance.job_of(pin.op);
-        let position = pin.op.index() - job.operation_range().start;
-        let place = Place::operation(job.id().index(), position, Field::Start);
-        let (name, start) = (self.describe(pin.op), self.instance.scale.display(pin.start));
+        let place = self.instance.place(pin.op, Field::Start);
+        let (name, start) =
+            (self.instance.describe(pin.op), self.instance.scale.display(pin.start));
         self.faults.add(place, format_args!("{name} is pinned at {start}, but {cause}"));
     }
 }

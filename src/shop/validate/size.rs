@@ -6,7 +6,8 @@ use super::faults::Faults;
 use super::machines::Machines;
 use crate::shop::limits::{
     MAX_ALTERNATIVES, MAX_CHOICES, MAX_CLOSED_DAYS, MAX_DOWNTIME, MAX_GROUP_MEMBERS, MAX_LINKS,
-    MAX_MACHINE_SETUPS, MAX_MACHINES, MAX_NAME_BYTES, MAX_OPERATIONS, MAX_SETUPS,
+    MAX_MACHINE_SETUPS, MAX_MACHINES, MAX_NAME_BYTES, MAX_NEEDS, MAX_OPERATIONS, MAX_RESOURCES,
+    MAX_SETUPS, MAX_SHIFTS, MAX_SKILLS,
 };
 use crate::shop::{Field, Instance, InstanceSpec, JobRules, Members, OperationRules, Place, Work};
 
@@ -28,6 +29,10 @@ pub(crate) struct Expansion {
     /// Entries of downtime, counting each machine stopped.
     pub stops: usize,
     pub closed_days: usize,
+    pub skills: usize,
+    pub needs: usize,
+    /// Entries of shifts, counting each machine or resource that one holds for.
+    pub shifts: usize,
     /// The choices among alternatives, which validation compares one by one.
     compared_choices: usize,
     /// The bytes of the names, and of the rules that take room only where they are written.
@@ -82,6 +87,9 @@ impl Expansion {
             (self.links, MAX_LINKS, 16),
             (self.setups, MAX_MACHINE_SETUPS, 2),
             (self.stops, MAX_DOWNTIME, 56),
+            (self.skills, MAX_SKILLS, 160),
+            (self.needs, MAX_NEEDS, 48),
+            (self.shifts, MAX_SHIFTS, 96),
             (self.closed_days, MAX_CLOSED_DAYS, 48),
         ];
         let expanded = parts.map(|(count, limit, each)| count.min(limit) * each);
@@ -121,6 +129,9 @@ impl Expansion {
                 if *rules != OperationRules::NONE {
                     has_rules = true;
                     it.alternatives += rules.alternatives.len();
+                    let needs = rules.alternatives.iter().filter_map(|way| way.needs());
+                    it.needs += needs.map(<[_]>::len).sum::<usize>();
+                    it.needs += operation.conditions().needs.len();
                     it.compared_choices += if rules.alternatives.len() > 1 { choices } else { 0 };
                     it.written_bytes += 32 + rules.family.as_ref().map_or(0, String::len);
                 }
@@ -129,8 +140,20 @@ impl Expansion {
         it.written_bytes += usize::from(has_rules) * it.operations.min(MAX_OPERATIONS) * 32;
         it.written_bytes += 192 * spec.setups.len() + 64 * spec.downtime.len();
         it.setups = spec.setups.iter().map(|it| it.machine.as_deref().map_or(1, size)).sum();
-        it.stops =
-            spec.downtime.iter().map(|it| it.machine.as_deref().map_or(machines, size)).sum();
+        let resources = spec.resources.len();
+        let subjects = |machine: &Option<String>, resource: &Option<String>, all: usize| {
+            machine.as_deref().map_or(if resource.is_some() { 1 } else { all }, &size)
+        };
+        let stopped = |is_pause| machines + if is_pause { resources } else { 0 };
+        let stops =
+            spec.downtime.iter().map(|it| subjects(&it.machine, &it.resource, stopped(it.pause)));
+        it.stops = stops.sum();
+        let shifts =
+            spec.shifts.iter().map(|it| subjects(&it.machine, &it.resource, machines + resources));
+        it.shifts = shifts.sum();
+        it.skills = spec.resources.iter().map(|it| it.skills.len()).sum();
+        it.written_bytes += 512 * resources;
+        it.written_bytes += spec.shifts.iter().map(|it| 512 + 8 * it.hours.len()).sum::<usize>();
         for entry in spec.calendar.iter().flat_map(|calendar| &calendar.closed) {
             it.closed_days += most_days(entry);
             it.written_bytes += 3 * (64 + entry.len());
@@ -174,8 +197,18 @@ pub fn count_operations(
     let (groups, route) = (&machines.groups, machines.route());
     let size = |name: &str| machines.find(name).map_or(1, |station| station.size(groups));
     let route = [route.len(), route.iter().map(|station| station.size(groups)).sum()];
-    let Expansion { operations, alternatives, choices, links, setups, stops, .. } =
-        Expansion::count(spec, machines.len(), route, size);
+    let Expansion {
+        operations,
+        alternatives,
+        choices,
+        links,
+        setups,
+        stops,
+        skills,
+        needs,
+        shifts,
+        ..
+    } = Expansion::count(spec, machines.len(), route, size);
 
     if operations == 0 {
         let cause = format_args!("there are no jobs; give at least one");
@@ -190,6 +223,10 @@ pub fn count_operations(
         (Field::Setups, spec.setups.len(), "set-ups", MAX_SETUPS),
         (Field::Setups, setups, "set-ups, counting each member of a group", MAX_MACHINE_SETUPS),
         (Field::Downtime, stops, "stops, counting each machine stopped", MAX_DOWNTIME),
+        (Field::Resources, spec.resources.len(), "resources", MAX_RESOURCES),
+        (Field::Resources, skills, "skills, counting each resource that has one", MAX_SKILLS),
+        (Field::Jobs, needs, "needs", MAX_NEEDS),
+        (Field::Shifts, shifts, "shifts, counting each machine and person", MAX_SHIFTS),
     ];
     let fits = |(field, count, what, limit)| {
         faults.check_count(Place::instance(field), count, what, limit)

@@ -32,6 +32,8 @@ type Work = u64;
 /// The work that a duty does before its thread looks at the stop signal and the other duties.
 const SLICE: Work = 500_000;
 
+pub(super) use problem::handles;
+
 /// Solves the search's instance, starting from a feasible schedule if one is given.
 pub(super) fn solve(search: &Search<'_>, resumed: Option<&Schedule>) -> Verdict {
     let problem = Problem::new(search.instance);

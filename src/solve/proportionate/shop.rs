@@ -2,7 +2,17 @@
 
 use std::cmp::Reverse;
 
-use crate::shop::{Instance, Job, JobId, MachineId, Operation, Time};
+use crate::shop::{Instance, Job, JobId, MachineId, Operation, Rule, Time};
+
+/// The paper's problem has no rule beyond machines and orders.
+fn handles(rule: Rule) -> bool {
+    use Rule::*;
+    match rule {
+        OtherObjective | EarliestStarts | Links | Waits | Pins | Choices | FamilySetups => false,
+        Downtime | NoMachine | Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => false,
+        ReportedProgress | SetupsUnderWay => false,
+    }
+}
 
 /// Three machines, jobs that take one time on each, and one route for all the flow jobs.
 ///
@@ -33,9 +43,8 @@ pub enum Case {
 impl<'a> Proportionate<'a> {
     /// The error says what keeps the instance from being one.
     pub fn recognise(instance: &'a Instance) -> Result<Self, String> {
-        if !instance.has_classic_rules() {
-            let rules = "dates, links, waits, set-ups, a choice of machines or another objective";
-            return Err(format!("it has {rules}"));
+        if let Some(rule) = instance.rules().beyond(handles) {
+            return Err(format!("it has {}", rule.label()));
         }
         let mut routes = Routes::default();
         // Flow jobs fill it from the front, and open jobs from the back.

@@ -37,6 +37,8 @@ pub fn encode(instance: &Instance) -> Vec<u8> {
         calendar,
         warnings,
         attributes,
+        resources: _,
+        shifts: _,
     } = instance.spec_without_jobs();
     let (mut out, mut names) = (Writer::new(2), Numbers::default());
     out.number(scale.decimals().into());
@@ -59,12 +61,12 @@ pub fn encode(instance: &Instance) -> Vec<u8> {
         }
         out.time(*duration);
     });
-    out.list(&downtime, |out, DowntimeSpec { machine, start, end }| {
+    out.list(&downtime, |out, DowntimeSpec { machine, start, end, resource: _, pause: _ }| {
         out.list(machine, |out, name| names.write(out, name));
         out.time(*start);
         out.time(*end);
     });
-    out.list(&calendar, |out, CalendarSpec { start, hours, closed }| {
+    out.list(&calendar, |out, CalendarSpec { start, hours, closed, clock: _, zone: _ }| {
         out.text(start);
         out.text(hours);
         out.list(closed, |out, days| out.text(days));
@@ -100,15 +102,16 @@ pub fn decode(name: String, from: &mut Reader<'_>) -> Result<InstanceSpec> {
         })?,
         downtime: from.list(|from| {
             let machine = from.option(|from| names.read(from))?;
-            Ok(DowntimeSpec { machine, start: from.time()?, end: from.time()? })
+            Ok(DowntimeSpec { machine, ..DowntimeSpec::new(from.time()?, from.time()?) })
         })?,
         calendar: from.option(|from| {
             let (start, hours) = (from.text()?, from.text()?);
-            Ok(CalendarSpec { start, hours, closed: from.list(Reader::text)? })
+            Ok(CalendarSpec { hours, closed: from.list(Reader::text)?, ..CalendarSpec::new(start) })
         })?,
         warnings: from.list(Reader::text)?,
         attributes: from.list(|from| Ok(Attribute::new(from.text()?, from.list(Reader::text)?)))?,
         jobs: from.list(|from| decode_job(from, &mut names))?,
+        ..InstanceSpec::default()
     })
 }
 
@@ -124,13 +127,16 @@ fn encode_job(out: &mut Writer, names: &mut Numbers, job: &JobSpec) {
         Work::Operations(all) => out.list(all, |out, one| encode_operation(out, names, one)),
     }
     let rules = Some(job.rules()).filter(|&rules| *rules != JobRules::default());
-    out.list(rules, |out, JobRules { release, due, weight, after, family }| {
-        out.time(*release);
-        out.list(*due, Writer::time);
-        out.time(*weight);
-        out.list(after, |out, job| out.text(job));
-        out.list(family, |out, name| names.write(out, name));
-    });
+    out.list(
+        rules,
+        |out, JobRules { release, due, weight, after, family, deadline: _, dates: _ }| {
+            out.time(*release);
+            out.list(*due, Writer::time);
+            out.time(*weight);
+            out.list(after, |out, job| out.text(job));
+            out.list(family, |out, name| names.write(out, name));
+        },
+    );
 }
 
 fn decode_job(from: &mut Reader<'_>, names: &mut Names) -> Result<JobSpec> {
@@ -147,6 +153,7 @@ fn decode_job(from: &mut Reader<'_>, names: &mut Names) -> Result<JobSpec> {
             weight: from.time()?,
             after: from.list(Reader::text)?,
             family: from.option(|from| names.read(from))?,
+            ..JobRules::default()
         };
         Ok(())
     })?;
@@ -158,19 +165,22 @@ fn encode_operation(out: &mut Writer, names: &mut Numbers, operation: &Operation
     out.time(operation.duration);
     out.list(operation.stage.map(u64::from), Writer::number);
     let rules = Some(operation.rules()).filter(|&rules| *rules != OperationRules::default());
-    out.list(rules, |out, OperationRules { alternatives, wait, family, start, previous }| {
-        out.list(alternatives, |out, Alternative { machine, duration }| {
-            names.write(out, machine);
-            out.time(*duration);
-        });
-        out.time(*wait);
-        out.list(family, |out, name| names.write(out, name));
-        out.list(*start, Writer::time);
-        out.list(previous, |out, PreviousSpec { machine, start }| {
-            names.write(out, machine);
-            out.time(*start);
-        });
-    });
+    out.list(
+        rules,
+        |out, OperationRules { alternatives, wait, family, start, previous, conditions: _ }| {
+            out.list(alternatives, |out, Alternative { machine, duration, .. }| {
+                names.write(out, machine);
+                out.time(*duration);
+            });
+            out.time(*wait);
+            out.list(family, |out, name| names.write(out, name));
+            out.list(*start, Writer::time);
+            out.list(previous, |out, PreviousSpec { machine, start }| {
+                names.write(out, machine);
+                out.time(*start);
+            });
+        },
+    );
 }
 
 fn decode_operation(from: &mut Reader<'_>, names: &mut Names) -> Result<OperationSpec> {
@@ -184,6 +194,7 @@ fn decode_operation(from: &mut Reader<'_>, names: &mut Names) -> Result<Operatio
             family: from.option(|from| names.read(from))?,
             start: from.option(Reader::time)?,
             previous: from.option(|from| Ok(PreviousSpec::new(names.read(from)?, from.time()?)))?,
+            ..OperationRules::default()
         };
         Ok(())
     })?;

@@ -20,7 +20,8 @@ fn with_every_rule() -> Instance {
     free.rules_mut().previous = Some(PreviousSpec::new("b", 6));
     let mut second = JobSpec::new("B", JobKind::Flow, vec![free]);
     let (after, family) = (vec!["A".into()], Some("x".into()));
-    *second.rules_mut() = JobRules { release: 8, due: Some(9), weight: 0, after, family };
+    *second.rules_mut() =
+        JobRules { release: 8, due: Some(9), weight: 0, after, family, ..JobRules::default() };
     let jobs = vec![JobSpec::new("A", JobKind::Staged, vec![pinned]), second];
     let (machine, to) = (Some("h".to_owned()), Some("y".into()));
     Instance::new(InstanceSpec {
@@ -29,7 +30,7 @@ fn with_every_rule() -> Instance {
         now: 2,
         groups: vec![GroupSpec::counted("g", 2), GroupSpec::named("h", ["b"])],
         setups: vec![SetupSpec { machine: machine.clone(), from: None, to, duration: 10 }],
-        downtime: vec![DowntimeSpec { machine, start: 11, end: 12 }],
+        downtime: vec![DowntimeSpec { machine, ..DowntimeSpec::new(11, 12) }],
         calendar: Some(CalendarSpec::new("2027-01-04")),
         warnings: vec!["w".into()],
         attributes: vec![Attribute::new("c", vec!["".into(), "d".into()])],

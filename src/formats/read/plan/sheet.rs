@@ -73,7 +73,8 @@ impl<'a> Summary<'a> {
         let calendar = values(START_LABEL).next().and_then(|start| {
             let hours = values(HOURS_LABEL).next().unwrap_or_default().to_owned();
             let closed = values(CLOSED_LABEL).map(str::to_owned).collect();
-            let calendar = Calendar::new(&CalendarSpec { start: start.to_owned(), hours, closed });
+            let calendar =
+                Calendar::new(&CalendarSpec { hours, closed, ..CalendarSpec::new(start) });
             calendar.map_err(|invalid| faults.add(grid.place(None, None), invalid)).ok()
         });
         Some(Self { name, calendar })

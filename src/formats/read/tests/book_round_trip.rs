@@ -69,7 +69,8 @@ fn sample(random: &mut Rng) -> InstanceSpec {
             to,
             duration: random.i64(0..90),
         });
-        spec.downtime.push(DowntimeSpec { machine, start, end: start + random.i64(1..200) });
+        spec.downtime
+            .push(DowntimeSpec { machine, ..DowntimeSpec::new(start, start + random.i64(1..200)) });
     }
     let customers = spec.jobs.iter().map(|job| format!("For {}", job.name)).collect();
     spec.attributes = vec![Attribute::new("Customer", customers)];
@@ -77,6 +78,7 @@ fn sample(random: &mut Rng) -> InstanceSpec {
         start: "2027-01-04T08:00".into(),
         hours: "Mon-Fri 08:00-12:00,12:30-16:30".into(),
         closed: vec!["2027-01-06".into(), "2027-02-01..2027-02-03".into()],
+        ..CalendarSpec::default()
     });
     spec
 }

@@ -41,7 +41,10 @@ fn every_rule_is_read_and_a_late_decimal_rescales_every_time_but_no_count() {
         now: 4000,
         groups: vec![GroupSpec::counted("Saw", 2), GroupSpec::named("Lathe", ["Old", "New"])],
         setups: vec![SetupSpec { machine, from, to, duration: 900 }, SetupSpec::new(100)],
-        downtime: vec![DowntimeSpec { machine: Some("Saw 1".into()), start: 24_000, end: 36_000 }],
+        downtime: vec![DowntimeSpec {
+            machine: Some("Saw 1".into()),
+            ..DowntimeSpec::new(24_000, 36_000)
+        }],
         ..InstanceSpec::new("week", vec![shaft, pump]).with_machines(["Saw", "Lathe", "Booth"])
     };
     assert_eq!(read(text), Instance::new(expected).unwrap());

@@ -66,7 +66,7 @@ fn queue(durations: &[Time]) -> InstanceSpec {
 fn a_group_shares_its_load_but_not_its_downtime() {
     let mut spec = queue(&[1; 20]);
     spec.groups.push(GroupSpec::counted("M", 2));
-    spec.downtime.push(DowntimeSpec { machine: Some("M 1".into()), start: 2, end: 8 });
+    spec.downtime.push(DowntimeSpec { machine: Some("M 1".into()), ..DowntimeSpec::new(2, 8) });
     assert_eq!(bounds(&Instance::new(spec).unwrap()).1, (20 + 6) / 2);
 }
 

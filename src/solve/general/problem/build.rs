@@ -3,13 +3,15 @@
 use super::machines::Numbering;
 use super::setups::SetupTable;
 use super::{JOB, NO_FAMILY, Op, Problem, Way};
-use crate::shop::{Instance, Job, JobId, Objective, OperationId, Terms, Time};
+use crate::shop::{Instance, Job, JobId, Objective, OperationId, Rule, Terms, Time};
 
 impl<'a> Problem<'a> {
     pub fn new(instance: &'a Instance) -> Self {
+        debug_assert!(instance.rules().is_within(super::handles));
         let count = instance.operations().len();
         let problem = Self {
             instance,
+            rules: instance.rules(),
             objective: instance.objective(),
             unit: common_divisor(instance),
             ops: Vec::with_capacity(count),
@@ -173,6 +175,14 @@ impl<'a> Builder<'a> {
             predecessors.iter().for_each(|&other| problem.successors[other as usize].push(job));
         }
         problem.previous = problem.find_previous();
+        let binding = [
+            (Rule::Waits, !problem.waits.is_empty()),
+            (Rule::FamilySetups, problem.has_setups()),
+            (Rule::Downtime, problem.has_downtime),
+            (Rule::Links, problem.has_links()),
+        ];
+        let idle = binding.into_iter().filter(|&(_, binds)| !binds);
+        problem.rules = idle.fold(problem.rules, |rules, (rule, _)| rules.without(rule));
         problem
     }
 

@@ -21,7 +21,29 @@ pub use self::previous::Previous;
 use self::setups::SetupTable;
 pub use self::timeline::Timeline;
 use crate::shop::limits::MAX_TOTAL_TIME;
-use crate::shop::{Instance, Objective, Terms, Time};
+use crate::shop::{Instance, Objective, Rule, RuleSet, Terms, Time};
+
+/// The rules that a problem states in full, so that every search, bound and proof on it keeps them.
+pub fn handles(rule: Rule) -> bool {
+    use Rule::*;
+    match rule {
+        OtherObjective | EarliestStarts | Links | Waits | Pins | Choices | FamilySetups => true,
+        Downtime => true,
+        NoMachine | Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => false,
+        ReportedProgress | SetupsUnderWay => false,
+    }
+}
+
+/// Whether a start still depends on nothing but the two ends before it, on the machine and in the job.
+fn keeps_plain(rule: Rule) -> bool {
+    use Rule::*;
+    match rule {
+        OtherObjective | EarliestStarts | Pins | Choices => true,
+        Links | Waits | FamilySetups | Downtime => false,
+        NoMachine | Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => false,
+        ReportedProgress | SetupsUnderWay => false,
+    }
+}
 
 /// Which of an operation's two resources is meant.
 pub type Side = usize;
@@ -60,6 +82,8 @@ pub struct Way {
 
 pub struct Problem<'a> {
     instance: &'a Instance,
+    /// The instance's, without those that the work which is left does not meet.
+    rules: RuleSet,
     pub objective: Objective,
     /// The instance's ticks in one unit of time here.
     pub unit: Time,
@@ -238,7 +262,7 @@ impl Problem<'_> {
 
     /// Whether a start depends on nothing but the two ends before it, on the machine and in the job.
     pub fn is_plain(&self) -> bool {
-        self.waits.is_empty() && !(self.has_setups() || self.has_downtime() || self.has_links())
+        self.rules.is_within(keeps_plain)
     }
 
     /// Whether a schedule that is run backwards is an equally good one of the shop run backwards.

@@ -59,7 +59,8 @@ fn a_machine_is_up_from_when_it_is_free_and_outside_its_downtime() {
     let mut spec = InstanceSpec { now: 5, ..InstanceSpec::new("", vec![job]) };
     spec.groups.push(GroupSpec::counted("M", 2));
     for (start, end) in [(1, 7), (11, 14), (17, 40)] {
-        spec.downtime.push(DowntimeSpec { machine: Some("M 1".into()), start, end });
+        spec.downtime
+            .push(DowntimeSpec { machine: Some("M 1".into()), ..DowntimeSpec::new(start, end) });
     }
     let instance = Instance::new(spec).unwrap();
     let problem = Problem::new(&instance);
