@@ -44,12 +44,13 @@ impl Store {
 
     /// The same for a daemon, which must notice a silent connection well within its lease.
     pub async fn open_for_lease(location: &Location, lease: Duration) -> Result<Store> {
+        location.warn_of_wider_trust();
         let shared = Arc::<Shared>::default();
         let backend = match location {
             Location::Sqlite(path) => {
                 Backend::Sqlite(Arc::new(sqlite::Database::open(path, &shared).await?))
             }
-            Location::Postgres(options) => Backend::Postgres(Arc::new(
+            Location::Postgres { options, .. } => Backend::Postgres(Arc::new(
                 postgres::Database::open(options, lease, &shared).await?,
             )),
         };
@@ -117,6 +118,24 @@ impl Store {
         outcome
     }
 
+    /// Repeats a write while it says that there is more, in smaller steps if the disk has no room.
+    pub(super) async fn write_in_steps<W>(
+        &self,
+        mut size: usize,
+        step: impl Fn(usize) -> W,
+    ) -> Result<()>
+    where
+        W: Write<Output = bool>,
+    {
+        loop {
+            match self.write(step(size)).await {
+                Ok(true) => {}
+                Err(StoreError::DiskFull(_)) if size > 1 => size /= 2,
+                last => return last.map(drop),
+            }
+        }
+    }
+
     /// Notes that a batch is being written in parts, for as long as `id` is kept.
     pub(super) fn note_partial(&self, id: &Arc<BatchId>) {
         let mut state = self.state();
@@ -128,7 +147,7 @@ impl Store {
         self.state().partial.iter().any(|other| other.upgrade().is_some_and(|other| *other == id))
     }
 
-    /// The condition on `runs` that hides those of batches which are not whole yet.
+    /// The condition on `runs` that hides those of batches which are being written or deleted.
     pub(super) fn whole_batches(&self) -> &'static str {
         if self.is_shared() { "true" } else { "batch NOT IN (SELECT id FROM partial_batches)" }
     }

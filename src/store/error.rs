@@ -17,7 +17,10 @@ pub enum StoreError {
     RequestIdReused(BatchId),
     #[error("the queue is full: {queued} runs wait, {adding} more would pass the limit of {limit}")]
     QueueFull { queued: u64, adding: u64, limit: u64 },
-    #[error("the database cannot be written, most likely because its disk is full: {0}")]
+    #[error(
+        "the database cannot be written, most likely because its disk is full ({0}); \
+         delete some batches, or free other room on it"
+    )]
     DiskFull(String),
     #[error("the database is unavailable: {0}")]
     Unavailable(String),
@@ -84,19 +87,13 @@ impl From<sqlx::Error> for StoreError {
                     None => Self::from_postgres(&code, message),
                 }
             }
+            Error::ColumnDecode { .. } => Self::Corrupt(error.to_string()),
             Error::PoolTimedOut => Self::Unavailable("no connection could be made in time".into()),
             Error::Io(_) | Error::Tls(_) | Error::PoolClosed | Error::Protocol(_) => {
                 Self::Unavailable(error.to_string())
             }
             _ => Self::Other(error.to_string()),
         }
-    }
-}
-
-impl From<rusqlite::Error> for StoreError {
-    fn from(error: rusqlite::Error) -> Self {
-        let code = error.sqlite_error().map_or(0, |error| error.extended_code);
-        Self::from_sqlite(code, error.to_string())
     }
 }
 

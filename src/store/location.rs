@@ -1,10 +1,10 @@
 //! Which database to use.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::{env, fmt};
 
-use sqlx::postgres::PgConnectOptions;
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use tracing::subscriber::NoSubscriber;
 
 /// The settings that sqlx reads from a URL. It logs any other with its value, which may be a
@@ -17,7 +17,11 @@ const URL_SETTINGS: &str = "sslmode ssl-mode sslrootcert ssl-root-cert ssl-ca ss
 #[derive(Clone)]
 pub enum Location {
     Sqlite(PathBuf),
-    Postgres(Box<PgConnectOptions>),
+    Postgres {
+        options: Box<PgConnectOptions>,
+        /// Whether `sslrootcert` is set, in the URL or in the environment.
+        names_authority: bool,
+    },
 }
 
 impl FromStr for Location {
@@ -39,15 +43,33 @@ impl FromStr for Location {
             return Err(EXPECTED);
         }
         let query = rest.split_once('?').map_or("", |(_, query)| query);
-        let mut keys = query.split_terminator('&').filter_map(|pair| pair.split(['=', '[']).next());
-        if !keys.all(|key| URL_SETTINGS.split(' ').any(|known| known == key)) {
+        let keys = query.split_terminator('&').filter_map(|pair| pair.split(['=', '[']).next());
+        if !keys.clone().all(|key| URL_SETTINGS.split(' ').any(|known| known == key)) {
             return Err("the database URL has a setting that mixshop does not know; it takes \
                 sslmode, sslrootcert, sslcert, sslkey, host, port, dbname, user, password, \
                 application_name and options");
         }
         // Here sqlx reads `.pgpass`, and would log a malformed line whole, password and all.
         let parsed = tracing::subscriber::with_default(NoSubscriber::new(), || text.parse());
-        parsed.map(|options| Self::Postgres(Box::new(options))).map_err(|_| EXPECTED)
+        let names_authority = env::var_os("PGSSLROOTCERT").is_some()
+            || keys.clone().any(|key| matches!(key, "sslrootcert" | "ssl-root-cert" | "ssl-ca"));
+        Ok(Self::Postgres { options: Box::new(parsed.map_err(|_| EXPECTED)?), names_authority })
+    }
+}
+
+impl Location {
+    /// Says so if more servers are trusted than libpq would trust with the same `sslrootcert`. sqlx
+    /// adds that file to the system's authorities, which only these two variables can replace.
+    pub(super) fn warn_of_wider_trust(&self) {
+        let Self::Postgres { options, names_authority: true } = self else { return };
+        if !matches!(options.get_ssl_mode(), PgSslMode::VerifyCa | PgSslMode::VerifyFull) {
+            tracing::warn!("sslrootcert has no effect without sslmode=verify-full or verify-ca");
+        } else if env::var_os("SSL_CERT_FILE").is_none() || env::var_os("SSL_CERT_DIR").is_some() {
+            tracing::warn!(
+                "the system's authorities are trusted as well as sslrootcert; to trust it alone, \
+                 set SSL_CERT_FILE to the same file, and unset SSL_CERT_DIR"
+            );
+        }
     }
 }
 
@@ -55,7 +77,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(f),
-            Self::Postgres(options) => {
+            Self::Postgres { options, .. } => {
                 let (user, host) = (options.get_username(), options.get_host());
                 let name = options.get_database().unwrap_or(user);
                 write!(f, "postgres://{user}@{host}:{}/{name}", options.get_port())

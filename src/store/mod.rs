@@ -2,8 +2,8 @@
 //!
 //! The [`history`] and the [`queue`] write each statement once, for both databases. [`sql`] bridges
 //! their syntax, and [`sqlite`] and [`postgres`] hold what really differs: opening, committing and
-//! waking. Each of these imports only from those named after it, from the [`pool`]s of
-//! connections, and from the plain values beside them.
+//! waking. Each of these imports only from those named after it, from the [`pool`] of
+//! PostgreSQL connections, and from the plain values beside them.
 //!
 //! On PostgreSQL every transaction locks batches first, in order of id, then their runs, and last
 //! instances, in order of hash. So none can deadlock with another.

@@ -28,7 +28,11 @@ const HEAD_START: Duration = Duration::from_millis(100);
 /// The wait before the store is asked again after an error.
 const RETRY: Duration = Duration::from_millis(250);
 
+/// A daemon that is told to stop gives up on a write that has failed this often.
+const TRIES_WHEN_STOPPING: usize = 4;
+
 pub struct Dispatcher {
+    stop: CancellationToken,
     store: Store,
     settings: Settings,
     slots: Vec<Arc<Slot>>,
@@ -47,9 +51,16 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
-    pub fn new(store: Store, settings: Settings, slots: Vec<Arc<Slot>>, idle: Arc<Notify>) -> Self {
+    pub fn new(
+        store: Store,
+        settings: Settings,
+        slots: Vec<Arc<Slot>>,
+        idle: Arc<Notify>,
+        stop: CancellationToken,
+    ) -> Self {
         let now = Instant::now();
         Self {
+            stop,
             store,
             settings,
             owners: vec![None; slots.len()],
@@ -65,10 +76,10 @@ impl Dispatcher {
         }
     }
 
-    pub async fn run(mut self, stop: CancellationToken) {
+    pub async fn run(mut self) {
         let mut cancelled = false;
         let idle_wait = Signals::POLL.min(self.settings.heartbeat_interval());
-        while !stop.is_cancelled() {
+        while !self.stop.is_cancelled() {
             let is_busy = self.round(cancelled, true).await;
             self.rescue().await;
             let signals = self.store.signals();
@@ -81,7 +92,7 @@ impl Dispatcher {
                     self.next_preemption = self.next_preemption.min(self.next_claim + HEAD_START);
                 }
                 () = self.idle.notified() => {}
-                () = stop.cancelled() => {}
+                () = self.stop.cancelled() => {}
                 () = sleep(if is_busy { TICK } else { idle_wait }) => {}
             }
         }
@@ -120,7 +131,10 @@ impl Dispatcher {
         }
 
         let exchange = Arc::new(exchange);
-        let Reply { bundles, unwanted, lost, shares } = self.send(&exchange).await;
+        let Some(Reply { bundles, unwanted, lost, shares }) = self.send(&exchange).await else {
+            self.give_up(&exchange).await;
+            return idle.len() < self.slots.len();
+        };
         for running in solving.iter().filter(|running| unwanted.contains(&running.lease)) {
             running.control.stop();
         }
@@ -149,12 +163,13 @@ impl Dispatcher {
         Demand { workers: idle, is_idle, pace: self.pace, usage: self.accounts.usage.clone() }
     }
 
-    /// Results are held until the store takes them, however long it is full or away.
-    async fn send(&mut self, exchange: &Arc<Exchange>) -> Reply {
+    /// Results are held until the store takes them, however long it is full or away. Gives nothing
+    /// if the daemon is told to stop first.
+    async fn send(&mut self, exchange: &Arc<Exchange>) -> Option<Reply> {
         if exchange.is_empty() {
-            return Reply::default();
+            return Some(Reply::default());
         }
-        let mut last_error = None;
+        let (mut last_error, mut tries) = (None, 0);
         loop {
             let error = match self.store.exchange(exchange).await {
                 Ok(reply) => {
@@ -162,17 +177,35 @@ impl Dispatcher {
                         tracing::info!("the workers can write to the database again");
                         self.rescuer.forget();
                     }
-                    return reply;
+                    return Some(reply);
                 }
                 Err(error) => error,
             };
             if last_error.as_ref() != Some(&error) {
                 tracing::error!(%error, "the workers cannot write; they keep their results and retry");
             }
+            tries += 1;
+            if self.stop.is_cancelled() && tries >= TRIES_WHEN_STOPPING {
+                return None;
+            }
             // The first try may only have met a dead connection, and the leases are running out.
             if last_error.replace(error).is_some() {
                 sleep(RETRY).await;
             }
+        }
+    }
+
+    /// Drops results that cannot be written. Their runs are solved again, after a crash is counted
+    /// for them if they cannot even be put back in the queue.
+    async fn give_up(&self, exchange: &Exchange) {
+        let rest = Arc::new(exchange.without_results());
+        if !rest.is_empty() {
+            let (runs, requeued) = (rest.released.len(), self.store.exchange(&rest).await.is_ok());
+            tracing::warn!(
+                runs,
+                requeued,
+                "stopping without these runs' results; they will be run again"
+            );
         }
     }
 
@@ -221,7 +254,7 @@ impl Dispatcher {
 
     /// Moves on the runs of daemons that have died, and those that this one claimed unheard.
     async fn rescue(&mut self) {
-        if self.next_rescue > Instant::now() {
+        if self.next_rescue > Instant::now() || self.stop.is_cancelled() {
             return;
         }
         let rescued = async {

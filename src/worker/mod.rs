@@ -38,7 +38,7 @@ pub fn start(
     let idle = Arc::new(Notify::new());
     let slots: Vec<_> = (0..settings.workers).map(|_| Arc::new(Slot::new(idle.clone()))).collect();
     // From here on, dropping the dispatcher ends the threads.
-    let dispatcher = Dispatcher::new(store.clone(), settings, slots.clone(), idle);
+    let dispatcher = Dispatcher::new(store.clone(), settings, slots.clone(), idle, stop);
     for (number, slot) in slots.into_iter().enumerate() {
         let solver =
             attempt::Context { store: store.clone(), runtime: Handle::current(), settings };
@@ -46,5 +46,5 @@ pub fn start(
         // As large as a main thread's, so that what `mixshop solve` can do, a worker can.
         thread::Builder::new().name(format!("worker-{number}")).stack_size(8 << 20).spawn(work)?;
     }
-    Ok(dispatcher.run(stop))
+    Ok(dispatcher.run())
 }

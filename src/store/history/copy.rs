@@ -94,7 +94,7 @@ async fn write_backup(from: &Location, to: &Path) -> Result<()> {
             let name = name.to_str().ok_or(StoreError::Other("the path is not UTF-8".into()))?;
             source.execute("VACUUM INTO ?", args![name]).await.map(drop)
         }
-        Location::Postgres(_) => {
+        Location::Postgres { .. } => {
             let mut source = Store::open(from).await?.reader().await?;
             source.execute("SET idle_in_transaction_session_timeout = 0", &[]).await?;
             source.execute("SET default_transaction_isolation = 'repeatable read'", &[]).await?;
@@ -105,6 +105,8 @@ async fn write_backup(from: &Location, to: &Path) -> Result<()> {
 
 async fn copy_snapshot(mut source: Connection, to: &Location) -> Result<Copied> {
     let target = Store::open(to).await?;
+    // A batch that was half deleted there would be in the way of its own copy.
+    target.shrink().await?;
     let connection = match &target.backend {
         Backend::Sqlite(database) => database.writing().await?,
         Backend::Postgres(database) => database.connection().await?,

@@ -79,7 +79,10 @@ impl Store {
         after: i64,
         with_instances: bool,
     ) -> Result<(Vec<FullRun>, bool)> {
-        let sql = FullRun::select("batch = ? AND sequence > ? ORDER BY sequence LIMIT ?");
+        let whole = self.whole_batches();
+        let sql = FullRun::select(&format!(
+            "batch = ? AND sequence > ? AND {whole} ORDER BY sequence LIMIT ?"
+        ));
         let instance = if with_instances { PAGE_BLOB_BYTES } else { 0 };
         let values = args![PAGE_BLOB_BYTES, instance, instance, batch.id, after, PAGE_RESULTS];
         let mut rows = self.reader().await?.fetch(&sql, values).await?;

@@ -1,6 +1,7 @@
 //! PostgreSQL: any number of daemons, each write in a transaction of its own.
 
 mod listener;
+mod server;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,7 +13,7 @@ use tokio::time::timeout;
 use tokio_util::task::AbortOnDropHandle;
 
 use crate::store::error::{Result, StoreError};
-use crate::store::pool::postgres::Pool;
+use crate::store::pool::Pool;
 use crate::store::sql::{Connection, Shared, Transaction, Write};
 
 static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
@@ -43,10 +44,13 @@ impl Database {
         lease: Duration,
         shared: &Arc<Shared>,
     ) -> Result<Self> {
-        let mut options = options.clone().disable_statement_logging();
+        // No column holds fractions, and PgBouncer refuses a client that asks for more digits.
+        let mut options = options.clone().disable_statement_logging().extra_float_digits(None);
         if options.get_application_name().is_none() {
             options = options.application_name("mixshop");
         }
+        let checked = timeout(CONNECT_TIMEOUT, server::check(&options)).await;
+        checked.map_err(|_| StoreError::timed_out(CONNECT_TIMEOUT))??;
         let mut tries = 1..;
         while let Err(error) = migrate(&options).await {
             if !matches!(error, StoreError::Conflict(_)) || tries.next() == Some(MIGRATION_TRIES) {
@@ -67,9 +71,9 @@ impl Database {
             true => Connection::Postgres(self.pool.acquire_urgent().await?),
             false => self.connection().await?,
         };
-        let mut tx = Transaction::new(connection, &self.shared);
+        let tx = Transaction::new(connection, &self.shared);
         // In a task of its own, so that a client who hangs up leaves no transaction open.
-        let task = tokio::spawn(async move { apply(&write, &mut tx).await });
+        let task = tokio::spawn(async move { apply(&write, tx).await });
         task.await.map_err(|error| StoreError::Other(error.to_string()))?
     }
 
@@ -87,12 +91,12 @@ async fn migrate(options: &PgConnectOptions) -> Result<()> {
     Ok(connection.close().await?)
 }
 
-async fn apply<W: Write>(write: &W, tx: &mut Transaction) -> Result<W::Output> {
+async fn apply<W: Write>(write: &W, mut tx: Transaction) -> Result<W::Output> {
     let mut tries = 0;
     loop {
         let attempt = async {
             tx.begin().await?;
-            let output = write.apply(tx).await?;
+            let output = write.apply(&mut tx).await?;
             tx.commit().await.map(|()| output)
         };
         let error = match attempt.await {
@@ -101,9 +105,7 @@ async fn apply<W: Write>(write: &W, tx: &mut Transaction) -> Result<W::Output> {
         };
         tries += 1;
         if tx.rollback().await.is_err() {
-            if let Connection::Postgres(connection) = &mut tx.connection {
-                connection.discard();
-            }
+            tx.connection.close().await;
             return Err(error);
         }
         if tries == TRIES || !matches!(error, StoreError::Conflict(_)) {

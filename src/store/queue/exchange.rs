@@ -10,7 +10,7 @@ use super::lease::{Heartbeat, Lease, Release, excuse, release, renew};
 use super::owners::Shares;
 use crate::store::database::Store;
 use crate::store::error::Result;
-use crate::store::sql::{Transaction, Write};
+use crate::store::sql::{Reserve, Transaction, Write};
 
 /// Every part is fenced, so an exchange whose commit is in doubt can simply be sent again. Runs
 /// that it claimed unheard return to the queue when their leases run out.
@@ -28,6 +28,15 @@ pub struct Exchange {
 }
 
 impl Exchange {
+    /// One that only puts its runs back in the queue, for when their results cannot be written.
+    pub fn without_results(&self) -> Exchange {
+        let finished = self.outcomes.iter().map(|outcome| outcome.lease);
+        Exchange {
+            released: finished.chain(self.released.clone()).collect(),
+            ..Exchange::default()
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         let has_news = self.heartbeats.len() + self.outcomes.len() + self.released.len() > 0;
         !has_news && self.demand.workers == 0 && !self.wants_shares
@@ -53,6 +62,12 @@ impl Store {
 impl Write for Arc<Exchange> {
     type Output = Reply;
     const IS_URGENT: bool = true;
+
+    /// Handing runs back adds nothing, and lets a daemon on a full disk stop without a crash.
+    fn reserve(&self) -> Option<Reserve> {
+        let adds = self.heartbeats.len() + self.outcomes.len() + self.demand.workers > 0;
+        adds.then_some(Reserve::ForDeleting)
+    }
 
     async fn apply(&self, tx: &mut Transaction) -> Result<Reply> {
         let mut reply = Reply::default();

@@ -13,6 +13,7 @@ mod rescue;
 mod submit;
 #[cfg(test)]
 mod tests;
+mod tombstones;
 
 pub use claim::{Claim, Demand, Usage};
 pub use exchange::{Exchange, Reply};
@@ -22,3 +23,4 @@ pub use lease::{Heartbeat, Lease};
 pub use new_batch::{NewBatch, NewRun};
 pub use owners::{OwnerName, Shares};
 pub use rescue::HeldLease;
+pub(super) use tombstones::leave_tombstone;

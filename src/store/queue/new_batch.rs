@@ -1,5 +1,7 @@
 //! A validated submission, in the compact form that is stored.
 
+use std::time::Instant;
+
 use sha2::{Digest, Sha256};
 
 use crate::shop::{Instance, Objective};
@@ -47,6 +49,7 @@ pub struct NewBatch {
     pub(super) fingerprint: [u8; 32],
     /// The newest encoding among its runs' blobs.
     pub(super) encoding: u32,
+    pub(super) received: Instant,
 }
 
 impl NewBatch {
@@ -57,7 +60,7 @@ impl NewBatch {
         priority: i32,
         runs: Vec<NewRun>,
     ) -> Self {
-        let mut hash = Sha256::new();
+        let (received, mut hash) = (Instant::now(), Sha256::new());
         let mut add = |bytes: &[u8]| {
             hash.update((bytes.len() as u64).to_le_bytes());
             hash.update(bytes);
@@ -72,6 +75,6 @@ impl NewBatch {
             encoding = encoding.max(version(&run.instance)).max(version(&run.options));
         }
         let fingerprint = hash.finalize().into();
-        Self { owner, request_id, labels, priority, runs, fingerprint, encoding }
+        Self { owner, request_id, labels, priority, runs, fingerprint, encoding, received }
     }
 }

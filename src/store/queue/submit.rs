@@ -8,13 +8,14 @@ use std::sync::Arc;
 
 use super::insert::{index_labels, insert_runs};
 use super::new_batch::NewBatch;
+use super::tombstones::refuse_if_late;
 use crate::store::database::Store;
 use crate::store::encoding::encode_labels;
 use crate::store::error::{Result, StoreError};
 use crate::store::ids::BatchId;
 use crate::store::records::Batch;
 use crate::store::signals::Event;
-use crate::store::sql::{Transaction, Write, args, system_clock};
+use crate::store::sql::{Reserve, Transaction, Write, args, system_clock};
 
 /// The most in one part. Either takes some tens of milliseconds to write.
 const PART_RUNS: usize = 4096;
@@ -78,6 +79,10 @@ impl Write for Part {
     /// The first batch, if this is a repeated request.
     type Output = Option<Batch>;
 
+    fn reserve(&self) -> Option<Reserve> {
+        Some(Reserve::ForResultsAndDeleting)
+    }
+
     async fn apply(&self, tx: &mut Transaction) -> Result<Option<Batch>> {
         if let Some(first) = self.request.admit(tx).await? {
             return Ok(Some(first));
@@ -95,6 +100,10 @@ struct Submit {
 
 impl Write for Submit {
     type Output = Batch;
+
+    fn reserve(&self) -> Option<Reserve> {
+        Some(Reserve::ForResultsAndDeleting)
+    }
 
     async fn apply(&self, tx: &mut Transaction) -> Result<Batch> {
         let batch = &*self.request.batch;
@@ -116,6 +125,8 @@ impl Write for Submit {
                 return Err(StoreError::Conflict(format!("the id {id} is taken")));
             }
         };
+        // On PostgreSQL a repeat may have come and gone since it was admitted. None can from here on.
+        refuse_if_late(tx, batch).await?;
         index_labels(tx, id, owner, labels).await?;
         if self.written_as.is_some() {
             tx.execute("DELETE FROM partial_batches WHERE id = ?", args![id]).await?;
@@ -133,6 +144,7 @@ impl Request {
         if let Some(first) = self.first_with_request_id(tx).await? {
             return Ok(Some(first));
         }
+        refuse_if_late(tx, &self.batch).await?;
         let queued = tx.fetch_int(QUEUED_BY_OWNER, args![&self.batch.owner]).await?.unsigned_abs();
         let (adding, limit) = (self.batch.runs.len() as u64, self.max_queued);
         if queued + adding > limit {

@@ -232,10 +232,7 @@ async fn sqlite_is_past_the_wal_reset_bug_and_syncs_every_commit() {
     let (store, _folder) = on_sqlite().await;
     let Backend::Sqlite(database) = &store.backend else { unreachable!() };
     let mut db = database.writing().await.unwrap();
-    let mut text = async |sql| {
-        let row = db.fetch(sql, &[]).await.unwrap().remove(0);
-        row.get::<String>(0).unwrap_or_else(|_| row.get::<i64>(0).unwrap().to_string())
-    };
+    let mut text = async |sql| db.fetch(sql, &[]).await.unwrap()[0].get::<String>(0).unwrap();
     let version = text("SELECT sqlite_version()").await;
     let parts: Vec<u32> = version.split('.').map(|part| part.parse().unwrap()).collect();
     assert!(parts > vec![3, 51, 2], "{version}");
@@ -243,6 +240,28 @@ async fn sqlite_is_past_the_wal_reset_bug_and_syncs_every_commit() {
     assert_eq!(text("PRAGMA synchronous").await, "2", "2 is FULL");
     assert_eq!(text("PRAGMA fullfsync").await, "1");
     assert_eq!(text("PRAGMA auto_vacuum").await, "2", "2 is INCREMENTAL");
+}
+
+#[tokio::test]
+async fn a_batch_that_is_deleted_in_steps_is_gone_at_the_first_and_tidied_if_cut_short() {
+    let (store, _folder) = on_sqlite().await;
+    let id = submit(&store, 0, 1..10).await;
+    store.cancel_batch(OWNER, id).await.unwrap();
+    let batch = store.batch(OWNER, id).await.unwrap();
+    let mut deleting = Box::pin(store.delete_batch(OWNER, id));
+    // The first poll hands over the first step, and no other follows.
+    assert!(futures_util::poll!(&mut deleting).is_pending());
+    drop(deleting);
+    // Writes are made in order, so this one finds that step done.
+    assert_eq!(store.cancel_batch(OWNER, id).await, Err(StoreError::NotFound));
+    assert!(count(&store, "runs").await > 0);
+    assert_eq!(store.run(OWNER, id.run(0), 0).await.err(), Some(StoreError::NotFound));
+    assert!(store.results(&batch, 0, false).await.unwrap().0.is_empty());
+
+    store.shrink().await.unwrap();
+    for table in ["runs", "instances", "partial_batches"] {
+        assert_eq!(count(&store, table).await, 0, "{table}");
+    }
 }
 
 #[tokio::test]

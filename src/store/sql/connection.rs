@@ -1,19 +1,21 @@
 //! One way to run a statement on either database.
 
-use futures_util::{FutureExt, TryStreamExt};
+use futures_util::{FutureExt, StreamExt, TryStreamExt};
+use sqlx::Sqlite;
+use sqlx::pool::PoolConnection;
 
 use super::row::Row;
-use super::statement::{Value, postgres_query, sqlite_statement};
+use super::statement::{Value, postgres_query, sqlite_query};
 use crate::store::error::Result;
-use crate::store::pool::{postgres, sqlite};
+use crate::store::pool::Pooled;
 
 /// The most rows in one SQLite statement. Each takes a power of two, so that few are prepared.
 const SQLITE_ROWS: usize = 1024;
 
 #[allow(clippy::large_enum_variant, reason = "there are few, and they are not kept in lists")]
 pub enum Connection {
-    Sqlite(sqlite::Pooled),
-    Postgres(postgres::Pooled),
+    Sqlite(PoolConnection<Sqlite>),
+    Postgres(Pooled),
 }
 
 impl Connection {
@@ -45,10 +47,10 @@ impl Connection {
 
     pub async fn fetch(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Vec<Row>> {
         match self {
-            Self::Sqlite(db) => db.run(|db| {
-                let mut statement = sqlite_statement(db, sql, &[], 1, args)?;
-                statement.raw_query().and_then(Row::copy_of).collect()
-            }),
+            Self::Sqlite(db) => {
+                let rows = sqlite_query(sql, &[], 1, args).fetch(&mut **db);
+                Ok(rows.map_ok(Row::from).try_collect().await?)
+            }
             Self::Postgres(db) => {
                 let query = postgres_query(sql, &[], 1, args);
                 db.run(bytes(args), |db| query.fetch(db).map_ok(Row::from).try_collect().boxed())
@@ -74,21 +76,27 @@ impl Connection {
         args: &[Value<'_>],
         mut visit: impl AsyncFnMut(Row) -> Result<()>,
     ) -> Result<()> {
-        match self {
+        let mut rows = match self {
             Self::Sqlite(db) => {
-                let mut statement = sqlite_statement(db.direct()?, sql, &[], 1, args)?;
-                for row in statement.raw_query().and_then(Row::copy_of) {
-                    visit(row?).await?;
-                }
+                sqlite_query(sql, &[], 1, args).fetch(&mut **db).map_ok(Row::from).boxed()
             }
             Self::Postgres(db) => {
-                let mut rows = postgres_query(sql, &[], 1, args).fetch(db.unwatched()?);
-                while let Some(row) = rows.try_next().await? {
-                    visit(row.into()).await?;
-                }
+                postgres_query(sql, &[], 1, args).fetch(db.unwatched()?).map_ok(Row::from).boxed()
             }
+        };
+        while let Some(row) = rows.try_next().await? {
+            visit(row).await?;
         }
         Ok(())
+    }
+
+    /// Ends it now, where dropping it would leave it open in its pool.
+    pub async fn close(self) {
+        match self {
+            // There is nothing left to do with one that fails to close.
+            Self::Sqlite(db) => drop(db.close().await),
+            Self::Postgres(mut db) => db.discard(),
+        }
     }
 
     async fn execute_with(
@@ -99,13 +107,9 @@ impl Connection {
         args: &[Value<'_>],
     ) -> Result<u64> {
         Ok(match self {
-            Self::Sqlite(db) => db.run(|db| {
-                let mut statement = sqlite_statement(db, sql, rows, width, args)?;
-                // A pragma does its work as it gives rows.
-                let mut given = statement.raw_query();
-                while given.next()?.is_some() {}
-                Ok(db.changes())
-            })?,
+            Self::Sqlite(db) => {
+                sqlite_query(sql, rows, width, args).execute(&mut **db).await?.rows_affected()
+            }
             Self::Postgres(db) => {
                 let (query, bytes) =
                     (postgres_query(sql, rows, width, args), bytes(rows) + bytes(args));

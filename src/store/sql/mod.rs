@@ -9,4 +9,4 @@ pub use connection::Connection;
 pub use row::Row;
 pub use statement::Value;
 pub(super) use statement::args;
-pub use transaction::{Shared, Transaction, Write, system_clock};
+pub use transaction::{Reserve, Shared, Transaction, Write, system_clock};

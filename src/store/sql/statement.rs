@@ -6,10 +6,10 @@
 
 use std::fmt::Write as _;
 
-use rusqlite::CachedStatement;
 use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
-use sqlx::{AssertSqlSafe, Postgres};
+use sqlx::sqlite::SqliteArguments;
+use sqlx::{AssertSqlSafe, Postgres, Sqlite};
 
 use crate::store::ids::BatchId;
 
@@ -64,27 +64,24 @@ pub(in crate::store) use args;
 
 // Users' text is only ever bound, so the statements built below are safe.
 
-pub(super) fn sqlite_statement<'c>(
-    db: &'c rusqlite::Connection,
+/// Spells the rows out, as a list of values.
+pub(super) fn sqlite_query(
     sql: &str,
     rows: &[Value<'_>],
     width: usize,
     args: &[Value<'_>],
-) -> rusqlite::Result<CachedStatement<'c>> {
+) -> Query<'static, Sqlite, SqliteArguments> {
     let mut sql = sql.replace("{skip_locked}", "");
     if !rows.is_empty() {
         let values = format!(",(?{})", ",?".repeat(width - 1)).repeat(rows.len() / width);
         sql = sql.replace("{rows}", &format!("VALUES {}", &values[1..]));
     }
-    let mut statement = db.prepare_cached(&sql)?;
-    for (index, value) in (1..).zip(rows.iter().chain(args)) {
-        match *value {
-            Value::Int(value) => statement.raw_bind_parameter(index, value),
-            Value::Text(value) => statement.raw_bind_parameter(index, value),
-            Value::Blob(value) => statement.raw_bind_parameter(index, value),
-        }?;
-    }
-    Ok(statement)
+    let query = sqlx::query(AssertSqlSafe(sql));
+    rows.iter().chain(args).fold(query, |query, value| match *value {
+        Value::Int(value) => query.bind(value),
+        Value::Text(value) => query.bind(value),
+        Value::Blob(value) => query.bind(value),
+    })
 }
 
 /// Sends each column of the rows as one array.

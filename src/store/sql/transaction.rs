@@ -11,7 +11,7 @@ use super::connection::Connection;
 use crate::metrics::Metrics;
 use crate::store::error::Result;
 use crate::store::ids::BatchId;
-use crate::store::pool::postgres::Pooled;
+use crate::store::pool::Pooled;
 use crate::store::signals::{CHANNEL, Event, Signals};
 
 /// What a transaction tells the rest of the process.
@@ -21,12 +21,24 @@ pub struct Shared {
     pub metrics: Metrics,
 }
 
+/// The room that a write must leave on the disk of a SQLite file.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reserve {
+    ForDeleting,
+    ForResultsAndDeleting,
+}
+
 /// A change to the database. It may be applied again after a rollback, so it keeps no state.
 pub trait Write: Send + Sync + 'static {
     type Output: Send + 'static;
 
     /// Whether heartbeats wait for it, so that it must not queue behind clients' calls.
     const IS_URGENT: bool = false;
+
+    /// `None` if it may use the last of the disk.
+    fn reserve(&self) -> Option<Reserve> {
+        Some(Reserve::ForDeleting)
+    }
 
     fn apply(&self, tx: &mut Transaction) -> impl Future<Output = Result<Self::Output>> + Send;
 }
@@ -35,8 +47,9 @@ pub trait Write: Send + Sync + 'static {
 pub struct Transaction {
     pub connection: Connection,
     shared: Arc<Shared>,
+    asked: Instant,
     began: Instant,
-    /// The database's clock at `began`.
+    /// The database's clock at some moment from `asked` to `began`.
     began_at: i64,
     events: Vec<Event>,
     ended: Vec<(&'static str, u64)>,
@@ -48,6 +61,7 @@ impl Transaction {
         Self {
             connection,
             shared: shared.clone(),
+            asked: Instant::now(),
             began: Instant::now(),
             began_at: 0,
             events,
@@ -58,6 +72,11 @@ impl Transaction {
     /// The database's clock, in microseconds since 1970.
     pub fn now(&self) -> i64 {
         self.began_at + self.began.elapsed().as_micros() as i64
+    }
+
+    /// The latest that the database's clock can have shown at an instant before the transaction.
+    pub fn clock_at(&self, instant: Instant) -> i64 {
+        self.began_at - self.asked.saturating_duration_since(instant).as_micros() as i64
     }
 
     /// Tells every daemon, once the transaction has committed.
@@ -95,6 +114,7 @@ impl Transaction {
     pub async fn begin(&mut self) -> Result<()> {
         self.events.clear();
         self.ended.clear();
+        self.asked = Instant::now();
         self.began_at = match &mut self.connection {
             Connection::Postgres(connection) => begin_postgres(connection).await?,
             sqlite => sqlite.execute("BEGIN IMMEDIATE", &[]).await.map(|_| system_clock())?,

@@ -4,10 +4,13 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::schema::MIGRATOR;
+use sqlx::migrate::Migrator;
+
+use super::connect;
 use crate::store::error::{Result, StoreError};
-use crate::store::pool::sqlite::Pool;
 use crate::store::sql::Connection;
+
+pub static MIGRATOR: Migrator = sqlx::migrate!("migrations/sqlite");
 
 /// Creates an empty file that only this user can read, and says whether it is new.
 pub fn create_private(path: &Path) -> Result<bool> {
@@ -57,8 +60,12 @@ pub async fn open_checked(path: &Path) -> Result<Connection> {
     if (1..512).contains(&path.metadata()?.len()) {
         return Err(StoreError::NotSqlite);
     }
-    let mut db = Connection::Sqlite(Pool::reading(path, 1).acquire().await?);
-    check(&mut db).await.map(|()| db)
+    let mut db = Connection::Sqlite(connect::copying(path).acquire().await?);
+    if let Err(error) = check(&mut db).await {
+        db.close().await;
+        return Err(error);
+    }
+    Ok(db)
 }
 
 async fn check(db: &mut Connection) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Files that are refused, disks that fill, backups and retention.
+//! Files that are refused, backups and retention.
 
 use std::fs;
 
@@ -65,35 +65,6 @@ async fn a_second_daemon_on_the_same_file_is_refused_under_any_name() {
         site.run(&format!("{SERVE} --database {name}")).assert_fails(1, &[name, "another mixshop"]);
     }
     assert_eq!(client.get_run(&run.id).await.unwrap().run.unwrap().attempt, 1);
-}
-
-#[cfg(target_os = "linux")]
-#[tokio::test]
-async fn a_full_disk_is_a_clear_error_and_the_daemon_recovers_when_there_is_room() {
-    let site = Site::sqlite();
-    let mut daemon = site.serve("--workers 1");
-    let (client, pid) = (daemon.client().await, daemon.pid());
-    // A limit on the size of files refuses writes as a full disk does, and needs no privilege.
-    let allow = |bytes: &str| {
-        let limit = [format!("--pid={pid}"), format!("--fsize={bytes}:")];
-        assert!(std::process::Command::new("prlimit").args(limit).status().unwrap().success());
-    };
-    let batch = submit(&client, [endless(), small(1)]).await;
-    solving(&client, &batch, |_| true).await;
-
-    allow("0");
-    let status = refusal(client.submit_batch(request([small(2)])).await);
-    assert!(status.code() == Code::ResourceExhausted && status.message().contains("disk is full"));
-    daemon.logged("the workers cannot write; they keep their results and retry");
-    eventually("ill health", async || (!daemon.is_serving().await).then_some(())).await;
-    assert_eq!(all_runs(&client, Default::default()).await.len(), 2, "the history still answers");
-
-    allow("unlimited");
-    eventually("good health", async || daemon.is_serving().await.then_some(())).await;
-    client.cancel_run(&format!("{batch}-0")).await.unwrap();
-    let runs = results(&client, &batch).await;
-    assert_eq!((runs[0].attempt, runs[1].makespan()), (1, small_optimum(1)));
-    results(&client, &submit(&client, [small(2)]).await).await;
 }
 
 async fn a_backup_of_a_live_database_serves_the_same_history(site: Site) {

@@ -139,6 +139,13 @@ impl<'a> Daemon<'a> {
         self.command(words).output().unwrap().into()
     }
 
+    /// Limits the size of its files, which refuses writes as a full disk does and needs no privilege.
+    /// Linux only.
+    pub fn limit_files(&self, bytes: &str) {
+        let limit = [format!("--pid={}", self.pid()), format!("--fsize={bytes}:")];
+        assert!(Command::new("prlimit").args(limit).status().unwrap().success());
+    }
+
     /// The most memory that it has had resident, in megabytes. Linux only.
     pub fn peak_megabytes(&self) -> u64 {
         let status = fs::read_to_string(format!("/proc/{}/status", self.pid())).unwrap();

@@ -24,12 +24,23 @@ impl Site {
         Site { folder, database: "mixshop.db".to_owned() }
     }
 
+    /// A folder on the small disk that `.ci/full-disk` has mounted, which takes one test at a time.
+    pub fn on_small_disk() -> Site {
+        let disk = env::var("MIXSHOP_TEST_SMALL_DISK").expect("run this through .ci/full-disk");
+        Site { folder: TempDir::new_in(disk).unwrap(), database: "mixshop.db".to_owned() }
+    }
+
     /// An empty database on the server that `.ci/postgres` has started.
     pub async fn postgres() -> Site {
+        Self::postgres_encoded("UTF8").await
+    }
+
+    pub async fn postgres_encoded(encoding: &str) -> Site {
         let server = env::var("MIXSHOP_TEST_POSTGRES").expect(NEEDS_SERVER);
         let name = format!("site_{:x}", fastrand::u64(..));
         let mut admin = PgConnection::connect(&format!("{server}/postgres")).await.unwrap();
-        admin.execute(AssertSqlSafe(format!("CREATE DATABASE {name}"))).await.unwrap();
+        let create = format!("CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0");
+        admin.execute(AssertSqlSafe(create)).await.unwrap();
         Site { database: format!("{server}/{name}"), ..Site::sqlite() }
     }
 
@@ -110,10 +121,19 @@ impl Site {
 
     /// A relay to the PostgreSQL server, and the flag that sends a daemon through it.
     pub async fn relay(&self) -> (Relay, String) {
-        let server = self.database.split(['@', '/']).nth(3).unwrap();
-        let relay = Relay::to(server).await;
-        let flag = format!("--database {}", self.database.replace(server, &relay.address));
+        let relay = Relay::to(self.server()).await;
+        let flag = format!("--database {}", self.database.replace(self.server(), &relay.address));
         (relay, flag)
+    }
+
+    /// The flag that sends a daemon through the PgBouncer that pools in this mode.
+    pub fn pgbouncer(&self, mode: &str) -> String {
+        let address = fs::read_to_string(postgres_home().join(format!("{mode}.address"))).unwrap();
+        format!("--database {}", self.database.replace(self.server(), address.trim()))
+    }
+
+    fn server(&self) -> &str {
+        self.database.split(['@', '/']).nth(3).unwrap()
     }
 
     pub async fn allow_logins(&self, allow: bool) {

@@ -14,9 +14,6 @@ use tokio_util::sync::CancellationToken;
 use super::batches::{all_runs, job_shop, request, results, small, small_optimum, submit};
 use super::{Daemon, PATIENCE, Relay, Site, refusal};
 
-/// The name of every run in a batch that is deleted.
-const DELETED: &str = "deleted";
-
 const FLAGS: &str = "--workers 1 --lease 1s";
 
 /// A run that really is killed six times is failed, and rightly. So no daemon is killed while some
@@ -122,9 +119,7 @@ pub async fn soak(site: &Site, seed: u64, count: usize) -> Report {
     let by_id = |runs: Vec<v1::Run>| runs.into_iter().map(|run| (run.id.clone(), run)).collect();
     let seen: BTreeMap<_, _> = by_id(clients.join_all().await.concat());
     let everything = v1::ListRunsRequest { page_size: 1000, ..Default::default() };
-    let mut stored = all_runs(&fronts[0].0, everything).await;
-    stored.retain(|run| run.name != DELETED);
-    let stored = by_id(stored);
+    let stored = by_id(all_runs(&fronts[0].0, everything).await);
     assert!(
         seen == stored,
         "{} runs were seen and {} stored, or they differ",
@@ -191,10 +186,7 @@ fn flow_jobs(instance: &v1::Instance) -> Instance {
 }
 
 async fn delete_busy(client: Client, after_millis: u64) -> Vec<v1::Run> {
-    // An attempt that the client has given up on may be written after the batch has been deleted,
-    // when its request id is free again. That makes a new batch, which nobody was told of.
-    let named = |seed| v1::Instance { name: DELETED.to_owned(), ..small(seed) };
-    let id = submit(&client, (0..200).map(named)).await;
+    let id = submit(&client, (0..200).map(small)).await;
     sleep(Duration::from_millis(after_millis)).await;
     // If the answer was lost, the repeat finds nothing.
     if let Err(error) = client.delete_batch(&id).await {
