@@ -17,6 +17,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     tonic_prost_build::configure()
         .build_server(false)
         .btree_map(".")
+        // prost leaves these out once a message lists messages, and two of them were released.
+        .type_attribute(".mixshop.v1.NeedList", "#[derive(Eq, Hash)]")
+        .type_attribute(".mixshop.v1.Alternative", "#[derive(Eq, Hash)]")
         .compile_fds(compiler.file_descriptor_set())?;
 
     // The server is generated apart so that it stays private, and so that it receives a submission

@@ -92,12 +92,16 @@ impl RunState {
 }
 
 /// The condition on `runs.status` that every run meets until it ends.
-pub(super) const UNFINISHED: &str = "status IN ('', 'encoding-2')";
+pub(super) const UNFINISHED: &str = "status IN ('', 'encoding-2', 'encoding-3')";
 
-/// The status of a batch's runs until they end. Release 0.1.0 looks for an empty one, and so never
-/// claims, rescues or cancels a run that it could not read.
+/// The status of a batch's runs until they end. A release looks only for those that it knows, and so
+/// never claims, rescues or cancels a run that it could not read.
 pub(super) fn unfinished_status(encoding: u32) -> &'static str {
-    if encoding == 1 { "" } else { "encoding-2" }
+    match encoding {
+        1 => "",
+        2 => "encoding-2",
+        _ => "encoding-3",
+    }
 }
 
 /// A run's summary.

@@ -60,4 +60,6 @@ fn join_head(whole: &mut v1::Instance, part: &mut v1::Instance) {
     whole.groups.append(&mut part.groups);
     whole.setups.append(&mut part.setups);
     whole.downtime.append(&mut part.downtime);
+    whole.resources.append(&mut part.resources);
+    whole.shifts.append(&mut part.shifts);
 }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use tonic::{Code, Status};
 
+use super::submission::explain_unknown_field;
 use super::{Client, ClientError};
 use crate::api::v1;
 
@@ -29,7 +30,8 @@ impl Client {
     ///
     /// # Errors
     /// With the reason `NO_SCHEDULE` if the run fails, or is cancelled before it has a schedule.
-    /// [`ClientError::DaemonTooOld`] if the daemon does not have this call.
+    /// [`ClientError::DaemonTooOld`] if the daemon does not have this call, or would leave out a
+    /// rule of the instance.
     pub async fn solve(
         &self,
         mut request: v1::SolveRequest,
@@ -46,7 +48,9 @@ impl Client {
                                  upgrade the daemon, or submit a batch";
                     return Err(ClientError::DaemonTooOld(cause.to_owned()));
                 }
-                Err(status) => self.pause(&mut outage, status).await?,
+                Err(status) => {
+                    self.pause(&mut outage, status).await.map_err(explain_unknown_field)?
+                }
             }
         }
     }

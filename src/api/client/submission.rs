@@ -2,7 +2,7 @@
 
 use prost::Message;
 use prost::encoding::{bytes, message};
-use tonic_types::StatusExt;
+use tonic_types::{FieldViolation, StatusExt};
 
 use super::error::ClientError;
 use crate::api::convert::{operation_message, split_instance};
@@ -45,23 +45,44 @@ impl Submission {
         Self { encoded, is_strict }
     }
 
-    /// Puts into words the refusal of release 0.1.0, which sees no instances in a strict request.
+    /// Puts into words the refusal of a daemon that is too old. Release 0.1.0 sees no instances in a
+    /// strict request.
     pub fn explain(&self, error: ClientError) -> ClientError {
-        let ClientError::Status(status) = &error else { return error };
-        let faults = status.get_details_bad_request().map(|it| it.field_violations);
-        let sees_none = faults.iter().flatten().any(|fault| {
+        let sees_none = faults(&error).any(|fault| {
             fault.field == "instances" && fault.description.starts_with("there are none")
         });
         if !(self.is_strict && sees_none) {
-            return error;
+            return explain_unknown_field(error);
         }
         ClientError::DaemonTooOld(
             "the daemon is too old for this batch: it knows no groups, dates, set-ups, downtime, \
-             objectives or warnings, and would leave them out. Nothing was queued; upgrade \
-             the daemon"
+             objectives, warnings, people or shifts, and would leave them out. Nothing was \
+             queued; upgrade the daemon"
                 .to_owned(),
         )
     }
+}
+
+/// Puts into words the refusal of a later daemon, which names the first field that it does not know.
+pub fn explain_unknown_field(error: ClientError) -> ClientError {
+    let unknown = faults(&error).find_map(|fault| {
+        let field = fault.description.strip_prefix("this daemon is too old to know ")?;
+        Some(format!(
+            "the daemon is too old for {}: it does not know {field}, and would leave it out. \
+             Release 0.2.0 knows no people, tools, shifts, locks, deadlines or progress. Nothing \
+             was queued; upgrade the daemon",
+            fault.field
+        ))
+    });
+    unknown.map_or(error, ClientError::DaemonTooOld)
+}
+
+fn faults(error: &ClientError) -> impl Iterator<Item = FieldViolation> + use<> {
+    let details = match error {
+        ClientError::Status(status) => status.get_details_bad_request(),
+        _ => None,
+    };
+    details.into_iter().flat_map(|details| details.field_violations)
 }
 
 fn overwrite(buffer: &mut Vec<u8>, message: &impl Message) {

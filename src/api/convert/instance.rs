@@ -1,12 +1,13 @@
 //! Instances, taken apart into a head and its jobs, and put together again.
 
 use super::job::{job_spec, name_from, operation_message, split_job};
+use super::resources::{resource_message, resource_spec, shift_message, shift_spec};
 use super::run::{objective_from, objective_number};
 use crate::api::v1;
 use crate::shop::limits::MAX_ATTRIBUTES;
 use crate::shop::{
-    Attribute, CalendarSpec, DowntimeSpec, GroupSpec, Instance, InstanceSpec, JobKind, JobSpec,
-    Members, Objective, OperationSpec, Scale, SetupSpec, Work,
+    Attribute, CalendarSpec, Clock, DowntimeSpec, GroupSpec, Instance, InstanceSpec, JobKind,
+    JobSpec, Members, Objective, OperationSpec, Scale, SetupSpec, Work,
 };
 
 impl From<&Instance> for v1::Instance {
@@ -53,8 +54,8 @@ fn split(
         calendar,
         warnings,
         attributes,
-        resources: _,
-        shifts: _,
+        resources,
+        shifts,
     } = spec;
     let group = |GroupSpec { name, members }| match members {
         Members::Count(count) => v1::Group { name, count, members: Vec::new() },
@@ -64,10 +65,9 @@ fn split(
         let [machine, from_family, to_family] = [machine, from, to].map(Option::unwrap_or_default);
         v1::Setup { machine, from_family, to_family, duration }
     };
-    let stop = |DowntimeSpec { machine, start, end, resource: _, pause: _ }| v1::Downtime {
-        machine: machine.unwrap_or_default(),
-        start,
-        end,
+    let stop = |DowntimeSpec { machine, start, end, resource, pause }| {
+        let [machine, resource] = [machine, resource].map(Option::unwrap_or_default);
+        v1::Downtime { machine, start, end, resource, pause }
     };
     let (attribute_names, mut columns): (_, Vec<_>) =
         attributes.into_iter().map(|it| (it.name, it.values.into_iter())).unzip();
@@ -83,17 +83,27 @@ fn split(
         setups: setups.into_iter().map(setup).collect(),
         downtime: downtime.into_iter().map(stop).collect(),
         now,
-        calendar: calendar.map(|CalendarSpec { start, hours, closed, clock: _, zone: _ }| {
-            v1::Calendar { start, hours, closed }
-        }),
+        calendar: calendar.map(calendar_message),
         warnings,
         attribute_names,
+        resources: resources.into_iter().map(resource_message).collect(),
+        shifts: shifts.into_iter().map(shift_message).collect(),
     };
     let jobs = jobs.map(split_job).map(move |(job, operations)| {
         let attributes = columns.iter_mut().filter_map(Iterator::next).collect();
         (v1::Job { attributes, ..job }, operations)
     });
     (head, jobs)
+}
+
+fn calendar_message(calendar: CalendarSpec) -> v1::Calendar {
+    let CalendarSpec { start, hours, closed, clock, zone } = calendar;
+    let clock = match clock {
+        None => v1::Clock::Unspecified,
+        Some(Clock::Working) => v1::Clock::Working,
+        Some(Clock::Wall) => v1::Clock::Wall,
+    };
+    v1::Calendar { start, hours, closed, clock: clock.into(), zone: zone.unwrap_or_default() }
 }
 
 /// Puts an instance together from its head and its jobs, and notes what the model has no place for.
@@ -156,6 +166,18 @@ impl Assembly {
         }
         columns.resize_with(names, Vec::new);
         let attributes = head.attribute_names.into_iter().zip(columns);
+        let calendar = head.calendar.map(|v1::Calendar { start, hours, closed, clock, zone }| {
+            let clock = match v1::Clock::try_from(clock) {
+                Ok(v1::Clock::Unspecified) => None,
+                Ok(v1::Clock::Working) => Some(Clock::Working),
+                Ok(v1::Clock::Wall) => Some(Clock::Wall),
+                Err(_) => {
+                    fault("calendar.clock", format!("this daemon has no clock {clock}"));
+                    None
+                }
+            };
+            CalendarSpec { start, hours, closed, clock, zone: name_from(zone) }
+        });
         let groups = head.groups.into_iter().enumerate().map(|(index, group)| {
             let v1::Group { name, count, members } = group;
             if count > 0 && !members.is_empty() {
@@ -171,14 +193,9 @@ impl Assembly {
             let [machine, from, to] = [machine, from_family, to_family].map(name_from);
             SetupSpec { machine, from, to, duration }
         };
-        let stop = |v1::Downtime { machine, start, end }| DowntimeSpec {
-            machine: name_from(machine),
-            ..DowntimeSpec::new(start, end)
-        };
-        let calendar = |v1::Calendar { start, hours, closed }| CalendarSpec {
-            hours,
-            closed,
-            ..CalendarSpec::new(start)
+        let stop = |v1::Downtime { machine, start, end, resource, pause }| {
+            let [machine, resource] = [machine, resource].map(name_from);
+            DowntimeSpec { machine, start, end, resource, pause }
         };
         let spec = InstanceSpec {
             name: head.name,
@@ -191,11 +208,11 @@ impl Assembly {
             setups: head.setups.into_iter().map(setup).collect(),
             downtime: head.downtime.into_iter().map(stop).collect(),
             now: head.now,
-            calendar: head.calendar.map(calendar),
+            calendar,
             warnings: head.warnings,
             attributes: attributes.map(|(name, values)| Attribute { name, values }).collect(),
-            resources: Vec::new(),
-            shifts: Vec::new(),
+            resources: head.resources.into_iter().map(resource_spec).collect(),
+            shifts: head.shifts.into_iter().map(shift_spec).collect(),
         };
         (spec, faults)
     }

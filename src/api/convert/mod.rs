@@ -4,6 +4,7 @@ mod duration;
 mod instance;
 mod job;
 mod options;
+mod resources;
 mod run;
 mod solution;
 

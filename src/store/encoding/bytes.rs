@@ -5,8 +5,10 @@ use std::time::Duration;
 use crate::shop::Time;
 use crate::store::error::{Result, StoreError};
 
-const NEWEST_VERSION: u8 = 2;
+pub const NEWEST_VERSION: u8 = 3;
 
+/// The default one writes a part of a value, which has no version.
+#[derive(Default)]
 pub struct Writer(Vec<u8>);
 
 impl Writer {
@@ -53,6 +55,14 @@ impl Writer {
         self.count(position.unwrap_or(all.len()));
     }
 
+    pub fn flag(&mut self, flag: bool) {
+        self.number(flag.into());
+    }
+
+    pub fn append(&mut self, part: &Writer) {
+        self.0.extend_from_slice(&part.0);
+    }
+
     /// A count, and then each item. An `Option` is a list of at most one.
     pub fn list<I>(&mut self, items: I, mut item: impl FnMut(&mut Self, I::Item))
     where
@@ -79,6 +89,10 @@ impl<'a> Reader<'a> {
             &[version @ 1..=NEWEST_VERSION, ref rest @ ..] => Ok(Self { version, rest }),
             _ => Err(damaged()),
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rest.is_empty()
     }
 
     pub fn number(&mut self) -> Result<u64> {
@@ -118,8 +132,12 @@ impl<'a> Reader<'a> {
         all.get(self.number()? as usize).cloned().ok_or_else(damaged)
     }
 
+    pub fn flag(&mut self) -> Result<bool> {
+        self.choice(&[false, true])
+    }
+
     pub fn option<T>(&mut self, item: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
-        self.choice(&[false, true])?.then(|| item(self)).transpose()
+        self.flag()?.then(|| item(self)).transpose()
     }
 
     pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {

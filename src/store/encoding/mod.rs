@@ -6,8 +6,10 @@
 
 mod bytes;
 mod instance;
+mod names;
 mod rules;
 mod solution;
+mod supplement;
 #[cfg(test)]
 mod tests;
 

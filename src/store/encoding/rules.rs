@@ -1,9 +1,8 @@
-//! Encoding 2 of an instance, which has room for every rule. A name is spelt out where it first
-//! occurs, and is a number after that.
-
-use foldhash::HashMap;
+//! Encoding 2 of an instance. What it has no room for follows in [`super::supplement`].
 
 use super::bytes::{Reader, Writer, damaged};
+use super::names::{Names, Numbers};
+use super::supplement::{self, Supplement};
 use crate::shop::{
     Alternative, Attribute, CalendarSpec, DowntimeSpec, GroupSpec, Instance, InstanceSpec, JobKind,
     JobRules, JobSpec, Members, Objective, OperationRules, OperationSpec, PreviousSpec, Scale,
@@ -22,7 +21,7 @@ const OBJECTIVES: [Objective; 5] = [
 ];
 
 pub fn encode(instance: &Instance) -> Vec<u8> {
-    // Every field is named, so that a new one cannot be forgotten.
+    // Every field is named, here or in the supplement, so that a new one cannot be forgotten.
     let InstanceSpec {
         name: _,
         jobs: _,
@@ -37,10 +36,12 @@ pub fn encode(instance: &Instance) -> Vec<u8> {
         calendar,
         warnings,
         attributes,
-        resources: _,
-        shifts: _,
+        resources,
+        shifts,
     } = instance.spec_without_jobs();
-    let (mut out, mut names) = (Writer::new(2), Numbers::default());
+    let mut supplement = Supplement::new(&resources, &shifts, calendar.as_ref(), &downtime);
+    let version = if supplement::is_binding(instance) { 3 } else { 2 };
+    let (mut out, mut names) = (Writer::new(version), Numbers::default());
     out.number(scale.decimals().into());
     out.text(&unit);
     out.choice(&OBJECTIVES, objective);
@@ -76,13 +77,18 @@ pub fn encode(instance: &Instance) -> Vec<u8> {
         out.text(name);
         out.list(values, |out, value| out.text(value));
     });
-    out.list(instance.jobs(), |out, job| encode_job(out, &mut names, &job.to_spec()));
+    out.list(instance.jobs(), |out, job| {
+        let spec = job.to_spec();
+        encode_job(out, &mut names, &spec);
+        supplement.add_job(job.id().index(), &spec);
+    });
+    supplement.append_to(&mut out);
     out.finish()
 }
 
 pub fn decode(name: String, from: &mut Reader<'_>) -> Result<InstanceSpec> {
     let mut names = Names::default();
-    Ok(InstanceSpec {
+    let mut spec = InstanceSpec {
         name,
         scale: Scale::new(from.number()? as u32).ok_or_else(damaged)?,
         unit: from.text()?,
@@ -111,8 +117,13 @@ pub fn decode(name: String, from: &mut Reader<'_>) -> Result<InstanceSpec> {
         warnings: from.list(Reader::text)?,
         attributes: from.list(|from| Ok(Attribute::new(from.text()?, from.list(Reader::text)?)))?,
         jobs: from.list(|from| decode_job(from, &mut names))?,
-        ..InstanceSpec::default()
-    })
+        resources: Vec::new(),
+        shifts: Vec::new(),
+    };
+    if from.version > 2 || !from.is_empty() {
+        supplement::decode(from, &mut spec)?;
+    }
+    Ok(spec)
 }
 
 fn encode_job(out: &mut Writer, names: &mut Numbers, job: &JobSpec) {
@@ -153,7 +164,8 @@ fn decode_job(from: &mut Reader<'_>, names: &mut Names) -> Result<JobSpec> {
             weight: from.time()?,
             after: from.list(Reader::text)?,
             family: from.option(|from| names.read(from))?,
-            ..JobRules::default()
+            deadline: None,
+            dates: Default::default(),
         };
         Ok(())
     })?;
@@ -194,38 +206,9 @@ fn decode_operation(from: &mut Reader<'_>, names: &mut Names) -> Result<Operatio
             family: from.option(|from| names.read(from))?,
             start: from.option(Reader::time)?,
             previous: from.option(|from| Ok(PreviousSpec::new(names.read(from)?, from.time()?)))?,
-            ..OperationRules::default()
+            conditions: Default::default(),
         };
         Ok(())
     })?;
     Ok(operation)
-}
-
-/// The names written so far, each with its number.
-#[derive(Default)]
-struct Numbers(HashMap<String, usize>);
-
-impl Numbers {
-    fn write(&mut self, out: &mut Writer, name: &str) {
-        let known = self.0.get(name).copied();
-        out.count(known.unwrap_or(self.0.len()));
-        if known.is_none() {
-            out.text(name);
-            self.0.insert(name.to_owned(), self.0.len());
-        }
-    }
-}
-
-/// The names read so far, by number.
-#[derive(Default)]
-struct Names(Vec<String>);
-
-impl Names {
-    fn read(&mut self, from: &mut Reader<'_>) -> Result<String> {
-        let number = from.number()? as usize;
-        if number == self.0.len() {
-            self.0.push(from.text()?);
-        }
-        self.0.get(number).cloned().ok_or_else(damaged)
-    }
 }

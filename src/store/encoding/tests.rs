@@ -39,6 +39,51 @@ fn with_every_rule() -> Instance {
     .unwrap()
 }
 
+/// With everything that encoding 3 adds.
+fn staffed() -> Instance {
+    let mut done = OperationSpec::new("m", 2);
+    (done.rules_mut().start, done.conditions_mut().end) = (Some(0), Some(1));
+    let mut begun = OperationSpec::without_machine(3);
+    (begun.rules_mut().start, begun.conditions_mut().remaining) = (Some(1), Some(2));
+    let mut next = OperationSpec::new("m", 4);
+    next.rules_mut().start = Some(9);
+    *next.conditions_mut() = Conditions {
+        needs: vec![NeedSpec { count: 2, during: During::Setup, ..NeedSpec::new("s") }],
+        setup: 5,
+        unbroken: true,
+        locked: true,
+        setup_left: Some(1),
+        ..Conditions::default()
+    };
+    let by_hand = Alternative::without_machine(7).with_needs(vec![NeedSpec::new("t")]);
+    let last = OperationSpec::with_alternatives(vec![Alternative::new("m", 6), by_hand]);
+    let mut job = JobSpec::new("A", JobKind::Flow, vec![done, begun, next, last]);
+    job.rules_mut().deadline = Some(99);
+    let day = Some("2027-01-09".to_owned());
+    let (resource, from, until) = (Some("r".to_owned()), day.clone(), day);
+    let overtime = ShiftSpec { from, until, capacity: Some(3), ..ShiftSpec::new("06:00-12:00") };
+    Instance::new(InstanceSpec {
+        unit: "h".into(),
+        now: 2,
+        calendar: Some(CalendarSpec {
+            zone: Some("UTC".into()),
+            ..CalendarSpec::new("2027-01-04")
+        }),
+        resources: vec![
+            ResourceSpec { capacity: 2, skills: vec!["s".into()], ..ResourceSpec::new("r") },
+            ResourceSpec { tool: true, ..ResourceSpec::new("t") },
+        ],
+        shifts: vec![ShiftSpec { resource: resource.clone(), ..overtime }],
+        downtime: vec![DowntimeSpec { resource, pause: true, ..DowntimeSpec::new(30, 31) }],
+        ..InstanceSpec::new("x", vec![job]).with_machines(["m"])
+    })
+    .unwrap()
+}
+
+fn read_back(bytes: &[u8]) -> Instance {
+    Instance::new(decode_instance("x".into(), bytes).unwrap()).unwrap()
+}
+
 #[test]
 fn what_release_one_can_read_keeps_its_bytes() {
     assert_eq!(encode_instance(&classic()), [1, 0, 0, 1, 1, b'm', 1, 1, b'A', 1, 0, 9]);
@@ -73,6 +118,77 @@ fn version_two_keeps_its_bytes() {
     let bytes = b"\x02\x02\x01\x08\x02\x02\x01\x03\x03g 1\x03g 2\x01b";
     assert_eq!(encode_schedule(&instance, &schedule), bytes);
     assert_eq!(Schedule::from(decode_schedule(bytes).unwrap()), schedule);
+}
+
+#[test]
+fn version_three_keeps_its_bytes() {
+    let parts: [&[u8]; 17] = [
+        // What encoding 2 holds.
+        b"\x03\0\x01h\0\x02\x01\0\x01m\0\0\x01\0\x1e\x1f\x01\x0a2027-01-04\0\0\0\0",
+        b"\x01\x01A\0\x04",
+        b"\0\x02\0\x01\0\0\0\x01\0\0",
+        b"\x01\0\x03\0\x01\0\0\0\x01\x01\0",
+        b"\0\x04\0\x01\0\0\0\x01\x09\0",
+        b"\x01\0\0\x01\x02\0\x06\x01\x07\0\0\0\0",
+        b"\x01\0\0\x01\0\0",
+        // The resources, the shift, the clock and zone, and the downtime.
+        b"\x02\0\x01r\x02\x01\x01\x01s\0\x02\x01t\x01\0\x01",
+        b"\x01\x03\x0b06:00-12:00\0\x01\0\x01\x04\x0a2027-01-09\x01\x04\x01\x03",
+        b"\0\x01\x03UTC",
+        b"\x01\0\x01\0\x01",
+        // The job, and its four operations.
+        b"\x01\0\x01\x63\0\0\0\x04",
+        b"\0\0\0\0\0\0\x01\x01\0\0",
+        b"\x01\x01\0\0\0\0\0\x01\x02\0",
+        b"\x02\0\x01\x01\x02\x01\x05\x01\x01\0\0\x01\x01",
+        b"\x03\0\0\0\0\0\0\0\0",
+        b"\x01\0\0\x01\x01\x02\x01\0",
+    ];
+    assert_eq!(encode_instance(&staffed()), parts.concat());
+    assert_eq!(read_back(&parts.concat()), staffed());
+}
+
+#[test]
+fn dates_to_show_follow_the_bytes_that_release_two_reads() {
+    let mut job = JobSpec::proportionate("A", JobKind::Flow, 9);
+    job.rules_mut().due = Some(40);
+    let calendar =
+        CalendarSpec { hours: "Mon-Fri 08:00-16:00".into(), ..CalendarSpec::new("2027-01-04") };
+    let mut spec = InstanceSpec::new("x", vec![job]);
+    (spec.unit, spec.calendar) = ("h".into(), Some(calendar));
+    let plain = encode_instance(&Instance::new(spec.clone()).unwrap());
+
+    let saturday = "2027-01-09T12:00:00.000001";
+    let Ok(When::Moment(date)) = When::parse(saturday, None) else { panic!("no date") };
+    spec.jobs[0].rules_mut().dates_mut().due = Some(date);
+    let dated = encode_instance(&Instance::new(spec).unwrap());
+    assert!(version(&dated) == 2 && dated.starts_with(&plain));
+    let shown = read_back(&dated).jobs().next().and_then(Job::due_at);
+    assert_eq!(shown.unwrap().to_string(), saturday);
+}
+
+#[test]
+fn each_later_rule_alone_takes_version_three() {
+    let changes: [fn(&mut InstanceSpec); 6] = [
+        |spec| spec.resources.push(ResourceSpec::new("r")),
+        |spec| spec.calendar.as_mut().unwrap().clock = Some(Clock::Wall),
+        |spec| spec.downtime.push(DowntimeSpec { pause: true, ..DowntimeSpec::new(1, 2) }),
+        |spec| spec.jobs[0].rules_mut().deadline = Some(9),
+        |spec| spec.jobs[0].work = Work::Operations(vec![OperationSpec::without_machine(1)]),
+        |spec| {
+            let mut operation = OperationSpec::new("m", 1);
+            operation.conditions_mut().unbroken = true;
+            (spec.jobs[0].work, spec.calendar) = (Work::Operations(vec![operation]), None);
+        },
+    ];
+    for (index, change) in changes.into_iter().enumerate() {
+        let mut spec = classic().to_spec();
+        (spec.unit, spec.calendar) = ("h".into(), Some(CalendarSpec::new("2027-01-04")));
+        change(&mut spec);
+        let instance = Instance::new(spec).unwrap();
+        let bytes = encode_instance(&instance);
+        assert_eq!((version(&bytes), read_back(&bytes)), (3, instance), "{index}");
+    }
 }
 
 #[test]
@@ -115,11 +231,12 @@ fn options_and_details_read_back_in_the_oldest_encoding_that_holds_them() {
 
 #[test]
 fn damaged_or_newer_bytes_are_an_error() {
-    for bytes in [&[][..], &[3, 0], &[1, 2, 5], &[1, 0xff, 0xff, 0xff, 0xff, 0x7f], &[1, 0x80]] {
+    for bytes in [&[][..], &[4, 0], &[1, 2, 5], &[1, 0xff, 0xff, 0xff, 0xff, 0x7f], &[1, 0x80]] {
         assert!(decode_schedule(bytes).is_err(), "{bytes:?}");
     }
-    let whole = encode_instance(&with_every_rule());
-    for length in 0..whole.len() {
-        assert!(decode_instance(String::new(), &whole[..length]).is_err(), "{length}");
+    for whole in [with_every_rule(), staffed()].iter().map(encode_instance) {
+        for length in 0..whole.len() {
+            assert!(decode_instance(String::new(), &whole[..length]).is_err(), "{length}");
+        }
     }
 }

@@ -194,7 +194,7 @@ async fn runs(
 
 /// The conditions that pick those stretches. With a name there is one, which takes it as argument.
 fn stretches(filter: &RunFilter) -> Vec<String> {
-    let unfinished = [1, 2].map(unfinished_status);
+    let unfinished = [1, 2, 3].map(unfinished_status);
     let statuses = |state| match state {
         RunState::Succeeded => &["optimal", "feasible"][..],
         RunState::Cancelled => &["optimal", "feasible", ""],

@@ -27,7 +27,11 @@ fn flow(name: &str, operations: impl Into<Vec<v1::Operation>>) -> v1::Job {
 /// 30, and dries until 35. C follows from 35 on the booth, set up from 20, and is 25 late at 65.
 /// On Saw 2 it would end at 75. With its weight of 2, the total tardiness is 50.
 fn workshop() -> v1::Instance {
-    let way = |machine: &str, duration| v1::Alternative { machine: machine.into(), duration };
+    let way = |machine: &str, duration| v1::Alternative {
+        machine: machine.into(),
+        duration,
+        ..Default::default()
+    };
     let paint = v1::Operation {
         alternatives: vec![way("Saws", 40), way("Booth", 30)],
         family: "Red".into(),
@@ -61,12 +65,18 @@ fn workshop() -> v1::Instance {
             v1::Group { name: "Saws".into(), count: 0, members },
         ],
         setups: vec![v1::Setup { machine, to_family, duration: 15, ..Default::default() }],
-        downtime: vec![v1::Downtime { machine: "Saw 2".into(), start: 12, end: 20 }],
+        downtime: vec![v1::Downtime {
+            machine: "Saw 2".into(),
+            start: 12,
+            end: 20,
+            ..Default::default()
+        }],
         now: 5,
         calendar: Some(v1::Calendar {
             start: "2027-01-04T08:00".into(),
             hours: "Mon-Fri 08:00-09:00".into(),
             closed: vec!["2027-01-05".into()],
+            ..Default::default()
         }),
         warnings: vec!["operators are not scheduled".into()],
         ..Default::default()

@@ -81,7 +81,8 @@ async fn every_call_gives_the_times_in_the_users_unit_when_asked(site: Site) {
 
     // The 8th of January 2027 is a Friday, so the drill's last hour falls after the weekend.
     let hours = "Mon-Fri 08:00-16:00".into();
-    let calendar = Some(v1::Calendar { start: "2027-01-08T08:00".into(), hours, closed: vec![] });
+    let calendar =
+        Some(v1::Calendar { start: "2027-01-08T08:00".into(), hours, ..Default::default() });
     let dated = client.solve(solve_request(v1::Instance { calendar, ..shaft() })).await.unwrap();
     assert_eq!(
         rows(&dated.operations),

@@ -107,7 +107,7 @@ async fn a_faulty_rule_is_named_by_its_path() {
     let circle = v1::Job { name: "A".into(), after: vec!["A".into()], ..small(1).jobs.remove(0) };
     let noted = v1::Job { attributes: vec!["x".into()], ..small(1).jobs.remove(0) };
     let both = v1::Group { name: "G".into(), count: 1, members: vec!["M1".into()] };
-    let nowhere = v1::Downtime { machine: "Lathe".into(), start: 0, end: 1 };
+    let nowhere = v1::Downtime { machine: "Lathe".into(), start: 0, end: 1, ..Default::default() };
     let instances = [
         v1::Instance { jobs: vec![circle], ..small(1) },
         v1::Instance { jobs: vec![noted], ..small(1) },
