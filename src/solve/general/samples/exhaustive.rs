@@ -86,7 +86,7 @@ impl Step {
     }
 }
 
-fn members(spec: &InstanceSpec, name: &str) -> Vec<String> {
+pub(super) fn members(spec: &InstanceSpec, name: &str) -> Vec<String> {
     match spec.groups.iter().find(|group| group.name == name).map(|group| &group.members) {
         Some(Members::Count(count)) => (1..=*count).map(|it| format!("{name} {it}")).collect(),
         Some(Members::Named(names)) => names.clone(),
@@ -98,7 +98,12 @@ fn covers(spec: &InstanceSpec, name: &Option<String>, machine: &String) -> bool 
     name.as_ref().is_none_or(|name| members(spec, name).contains(machine))
 }
 
-fn setup(spec: &InstanceSpec, machine: &String, before: Option<&str>, after: Option<&str>) -> Time {
+pub(super) fn setup(
+    spec: &InstanceSpec,
+    machine: &String,
+    before: Option<&str>,
+    after: Option<&str>,
+) -> Time {
     let ranked = spec.setups.iter().filter(|_| after.is_some()).filter_map(|entry| {
         let step = match (entry.from.as_deref(), entry.to.as_deref()) {
             (from @ Some(_), to) if from == before && to == after => 1,

@@ -2,6 +2,7 @@
 
 mod exhaustive;
 pub mod rules;
+pub mod staffed;
 
 use std::time::Duration;
 
