@@ -17,6 +17,8 @@ pub struct Metrics {
     pub queue_age: Gauge<f64, AtomicU64>,
     pub database_up: Gauge,
     pub open_calls: Gauge,
+    pub upload_bytes: Gauge,
+    pub work_bytes: Gauge,
     pub solve_time: Histogram,
     pub commit_time: Histogram,
     pub paused_runs: Counter,
@@ -32,6 +34,8 @@ impl Default for Metrics {
             queue_age: Gauge::default(),
             database_up: Gauge::default(),
             open_calls: Gauge::default(),
+            upload_bytes: Gauge::default(),
+            work_bytes: Gauge::default(),
             // From 10 µs to about three hours.
             solve_time: Histogram::new(exponential_buckets(1e-5, 4.0, 16)),
             // From 100 µs to about 13 s.
@@ -71,6 +75,8 @@ impl Metrics {
             queue_age: "queue_age_seconds", "How long the oldest queued run has waited";
             database_up: "database_up", "Whether the database takes reads and writes";
             open_calls: "open_calls", "Calls and streams in progress";
+            upload_bytes: "upload_bytes", "Memory that large requests take as they have arrived";
+            work_bytes: "work_bytes", "Memory reserved for files and plans being expanded";
             ended_runs: "runs", "Runs that this daemon has ended, by outcome";
             paused_runs: "pauses", "Runs that this daemon has paused for others";
             refusals: "refusals", "Calls and connections refused, by reason";

@@ -62,3 +62,14 @@ impl From<StoreError> for Status {
 pub fn cause_of(status: &Status) -> Option<&Error> {
     std::error::Error::source(status)?.downcast_ref()
 }
+
+/// The error for a request that tonic could not decode. It says so in a bare status, and takes a
+/// malformed message for its own fault.
+pub fn of_undecoded(status: &Status) -> Option<Error> {
+    let reason = match status.code() {
+        Code::Internal => Reason::InvalidRequest,
+        Code::OutOfRange => Reason::RequestTooLarge,
+        _ => return None,
+    };
+    cause_of(status).is_none().then(|| reason.error(status.message()))
+}

@@ -14,7 +14,6 @@ pub mod number {
     pub const SOLVE_INCLUDE_TIMETABLE: u32 = 6;
     pub const INSTANCE_MACHINES: u32 = 2;
     pub const INSTANCE_JOBS: u32 = 3;
-    pub const INSTANCE_DOWNTIME: u32 = 10;
     pub const JOB_OPERATIONS: u32 = 4;
     pub const OPERATION_ALTERNATIVES: u32 = 4;
     /// In an operation, and in an alternative.

@@ -1,5 +1,6 @@
 //! The command line, one file a command.
 
+mod arenas;
 mod backup;
 mod cancel;
 mod check;

@@ -102,6 +102,16 @@ pub struct Args {
     #[arg(default_value = "5m", value_parser = duration)]
     idle_timeout: Duration,
 
+    /// End an upload or a download that has made no progress for this long
+    #[arg(long, env = "MIXSHOP_STALL_TIMEOUT", value_name = "TIME", help_heading = LIMITS)]
+    #[arg(default_value = "30s", value_parser = duration)]
+    stall_timeout: Duration,
+
+    /// The mebibytes in which files are read, submissions validated, and plans drawn and sent
+    #[arg(long, env = "MIXSHOP_WORK_MEMORY", value_name = "MIB", help_heading = LIMITS)]
+    #[arg(default_value_t = Config::default().work_memory)]
+    work_memory: usize,
+
     /// Fail a run once the daemon has died this often while solving it
     #[arg(long, env = "MIXSHOP_MAX_CRASHES", value_name = "N", help_heading = LIMITS)]
     #[arg(default_value_t = Config::default().max_crashes)]
@@ -125,6 +135,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     crate::store::skip_memory_statistics();
+    super::arenas::fit_to_address_space();
     start_log(args.log_format == "json", args.log_level);
     let config = Config {
         listen: args.listen,
@@ -143,6 +154,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         max_connections: args.max_connections,
         max_calls: args.max_calls,
         idle_timeout: args.idle_timeout,
+        stall_timeout: args.stall_timeout,
+        work_memory: args.work_memory,
         lease: args.lease,
         max_crashes: args.max_crashes,
     };

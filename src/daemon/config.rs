@@ -14,6 +14,9 @@ const MIN_CRASHES: u32 = 3;
 
 const MAX_WORKERS: usize = 1024;
 
+/// In mebibytes. With less, even the smallest work would have to take turns.
+const MIN_WORK_MEMORY: usize = 32;
+
 /// The daemon's settings, each named as its flag of `mixshop serve`. Start from
 /// [`Config::default`]. It has no `Debug`, because `database` may hold a password.
 #[derive(Clone)]
@@ -53,6 +56,11 @@ pub struct Config {
     pub max_calls: usize,
     /// A connection with no open call is closed after this long; five minutes by default.
     pub idle_timeout: Duration,
+    /// An upload or a download that makes no progress for this long is ended; 30 s by default.
+    pub stall_timeout: Duration,
+    /// The mebibytes in which files are read, submissions validated, and plans drawn and sent;
+    /// 1,024 by default. The solvers take their memory beside it.
+    pub work_memory: usize,
     /// How long a silent daemon keeps its runs from the others; 20 s by default.
     pub lease: Duration,
     /// A run is failed once the daemon has died this often while solving it; 6 by default.
@@ -78,6 +86,8 @@ impl Default for Config {
             max_connections: 512,
             max_calls: 1024,
             idle_timeout: Duration::from_secs(300),
+            stall_timeout: Duration::from_secs(30),
+            work_memory: 1024,
             lease: Duration::from_secs(20),
             max_crashes: 6,
         }
@@ -110,6 +120,8 @@ impl Config {
             (self.max_connections > 0, "--max-connections is at least 1"),
             (self.max_calls > 0, "--max-calls is at least 1"),
             (!self.idle_timeout.is_zero(), "--idle-timeout must be above 0"),
+            (!self.stall_timeout.is_zero(), "--stall-timeout must be above 0"),
+            (self.work_memory >= MIN_WORK_MEMORY, "--work-memory is at least 32"),
             (
                 self.retention != Some(Duration::ZERO),
                 "--retention must be above 0; omit it to keep all",
@@ -119,8 +131,9 @@ impl Config {
     }
 
     pub(super) fn limits(&self) -> Limits {
-        let Self { max_time_limit, max_queued_runs, max_calls, .. } = *self;
-        Limits { max_time_limit, max_queued_runs, max_calls }
+        let Self { max_time_limit, max_queued_runs, max_calls, stall_timeout, .. } = *self;
+        let work_bytes = self.work_memory.saturating_mul(1 << 20);
+        Limits { max_time_limit, max_queued_runs, max_calls, stall_timeout, work_bytes }
     }
 }
 

@@ -15,7 +15,6 @@ use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::conn::auto;
 use tokio::io::{self, AsyncBufReadExt, AsyncRead, AsyncWrite, BufReader};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tokio_util::either::Either;
@@ -23,9 +22,11 @@ use tokio_util::sync::CancellationToken;
 use tonic::body::Body;
 use tower::ServiceExt;
 
+use super::activity::Activity;
 use super::certificate::Certificate;
+use super::paced_body::PacedBody;
 use crate::api::server::Gate;
-use crate::service::Service;
+use crate::service::{Pace, Service};
 use crate::web::Arrival;
 
 /// After a failed accept, as when the process is out of file descriptors.
@@ -40,6 +41,14 @@ const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// More calls on one connection wait in the client.
 const STREAMS_PER_CONNECTION: u32 = 256;
+
+/// Calls that a client may cancel before the daemon has seen them start. Each frees its place among
+/// the streams, so a client with many calls waiting can cancel several times as many as that.
+const CANCELLED_AT_ONCE: usize = 16 * STREAMS_PER_CONNECTION as usize;
+
+/// What HTTP/1.1 and the system each hold of a response that has yet to be sent. With megabytes
+/// there, a slow reader would seem to have stopped.
+const BUFFERED_BYTES: usize = 128 << 10;
 
 /// A peer that is pinged this often, and does not answer in as long, has gone.
 const KEEPALIVE: Duration = Duration::from_secs(30);
@@ -102,25 +111,34 @@ impl Connections {
             // A load balancer's probe connects and leaves, which is no refusal.
             _ => return,
         };
-        let calls = Calls::default();
-        let service = service_fn(|request| self.clone().answer(request, arrival, calls.open()));
+        let activity = Activity::default();
+        let service = service_fn(|request| self.clone().answer(request, arrival, activity.clone()));
         let mut http = auto::Builder::new(TokioExecutor::new());
-        http.http1().timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT);
+        http.http1()
+            .timer(TokioTimer::new())
+            .header_read_timeout(HEADER_TIMEOUT)
+            .max_buf_size(BUFFERED_BYTES);
         http.http2()
             .timer(TokioTimer::new())
             .max_concurrent_streams(STREAMS_PER_CONNECTION)
+            .max_pending_accept_reset_streams(CANCELLED_AT_ONCE)
             .keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
         let mut connection = pin!(http.serve_connection(TokioIo::new(stream), service));
         // How a connection broke is its client's to report.
         let is_idle = tokio::select! {
             _ = connection.as_mut() => return,
-            () = calls.idle_for(self.idle_timeout) => true,
+            () = activity.idle_for(self.idle_timeout) => true,
             () = self.stop.cancelled() => false,
         };
         connection.as_mut().graceful_shutdown();
         // A call may have been on its way to an idle connection, and is then served to its end.
-        let quiet = self.stop.run_until_cancelled(calls.idle_for(GRACE.min(self.idle_timeout)));
+        // So is a response for as long as it moves.
+        let limit = match activity.has_been_any() {
+            true => self.service.limits.stall_timeout,
+            false => GRACE.min(self.idle_timeout),
+        };
+        let quiet = self.stop.run_until_cancelled(activity.idle_for(limit));
         let grace = async {
             if !is_idle || quiet.await.is_none() {
                 sleep(GRACE).await;
@@ -136,18 +154,26 @@ impl Connections {
         self: Arc<Self>,
         mut request: Request<Incoming>,
         arrival: Arrival,
-        call: OpenCall,
-    ) -> Result<Response<Body>, Infallible> {
-        if is_grpc(&request) {
-            return Ok(self.gate.call(request.map(Body::new), arrival.peer, call).await);
-        }
-        request.extensions_mut().insert(arrival);
-        Ok(self.page.clone().oneshot(request).await?.map(Body::new))
+        activity: Activity,
+    ) -> Result<Response<PacedBody<Body>>, Infallible> {
+        let (busy, pace) = (activity.begin(), Pace::default());
+        request.extensions_mut().insert(pace.clone());
+        // A watcher may read when it likes, but a browser that stops reading is idle.
+        let (response, call) = if is_grpc(&request) {
+            (self.gate.call(request.map(Body::new), arrival.peer).await, Some(busy))
+        } else {
+            request.extensions_mut().insert(arrival);
+            (self.page.clone().oneshot(request).await?.map(Body::new), None)
+        };
+        Ok(response.map(|body| PacedBody::new(body, pace, activity, call)))
     }
 
     /// Completes once the peer has begun to speak.
     async fn open(&self, socket: TcpStream) -> io::Result<impl AsyncRead + AsyncWrite + use<>> {
         socket.set_nodelay(true)?;
+        // A system that lacks this only notices a slow reader's progress less often.
+        #[cfg(target_os = "linux")]
+        let _ = socket2::SockRef::from(&socket).set_tcp_notsent_lowat(BUFFERED_BYTES as u32);
         let mut stream = BufReader::new(match self.certificate.acceptor() {
             Some(tls) => Either::Left(Box::new(tls.accept(socket).await?)),
             None => Either::Right(socket),
@@ -163,32 +189,4 @@ fn is_grpc<B>(request: &Request<B>) -> bool {
     let kind = request.headers().get(CONTENT_TYPE);
     request.version() == Version::HTTP_2
         && kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"))
-}
-
-/// Counts the calls that are open on one connection.
-#[derive(Default)]
-struct Calls(watch::Sender<usize>);
-
-/// Keeps its connection from being idle.
-struct OpenCall(watch::Sender<usize>);
-
-impl Calls {
-    fn open(&self) -> OpenCall {
-        self.0.send_modify(|count| *count += 1);
-        OpenCall(self.0.clone())
-    }
-
-    async fn idle_for(&self, limit: Duration) {
-        let mut count = self.0.subscribe();
-        // Neither wait can fail, since the sender is here.
-        while count.wait_for(|&count| count == 0).await.is_ok()
-            && timeout(limit, count.changed()).await.is_ok()
-        {}
-    }
-}
-
-impl Drop for OpenCall {
-    fn drop(&mut self) {
-        self.0.send_modify(|count| *count -= 1);
-    }
 }

@@ -13,10 +13,12 @@
 //! # }
 //! ```
 
+mod activity;
 mod certificate;
 mod config;
 mod connections;
 mod credentials;
+mod paced_body;
 mod scrape;
 #[cfg(test)]
 mod tests;

@@ -6,15 +6,17 @@
 
 mod access;
 mod error;
-mod expansion;
 mod history;
+mod memory;
 mod open_calls;
+mod pace;
 mod refusals;
 mod results;
 mod submission;
 mod tokens;
 mod uploads;
 mod validation;
+mod work;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -22,13 +24,19 @@ use std::time::Duration;
 
 pub use access::Access;
 pub use error::{Error, Faults, Reason, Result};
+pub use memory::Share;
 pub use open_calls::{CALL_TIMEOUT, OpenCall};
-pub use results::{Solved, Stored, instance_of, no_schedule, scheduled};
+pub use pace::Pace;
+pub use results::{
+    DECODING_BYTES, Solved, Stored, decoding_bytes, instance_of, no_schedule, scheduled, spec_of,
+};
 pub use tokens::{Owner, TokenHash, Tokens};
-pub use uploads::{MAX_REQUEST_BYTES, MAX_SMALL_REQUEST_BYTES, Uploads};
+pub use uploads::{MAX_REQUEST_BYTES, MAX_SMALL_REQUEST_BYTES, Receipt, append};
 pub use validation::{MAX_LABELS, Submission, Validator, check_labels};
+pub use work::{Download, Recipient, Sender};
 
 use crate::store::Store;
+use memory::Pool;
 use refusals::Refusals;
 use submission::Lanes;
 
@@ -38,6 +46,8 @@ pub struct Limits {
     pub max_time_limit: Duration,
     pub max_queued_runs: u64,
     pub max_calls: usize,
+    pub stall_timeout: Duration,
+    pub work_bytes: usize,
 }
 
 /// Clones share their state.
@@ -49,14 +59,22 @@ pub struct Shared {
     pub access: Access,
     pub limits: Limits,
     pub refusals: Refusals,
-    pub uploads: Uploads,
+    uploads: Arc<Pool>,
+    work_memory: Arc<Pool>,
     lanes: Lanes,
 }
 
 impl Service {
     pub fn new(store: Store, access: Access, limits: Limits) -> Self {
-        let (refusals, (uploads, lanes)) = (Refusals::new(store.metrics()), Default::default());
-        Self(Arc::new(Shared { store, access, limits, refusals, uploads, lanes }))
+        Self(Arc::new(Shared {
+            access,
+            limits,
+            refusals: Refusals::new(store.metrics()),
+            uploads: uploads::pool(store.metrics()),
+            work_memory: work::pool(limits.work_bytes, store.metrics()),
+            lanes: Lanes::default(),
+            store,
+        }))
     }
 }
 

@@ -3,12 +3,23 @@
 
 use super::Service;
 use super::error::{Error, Reason, Result};
+use super::memory::Share;
+use super::work::LEAST_SHARE;
 use crate::formats::write::{self, Plan};
 use crate::formats::{Report, RunFacts};
-use crate::shop::{Instance, Objective, Schedule, Timetable};
+use crate::shop::{Expansion, Instance, InstanceSpec, Objective, Schedule, Timetable};
 use crate::solve::Solution;
 use crate::store::encoding::{Details, decode_details, decode_instance, decode_schedule};
 use crate::store::{Run, RunId, RunState, StoreError, StoredSolution};
+
+/// What an operation, a job or another entry takes while its instance is being decoded.
+pub const DECODING_BYTES: usize = 160;
+
+/// The most that decoding usually makes of a stored byte, which tells of set-ups and texts too.
+const DECODING_FACTOR: usize = 32;
+
+/// What an operation takes in a schedule, in a timetable and in the lists that writers sort.
+const PLANNED_BYTES: usize = 64;
 
 /// A run with a plan, as it is encoded.
 pub struct Stored {
@@ -22,6 +33,8 @@ pub struct Solved {
     pub run: Run,
     pub instance: Instance,
     pub solution: Solution,
+    /// About how much memory it takes, with what writing it out needs.
+    pub bytes: usize,
     /// The batch's id and the run's.
     ids: [String; 2],
 }
@@ -47,8 +60,25 @@ pub fn no_schedule(run: RunId, state: RunState, error: Option<&str>) -> Error {
     })
 }
 
-pub fn instance_of(name: &str, encoded: &[u8]) -> Result<Instance> {
-    Instance::new(decode_instance(name.to_owned(), encoded)?).map_err(corrupt)
+/// The memory to wait for before loading a run's instance. Decoding asks for any more that it needs.
+pub fn decoding_bytes(run: &Run) -> usize {
+    let (operations, jobs) = (run.operation_count as usize, run.job_count as usize);
+    (operations + jobs) * DECODING_BYTES + operations * PLANNED_BYTES
+}
+
+pub fn spec_of(name: &str, encoded: Vec<u8>, share: &Share) -> Result<InstanceSpec> {
+    share.blocking_reserve(encoded.len(), encoded.len() * DECODING_FACTOR)?;
+    Ok(decode_instance(name.to_owned(), &encoded)?)
+}
+
+/// A stored instance, and about how much memory it takes along with a plan.
+pub fn instance_of(name: &str, encoded: Vec<u8>, share: &Share) -> Result<(Instance, usize)> {
+    let stored = encoded.len();
+    let spec = spec_of(name, encoded, share)?;
+    let (decoded, expansion) = (stored * DECODING_FACTOR, Expansion::of(&spec));
+    let bytes = expansion.bytes() + expansion.operations * PLANNED_BYTES;
+    share.blocking_reserve(decoded, decoded + bytes)?;
+    Ok((Instance::new(spec).map_err(corrupt)?, bytes.max(LEAST_SHARE)))
 }
 
 /// A stored schedule of this instance, and its makespan.
@@ -63,9 +93,9 @@ fn corrupt(cause: impl ToString) -> Error {
 }
 
 impl Stored {
-    pub fn solved(self) -> Result<Solved> {
+    pub fn solved(self, share: &Share) -> Result<Solved> {
         let Self { run, instance, solution: stored } = self;
-        let instance = instance_of(&run.name, &instance)?;
+        let (instance, bytes) = instance_of(&run.name, instance, share)?;
         let ((schedule, makespan), score) = (scheduled(&instance, &stored.schedule)?, stored.score);
         let objective_value = match instance.objective() {
             Objective::Makespan => makespan,
@@ -89,7 +119,8 @@ impl Stored {
             elapsed: stored.solve_time,
             history,
         };
-        Ok(Solved { ids: [run.id.batch.to_string(), run.id.to_string()], run, instance, solution })
+        let ids = [run.id.batch.to_string(), run.id.to_string()];
+        Ok(Solved { run, instance, solution, bytes, ids })
     }
 }
 

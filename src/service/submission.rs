@@ -7,6 +7,8 @@ use tokio::sync::Semaphore;
 
 use super::Service;
 use super::error::{Error, Result};
+use super::pace::Pace;
+use super::tokens::Owner;
 use super::validation::{Submission, Validator};
 use crate::shop::Instance;
 use crate::solve::Options;
@@ -35,34 +37,42 @@ impl Service {
     /// off the runtime. Keeps `held` until the batch is on disk, and returns then.
     pub async fn submit<T: Send + 'static>(
         &self,
+        owner: &Owner,
         bytes: usize,
         held: impl Send + 'static,
-        validate: impl FnOnce(Validator) -> Result<(NewBatch, T)> + Send + 'static,
+        validate: impl FnOnce(&mut Validator) -> Result<(NewBatch, T)> + Send + 'static,
     ) -> Result<(Batch, T)> {
         let is_small = bytes <= SMALL_SUBMISSION_BYTES;
         let lane = if is_small { &self.lanes.small } else { &self.lanes.large };
         let (held, this) = ((lane.clone().acquire_owned().await, held), self.clone());
+        let mut validator = self.validator(owner);
         // In a task of its own, which keeps its turn even if the client hangs up.
         let submitting = tokio::spawn(async move {
-            let (_held, validator) = (held, Validator::new(this.limits.max_time_limit));
-            let validating = tokio::task::spawn_blocking(move || validate(validator));
-            let (batch, rest) = validating.await.map_err(Error::internal)??;
+            let _held = held;
+            let validating =
+                tokio::task::spawn_blocking(move || (validate(&mut validator), validator));
+            // The validator holds the memory that the batch takes.
+            let (validated, _validator) = validating.await.map_err(Error::internal)?;
+            let (batch, rest) = validated?;
             Ok((this.queue(batch).await?, rest))
         });
         submitting.await.map_err(Error::internal)?
     }
 
-    /// Queues instances that have been read from a file, on the thread that has read them. It
-    /// blocks until the batch is on disk.
+    /// Queues instances that have been read from a file, on the thread and in the memory that
+    /// they were read in. It blocks until the batch is on disk.
     pub fn submit_instances(
         &self,
         submission: Submission,
         instances: &[Instance],
         options: &Options,
     ) -> Result<Batch> {
-        let validator = Validator::new(self.limits.max_time_limit);
-        let batch = validator.batch_of(submission, instances, options)?;
+        let batch = self.validator(&submission.owner).batch_of(submission, instances, options)?;
         Handle::current().block_on(self.queue(batch))
+    }
+
+    fn validator(&self, owner: &Owner) -> Validator {
+        Validator::new(self.limits.max_time_limit, self.work_memory.share(owner, Pace::default()))
     }
 
     async fn queue(&self, batch: NewBatch) -> Result<Batch> {

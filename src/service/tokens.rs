@@ -13,7 +13,7 @@ use crate::shop::limits::MAX_NAME_BYTES;
 const MIN_TOKEN_BYTES: usize = 16;
 
 /// Who is calling.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Owner(pub Arc<str>);
 
 impl Owner {

@@ -3,12 +3,16 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use super::error::{Faults, Result};
-use super::expansion::Expansion;
+use super::error::{Error, Faults, Result};
+use super::memory::Share;
 use super::tokens::Owner;
 use super::uploads::MAX_REQUEST_BYTES;
-use crate::shop::limits::MAX_NAME_BYTES;
-use crate::shop::{Instance, InstanceSpec, InvalidInstance};
+use super::work::LEAST_SHARE;
+use crate::shop::limits::{
+    MAX_CHOICES, MAX_CLOSED_DAYS, MAX_DOWNTIME, MAX_GROUP_MEMBERS, MAX_MACHINE_SETUPS,
+    MAX_NAME_BYTES,
+};
+use crate::shop::{Expansion, Instance, InstanceSpec, InvalidInstance};
 use crate::solve::{Options, Solver};
 use crate::store::{Labels, NewBatch, NewRun};
 
@@ -22,6 +26,19 @@ const MAX_BATCH_OPERATIONS: usize = 100_000_000;
 
 /// The instances of a batch as they are stored, with the machines that they leave to be implied.
 const MAX_STORED_BYTES: usize = 4 * MAX_REQUEST_BYTES;
+
+/// What is counted once groups are spelt out, with the limit for one instance and for a batch. A few
+/// bytes can name thousands of machines, so a small request could keep the daemon busy for hours.
+const EXPANDED: [(&str, usize, usize); 5] = [
+    ("members of groups in all", MAX_GROUP_MEMBERS, 10_000_000),
+    ("choices among groups' members in all", MAX_CHOICES, MAX_CHOICES),
+    ("set-ups in all, counting each member of a group", MAX_MACHINE_SETUPS, MAX_MACHINE_SETUPS),
+    ("stops in all, counting each machine stopped", MAX_DOWNTIME, 100_000_000),
+    ("closed days in all", MAX_CLOSED_DAYS, 100_000_000),
+];
+
+/// A submission takes this much without waiting for work memory, since few are validated at once.
+const FREE_BYTES: usize = 1 << 20;
 
 /// What is said of a batch as a whole.
 pub struct Submission {
@@ -45,7 +62,12 @@ pub struct Validator {
     /// The field that holds the instances, which is at fault if they are too much together.
     pub list: &'static str,
     max_time_limit: Duration,
-    expansion: Expansion,
+    share: Share,
+    /// What it may take without asking its share for more.
+    reserved: usize,
+    /// Why it did not get the memory to go on.
+    refusal: Option<Error>,
+    expanded: [usize; EXPANDED.len()],
     stored_bytes: usize,
     /// Whether the batch as a whole has passed a limit, so that no more of it is expanded.
     is_too_large: bool,
@@ -54,12 +76,15 @@ pub struct Validator {
 }
 
 impl Validator {
-    pub(super) fn new(max_time_limit: Duration) -> Self {
+    pub(super) fn new(max_time_limit: Duration, share: Share) -> Self {
         Self {
             faults: Faults::default(),
             list: "instances",
             max_time_limit,
-            expansion: Expansion::default(),
+            share,
+            reserved: FREE_BYTES,
+            refusal: None,
+            expanded: Default::default(),
             stored_bytes: 0,
             is_too_large: false,
             pieces: 1,
@@ -68,12 +93,29 @@ impl Validator {
 
     /// A validator for one of so many pieces of the same batch.
     pub fn of_piece(&self, pieces: usize) -> Self {
-        Self { pieces, ..Self::new(self.max_time_limit) }
+        Self { pieces, ..Self::new(self.max_time_limit, self.share.another()) }
     }
 
     /// Whether nothing would be gained by looking at further instances.
     pub fn has_seen_enough(&self) -> bool {
-        self.is_too_large || self.faults.are_enough()
+        self.is_too_large || self.faults.are_enough() || self.refusal.is_some()
+    }
+
+    /// Fails if there has been any fault.
+    pub fn verdict(&self) -> Result<()> {
+        self.faults.clone().finish()?;
+        self.refusal.clone().map_or(Ok(()), Err)
+    }
+
+    /// Waits for the memory to take `more` beside the bytes in use and the runs so far, and says
+    /// whether it has it.
+    pub fn reserve(&mut self, in_use: usize, more: usize) -> bool {
+        let in_use = self.stored_bytes + in_use;
+        if in_use + more > self.reserved {
+            self.reserved = (in_use + more).next_multiple_of(LEAST_SHARE);
+            self.refusal = self.share.blocking_reserve(in_use, self.reserved).err();
+        }
+        self.refusal.is_none()
     }
 
     pub fn check_submission(&mut self, submission: &Submission) {
@@ -106,12 +148,17 @@ impl Validator {
         is_allowed
     }
 
-    /// Whether the batch has room for this instance, whose operations name so many machines.
-    pub fn allows_expanding(&mut self, spec: &InstanceSpec, machines: usize) -> bool {
-        for (total, noun, limit) in self.expansion.add(spec, machines) {
-            self.check_total(total, noun, limit);
+    /// Whether the batch and the memory have room for this instance, which takes so many bytes so far.
+    pub fn allows_expanding(&mut self, spec: &InstanceSpec, bytes: usize) -> bool {
+        let expansion = Expansion::of(spec);
+        let Expansion { members, choices, setups, stops, closed_days, .. } = expansion;
+        let counts = [members, if members > 0 { choices } else { 0 }, setups, stops, closed_days];
+        for (index, (noun, own_limit, limit)) in EXPANDED.into_iter().enumerate() {
+            // An instance over its own limit is refused for that, and not expanded beyond it.
+            self.expanded[index] += counts[index].min(own_limit);
+            self.check_total(self.expanded[index], noun, limit);
         }
-        !self.is_too_large
+        !self.is_too_large && self.reserve(bytes, expansion.bytes())
     }
 
     /// A name that is too long is the model's to refuse.
@@ -167,7 +214,7 @@ impl Validator {
                 }
             }
         }
-        self.faults.finish().map(|()| submission.with_runs(runs))
+        self.verdict().map(|()| submission.with_runs(runs))
     }
 
     fn check_total(&mut self, total: usize, noun: &str, limit: usize) {

@@ -7,6 +7,7 @@
 mod access;
 mod app;
 mod assets;
+mod form;
 mod history;
 mod origin_labels;
 mod plan;
@@ -19,13 +20,12 @@ mod uploads;
 mod view;
 
 use axum::Router;
-use axum::extract::DefaultBodyLimit;
 use axum::middleware::from_fn_with_state;
 use http::StatusCode;
 
 pub use access::{Arrival, Hosts};
 
-use crate::service::{MAX_SMALL_REQUEST_BYTES, Service};
+use crate::service::Service;
 use app::App;
 use problem::Problem;
 use routes::Audience;
@@ -43,7 +43,6 @@ pub fn page(service: Service, hosts: Hosts) -> Router {
     }
     router
         .fallback(async || Problem::not_found("There is nothing at this address."))
-        .layer(DefaultBodyLimit::max(MAX_SMALL_REQUEST_BYTES))
         .layer(from_fn_with_state(app.clone(), access::guard))
         .with_state(app)
 }

@@ -85,6 +85,11 @@ impl Census {
         census.visit(&INSTANCE, instance).map(|()| census)
     }
 
+    /// The entries of all its lists.
+    pub fn entries(&self) -> usize {
+        self.counts.iter().sum()
+    }
+
     /// For each list: the instance's field that holds it, its count, what it lists, and the limit.
     pub fn lists(&self) -> impl Iterator<Item = (&'static str, usize, &'static str, usize)> {
         let largest =

@@ -1,21 +1,15 @@
-//! Streams an instance or a schedule of any size, in messages that a stock client accepts.
+//! Splits an instance or a schedule of any size into messages that a stock client accepts.
 
 use std::iter;
 use std::mem::take;
-use std::sync::Arc;
-use std::time::Duration;
 
-use futures_util::stream::{self, BoxStream, StreamExt};
+use futures_util::stream::BoxStream;
 use prost::Message;
-use tokio::sync::{Semaphore, mpsc};
 use tonic::Status;
 
 use crate::api::convert::{SplitJob, operation_message, split_spec};
 use crate::api::v1;
-use crate::service::{Error, Reason, Result};
 use crate::shop::InstanceSpec;
-use crate::shop::limits::MAX_OPERATIONS;
-use crate::store;
 use crate::store::encoding::StoredSchedule;
 
 /// What fills a chunk. One part may be larger, such as the list of machines, and then comes alone.
@@ -27,53 +21,7 @@ pub const FRAMING_BYTES: usize = 4;
 /// At up to eight bytes each and two for the machine, these fill a chunk.
 const CHUNK_STARTS: usize = CHUNK_BYTES / 10;
 
-/// A reader who takes no chunk for this long is dropped, to free the memory for others.
-const STALL: Duration = Duration::from_secs(30);
-
 pub type Chunks<T> = BoxStream<'static, Result<T, Status>>;
-
-/// Sends one chunk, when the client is ready for it.
-pub type Sender<'a, T> = &'a mut dyn FnMut(T) -> Result<()>;
-
-/// Bounds the operations that streams hold in memory, at two of the largest instances.
-#[derive(Clone)]
-pub struct Budget(Arc<Semaphore>);
-
-impl Default for Budget {
-    fn default() -> Self {
-        Self(Arc::new(Semaphore::new(2 * MAX_OPERATIONS)))
-    }
-}
-
-impl Budget {
-    /// Waits for room, loads the stored bytes, and splits them off the runtime as the client reads.
-    pub async fn stream<B: Send + 'static, T: Send + 'static>(
-        &self,
-        operations: u32,
-        load: impl Future<Output = store::Result<B>>,
-        split: impl FnOnce(B, Sender<'_, T>) -> Result<()> + Send + 'static,
-    ) -> Result<Chunks<T>> {
-        // Even a small stream takes a thread, so it counts for a share.
-        let weight = operations.clamp(MAX_OPERATIONS as u32 / 32, MAX_OPERATIONS as u32);
-        let permit = self.0.clone().acquire_many_owned(weight).await;
-        let bytes = load.await?;
-        let (sender, receiver) = mpsc::channel(1);
-        let runtime = tokio::runtime::Handle::current();
-        let producer = tokio::task::spawn_blocking(move || {
-            let _permit = permit;
-            let stalled = |_| Reason::ReaderTooSlow.error("the client stopped reading");
-            split(bytes, &mut |chunk| {
-                runtime.block_on(sender.send_timeout(chunk, STALL)).map_err(stalled)
-            })
-        });
-        let chunks = tokio_stream::wrappers::ReceiverStream::new(receiver).map(Ok);
-        // A stream that is cut short must not end as if it were whole.
-        let error = stream::once(producer).filter_map(|ended| async {
-            ended.unwrap_or_else(|error| Err(Error::internal(error))).err().map(|it| Err(it.into()))
-        });
-        Ok(chunks.chain(error).boxed())
-    }
-}
 
 pub fn schedule_chunks(schedule: StoredSchedule) -> impl Iterator<Item = v1::ReadScheduleResponse> {
     let StoredSchedule { starts, machines, machine_names } = schedule;

@@ -13,8 +13,8 @@ use tower::ServiceExt;
 
 use super::cutoff::{CutShort, Cutoff, deadline};
 use super::upload::receive;
-use crate::api::error::cause_of;
-use crate::service::{CALL_TIMEOUT, OpenCall, Reason, Result, Service, TokenHash};
+use crate::api::error::{cause_of, of_undecoded};
+use crate::service::{CALL_TIMEOUT, OpenCall, Owner, Reason, Result, Service, TokenHash};
 
 pub struct Gate {
     pub(super) routes: Routes,
@@ -24,25 +24,15 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// Answers a call, and keeps `held` for as long as it is open.
-    pub async fn call(
-        &self,
-        request: Request<Body>,
-        peer: SocketAddr,
-        held: impl Send + Unpin + 'static,
-    ) -> Response<Body> {
-        let response = self.answer(request, held).await.unwrap_or_else(Status::into_http);
+    pub async fn call(&self, request: Request<Body>, peer: SocketAddr) -> Response<Body> {
+        let response = self.answer(request).await.unwrap_or_else(Status::into_http);
         if let Some(error) = response.extensions().get().and_then(cause_of) {
             self.service.refusals.call(error, peer);
         }
         response
     }
 
-    async fn answer(
-        &self,
-        mut request: Request<Body>,
-        held: impl Send + Unpin + 'static,
-    ) -> Result<Response<Body>, Status> {
+    async fn answer(&self, mut request: Request<Body>) -> Result<Response<Body>, Status> {
         let (place, mut cutoff) = self.admit(&mut request)?;
         let response = tokio::select! {
             biased;
@@ -54,7 +44,7 @@ impl Gate {
                 return Err(error.into());
             }
         };
-        Ok(response.map(|body| Body::new(CutShort::new(body, cutoff, (place, held)))))
+        Ok(response.map(|body| Body::new(CutShort::new(body, cutoff, place))))
     }
 
     fn admit(&self, request: &mut Request<Body>) -> Result<(Option<OpenCall>, Cutoff)> {
@@ -78,10 +68,14 @@ impl Gate {
     }
 
     async fn route(&self, mut request: Request<Body>) -> Result<Response<Body>, Status> {
-        if request.uri().path().starts_with("/mixshop.") {
-            request = receive(&self.service.uploads, request).await?;
+        let is_ours = request.uri().path().starts_with("/mixshop.");
+        if let Some(owner) = request.extensions().get::<Owner>().filter(|_| is_ours).cloned() {
+            request = receive(&self.service, &owner, request).await?;
         }
         let Ok(response) = self.routes.clone().oneshot(request).await;
-        Ok(response)
+        match response.extensions().get().and_then(of_undecoded) {
+            Some(error) => Err(error.into()),
+            None => Ok(response),
+        }
     }
 }

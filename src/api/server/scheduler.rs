@@ -1,35 +1,38 @@
 //! The calls of `SchedulerService`.
 
+use std::sync::Arc;
+
+use futures_util::{StreamExt, TryStreamExt};
 use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Status};
 
-use super::chunks::{Budget, Chunks, Sender, instance_chunks, schedule_chunks};
+use super::chunks::{Chunks, instance_chunks, schedule_chunks};
 use super::generated::scheduler_service_server::SchedulerService;
 use super::results::{MAX_INLINE_BYTES, run_result};
-use super::timetable::Timetables;
-use super::upload::Upload;
 use super::watch::Watcher;
-use super::{paging, solve, submission};
+use super::{paging, solve, submission, timetable};
 use crate::api::v1;
 use crate::api::wire::Undecoded;
-use crate::service::{Error, Owner, Result, Service, no_schedule};
-use crate::store::encoding::{decode_instance, decode_options, decode_schedule};
+use crate::service::{
+    Download, Error, Owner, Receipt, Recipient, Result, Sender, Service, Share, decoding_bytes,
+    no_schedule, spec_of,
+};
+use crate::store::encoding::{decode_options, decode_schedule};
 use crate::store::{BatchId, Run};
+
+/// What an operation takes in a schedule, both as it is stored and decoded.
+const SCHEDULE_BYTES: usize = 32;
 
 type Reply<T> = Result<Response<T>, Status>;
 
 pub struct Scheduler {
     service: Service,
-    timetables: Timetables,
-    streams: Budget,
     stop: CancellationToken,
 }
 
 impl Scheduler {
     pub fn new(service: Service, stop: CancellationToken) -> Self {
-        let streams = Budget::default();
-        let timetables = Timetables { store: service.store.clone(), budget: streams.clone() };
-        Self { service, timetables, streams, stop }
+        Self { service, stop }
     }
 
     fn watch(
@@ -38,8 +41,7 @@ impl Scheduler {
         id: BatchId,
         request: &v1::WatchBatchRequest,
     ) -> Result<Chunks<v1::WatchBatchResponse>, Status> {
-        Ok(Watcher::new(&self.service.store, &self.timetables, owner, id, request)?
-            .stream(self.stop.clone()))
+        Ok(Watcher::new(&self.service, owner, id, request)?.stream(self.stop.clone()))
     }
 
     async fn scheduled_run(&self, owner: &Owner, id: &str) -> Result<Run> {
@@ -56,23 +58,25 @@ impl SchedulerService for Scheduler {
     type SolveStream = Chunks<v1::SolveResponse>;
 
     async fn solve(&self, request: Request<Undecoded>) -> Reply<Self::SolveStream> {
-        let upload = request.extensions().get::<Upload>().cloned();
+        let to = recipient(&request)?;
+        let receipt = request.extensions().get::<Arc<Receipt>>().cloned();
         let (owner, Undecoded(bytes)) = open(request)?;
         let (size, caller) = (bytes.len(), owner.clone());
-        let validate = move |validator| submission::single(&bytes, caller, validator);
-        let (batch, with_timetable) = self.service.submit(size, upload, validate).await?;
+        let validate = move |validator: &mut _| submission::single(&bytes, caller, validator);
+        let (batch, with_timetable) = self.service.submit(&owner, size, receipt, validate).await?;
         let run = self.service.store.run(&owner.0, batch.id.run(0), 0).await?.run;
         let watch = self.watch(owner, batch.id, &v1::WatchBatchRequest::default())?;
-        let timetables = with_timetable.then(|| self.timetables.clone());
-        Ok(Response::new(solve::responses(run, watch, timetables)))
+        let timetable_for = with_timetable.then(|| (self.service.clone(), to));
+        Ok(Response::new(solve::responses(run, watch, timetable_for)))
     }
 
     async fn submit_batch(&self, request: Request<Undecoded>) -> Reply<v1::SubmitBatchResponse> {
-        let upload = request.extensions().get::<Upload>().cloned();
+        let receipt = request.extensions().get::<Arc<Receipt>>().cloned();
         let (owner, Undecoded(bytes)) = open(request)?;
-        let size = bytes.len();
-        let validate = move |validator| Ok((submission::batch(&bytes, owner, validator)?, ()));
-        let (batch, ()) = self.service.submit(size, upload, validate).await?;
+        let (size, caller) = (bytes.len(), owner.clone());
+        let validate =
+            move |validator: &mut _| Ok((submission::batch(&bytes, caller, validator)?, ()));
+        let (batch, ()) = self.service.submit(&owner, size, receipt, validate).await?;
         Ok(Response::new(v1::SubmitBatchResponse { batch: Some(batch.into()) }))
     }
 
@@ -101,9 +105,9 @@ impl SchedulerService for Scheduler {
         let full = self.service.run(&owner, &request.run_id, MAX_INLINE_BYTES).await?;
         let options =
             Some((&decode_options(&self.service.store.options(full.run.id).await?)?).into());
-        let (id, mut result) = (full.run.id, run_result(full)?);
+        let (run, mut result) = (full.run.clone(), run_result(full)?);
         if request.include_timetable {
-            self.timetables.add_to(&mut result, id).await?;
+            timetable::add_to(&mut result, &self.service, &owner, &run).await?;
         }
         Ok(Response::new(v1::GetRunResponse { options, ..result.into() }))
     }
@@ -114,15 +118,14 @@ impl SchedulerService for Scheduler {
         &self,
         request: Request<v1::ReadInstanceRequest>,
     ) -> Reply<Self::ReadInstanceStream> {
-        let (owner, request) = open(request)?;
-        let run = self.service.run(&owner, &request.run_id, 0).await?.run;
-        let split = |bytes: Vec<u8>, send: Sender<'_, _>| {
-            let spec = decode_instance(run.name, &bytes)?;
-            drop(bytes);
-            instance_chunks(spec).try_for_each(send)
+        let to = recipient(&request)?;
+        let run = self.service.run(&to.owner, &request.get_ref().run_id, 0).await?.run;
+        let (id, bytes) = (run.id, decoding_bytes(&run));
+        let load = async { Ok(self.service.store.instance(id).await?) };
+        let split = move |encoded, share: &Share, send: Sender<'_, _>| {
+            instance_chunks(spec_of(&run.name, encoded, share)?).try_for_each(send)
         };
-        let load = self.service.store.instance(run.id);
-        Ok(Response::new(self.streams.stream(run.operation_count, load, split).await?))
+        chunked(self.service.download(&to, bytes, load, split).await)
     }
 
     type ReadScheduleStream = Chunks<v1::ReadScheduleResponse>;
@@ -131,13 +134,14 @@ impl SchedulerService for Scheduler {
         &self,
         request: Request<v1::ReadScheduleRequest>,
     ) -> Reply<Self::ReadScheduleStream> {
-        let (owner, request) = open(request)?;
-        let run = self.scheduled_run(&owner, &request.run_id).await?;
-        let split = |bytes: Vec<u8>, send: Sender<'_, _>| {
-            schedule_chunks(decode_schedule(&bytes)?).try_for_each(send)
+        let to = recipient(&request)?;
+        let run = self.scheduled_run(&to.owner, &request.get_ref().run_id).await?;
+        let load = async { Ok(self.service.store.schedule(run.id).await?) };
+        let split = |encoded: Vec<u8>, _: &Share, send: Sender<'_, _>| {
+            schedule_chunks(decode_schedule(&encoded)?).try_for_each(send)
         };
-        let load = self.service.store.schedule(run.id);
-        Ok(Response::new(self.streams.stream(run.operation_count, load, split).await?))
+        let bytes = run.operation_count as usize * SCHEDULE_BYTES;
+        chunked(self.service.download(&to, bytes, load, split).await)
     }
 
     type ReadTimetableStream = Chunks<v1::ReadTimetableResponse>;
@@ -146,9 +150,9 @@ impl SchedulerService for Scheduler {
         &self,
         request: Request<v1::ReadTimetableRequest>,
     ) -> Reply<Self::ReadTimetableStream> {
-        let (owner, request) = open(request)?;
-        let run = self.scheduled_run(&owner, &request.run_id).await?;
-        Ok(Response::new(self.timetables.stream(run.id, run.operation_count).await?))
+        let to = recipient(&request)?;
+        let run = self.scheduled_run(&to.owner, &request.get_ref().run_id).await?;
+        chunked(timetable::stream(&self.service, &to, &run).await)
     }
 
     async fn list_batches(
@@ -199,8 +203,19 @@ impl SchedulerService for Scheduler {
     }
 }
 
-/// The caller, whom the gate has named, and their message.
+/// The caller and their message.
 fn open<T>(request: Request<T>) -> Result<(Owner, T)> {
-    let (_, mut extensions, message) = request.into_parts();
-    Ok((extensions.remove().ok_or_else(|| Error::internal("the call has no owner"))?, message))
+    Ok((recipient(&request)?.owner, request.into_inner()))
+}
+
+/// The caller, whom the gate has named, and the pace that their connection reports.
+fn recipient<T>(request: &Request<T>) -> Result<Recipient> {
+    let extensions = request.extensions();
+    let found = extensions.get().cloned().zip(extensions.get().cloned());
+    let (owner, pace) = found.ok_or_else(|| Error::internal("the call has no owner"))?;
+    Ok(Recipient { owner, pace })
+}
+
+fn chunked<T: 'static>(download: Result<Download<T>>) -> Reply<Chunks<T>> {
+    Ok(Response::new(download?.err_into().boxed()))
 }

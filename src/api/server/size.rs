@@ -4,8 +4,7 @@ use foldhash::HashSet;
 use prost::DecodeError;
 
 use crate::api::wire::number::{
-    INSTANCE_DOWNTIME, INSTANCE_JOBS, INSTANCE_MACHINES, JOB_OPERATIONS, MACHINE,
-    OPERATION_ALTERNATIVES,
+    INSTANCE_JOBS, INSTANCE_MACHINES, JOB_OPERATIONS, MACHINE, OPERATION_ALTERNATIVES,
 };
 use crate::api::wire::{count, fields};
 use crate::shop::limits::MAX_MACHINES;
@@ -15,8 +14,6 @@ const DEFAULT_MACHINES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
-    /// Those that it lists, or else names. They are counted only if something applies to all.
-    pub machines: usize,
     pub jobs: usize,
     pub operations: usize,
 }
@@ -33,13 +30,11 @@ impl Size {
         let machines = count(instance, INSTANCE_MACHINES)?;
         let each = match (machines, listed) {
             (0, 0) => DEFAULT_MACHINES,
-            (0, _) if proportionate > 0 || count(instance, INSTANCE_DOWNTIME)? > 0 => {
-                named_machines(instance)?
-            }
+            (0, _) if proportionate > 0 => named_machines(instance)?,
             _ => machines,
         };
         let operations = proportionate.saturating_mul(each).saturating_add(listed);
-        Ok(Size { machines: each, jobs, operations })
+        Ok(Size { jobs, operations })
     }
 }
 

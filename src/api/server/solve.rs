@@ -6,19 +6,19 @@ use futures_util::stream::{self, Stream, StreamExt, TryStreamExt};
 use tonic::Status;
 
 use super::chunks::Chunks;
-use super::timetable::Timetables;
+use super::timetable;
 use crate::api::convert::run_state_from;
 use crate::api::v1::{self, SolveResponse};
-use crate::service::no_schedule;
+use crate::service::{Recipient, Service, no_schedule};
 use crate::store::{Run, RunState};
 
-/// `run` is as it was just after its submission. With `timetables`, its timetable follows its result.
+/// `run` is as it was just after its submission. With a recipient, its timetable follows its result.
 pub fn responses(
     run: Run,
     watch: Chunks<v1::WatchBatchResponse>,
-    timetables: Option<Timetables>,
+    timetable_for: Option<(Service, Recipient)>,
 ) -> Chunks<SolveResponse> {
-    let (id, operation_count) = (run.id, run.operation_count);
+    let (id, submitted) = (run.id, run.clone());
     // A watch says nothing of a run that is queued, and the caller needs its id at once.
     let first = (!run.state.is_final()).then(|| Ok(news_of(Some(run.into()))));
     let later = up_to_result(watch).map_ok(move |mut response| {
@@ -27,20 +27,20 @@ pub fn responses(
                 |v1::RunUpdate { run, progress }| Ok(SolveResponse { progress, ..news_of(run) });
             return stream::iter(response.updates).map(news).boxed();
         };
-        let rest = match (&solution, timetables.clone()) {
+        let rest = match (&solution, timetable_for.clone()) {
             (None, _) => {
                 let state = run_state_from(run.state).unwrap_or(RunState::Failed);
                 let error = Some(&*run.error).filter(|error| !error.is_empty());
                 stream::once(ready(Err(no_schedule(id, state, error).into()))).boxed()
             }
             (Some(_), None) => stream::empty().boxed(),
-            (Some(_), Some(timetables)) => {
-                let run = run.clone();
-                let chunks = async move { timetables.stream(id, operation_count).await };
+            (Some(_), Some((service, to))) => {
+                let (run, submitted) = (run.clone(), submitted.clone());
+                let chunks = async move { timetable::stream(&service, &to, &submitted).await };
                 let response = move |v1::ReadTimetableResponse { operations, jobs }| {
                     SolveResponse { operations, jobs, ..news_of(Some(run.clone())) }
                 };
-                stream::once(chunks).err_into::<Status>().try_flatten().map_ok(response).boxed()
+                stream::once(chunks).try_flatten().map_ok(response).err_into().boxed()
             }
         };
         stream::once(ready(Ok(SolveResponse { solution, ..news_of(Some(run)) })))

@@ -5,7 +5,6 @@
 
 mod requests;
 
-use std::sync::{Mutex, PoisonError};
 use std::{fmt, thread};
 
 use prost::DecodeError;
@@ -15,7 +14,7 @@ use super::decode::decode;
 use super::size::Size;
 use crate::api::convert::override_options;
 use crate::api::v1;
-use crate::service::{Owner, Reason, Result, Submission, Validator};
+use crate::service::{DECODING_BYTES, Error, Owner, Reason, Result, Submission, Validator};
 use crate::shop::limits::MAX_OPERATIONS;
 use crate::solve::Options;
 use crate::store::{NewBatch, NewRun};
@@ -23,28 +22,23 @@ use crate::store::{NewBatch, NewRun};
 /// Fewer runs than this are not worth a thread.
 const MIN_PIECE_RUNS: usize = 1000;
 
-/// Instances with more operations or bytes than these are expanded one at a time in the whole process.
-const LARGE_INSTANCE: usize = 100_000;
-const LARGE_INSTANCE_BYTES: usize = 4 << 20;
-static EXPANDING: Mutex<()> = Mutex::new(());
-
 /// Takes a `SubmitBatchRequest`.
-pub fn batch(request: &[u8], owner: Owner, validator: Validator) -> Result<NewBatch> {
+pub fn batch(request: &[u8], owner: Owner, validator: &mut Validator) -> Result<NewBatch> {
     let mut decoder = Decoder { validator, is_strict: false, is_single: false };
     let batch = decoder.batch(request, owner);
     decoder.verdict(batch)
 }
 
 /// Takes a `SolveRequest`. Says too whether it asks for the timetable.
-pub fn single(request: &[u8], owner: Owner, mut validator: Validator) -> Result<(NewBatch, bool)> {
+pub fn single(request: &[u8], owner: Owner, validator: &mut Validator) -> Result<(NewBatch, bool)> {
     validator.list = "instance";
     let mut decoder = Decoder { validator, is_strict: true, is_single: true };
     let batch = decoder.single(request, owner);
     decoder.verdict(batch)
 }
 
-struct Decoder {
-    validator: Validator,
+struct Decoder<'a> {
+    validator: &'a mut Validator,
     is_strict: bool,
     /// Whether the request has one `instance` in place of a list.
     is_single: bool,
@@ -55,7 +49,7 @@ type Encoded<'a> = (&'a [u8], Size);
 /// `Ok(None)` when a fault has been noted.
 type Checked<T> = Result<Option<T>, DecodeError>;
 
-impl Decoder {
+impl Decoder<'_> {
     fn new_batch(
         &mut self,
         submission: Submission,
@@ -69,7 +63,10 @@ impl Decoder {
             return Ok(None);
         }
         let runs = match self.runs_in_pieces(instances, &options) {
-            Some(runs) => runs,
+            Some(runs) => {
+                self.validator.reserve(runs.iter().map(NewRun::stored_bytes).sum(), 0);
+                runs
+            }
             None => self.runs(0, instances, &options)?,
         };
         Ok(Some(submission.with_runs(runs)))
@@ -81,9 +78,11 @@ impl Decoder {
         let most = Some(instances.len() / MIN_PIECE_RUNS).filter(|&most| most > 1)?;
         let pieces = most.min(thread::available_parallelism().ok()?.get());
         let length = instances.len().div_ceil(pieces);
+        let Self { is_strict, is_single, .. } = *self;
         let validate = |first, piece| {
-            let mut own = Self { validator: self.validator.of_piece(pieces), ..*self };
-            own.runs(first, piece, options).ok().filter(|_| own.validator.faults.count == 0)
+            let mut own =
+                Decoder { validator: &mut self.validator.of_piece(pieces), is_strict, is_single };
+            own.runs(first, piece, options).ok().filter(|_| own.validator.verdict().is_ok())
         };
         thread::scope(|scope| {
             let start = |(index, piece)| {
@@ -116,8 +115,8 @@ impl Decoder {
 
     fn verdict<T>(self, checked: Checked<T>) -> Result<T> {
         let checked = checked.map_err(|malformed| Reason::InvalidRequest.error(malformed))?;
-        let faults = self.validator.faults;
-        checked.filter(|_| faults.count == 0).ok_or_else(|| faults.error())
+        self.validator.verdict()?;
+        checked.ok_or_else(|| Error::internal("a submission was refused without a fault"))
     }
 
     fn refuse_unknown(&mut self, path: &str, (message, number): (&str, u32)) {
@@ -153,15 +152,18 @@ impl Decoder {
             self.refuse_unknown(&root.to_string(), unknown);
             return Ok(None);
         }
-        let _alone = (size.operations > LARGE_INSTANCE || encoded.len() > LARGE_INSTANCE_BYTES)
-            .then(|| EXPANDING.lock().unwrap_or_else(PoisonError::into_inner));
+        let entries = census.entries() + size.jobs + size.operations;
+        let bytes = encoded.len() + entries * DECODING_BYTES;
+        if !self.validator.reserve(0, bytes) {
+            return Ok(None);
+        }
         let (assembly, is_whole) = decode(encoded, size)?;
         let own = assembly.head.options;
         let options = own.map_or(*base, |own| self.options(&path("options"), base, Some(own)));
-        let ((spec, faults), validator) = (assembly.finish(), &mut self.validator);
+        let ((spec, faults), validator) = (assembly.finish(), &mut *self.validator);
         validator.check_name(&root, &spec.name);
         faults.iter().for_each(|(field, cause)| validator.faults.add(path(field), cause));
-        if !validator.allows_expanding(&spec, size.machines) || !is_whole {
+        if !validator.allows_expanding(&spec, bytes) || !is_whole {
             return Ok(None);
         }
         Ok(validator.instance(&root, spec).and_then(|it| validator.run(&root, &it, &options)))

@@ -1,14 +1,15 @@
 //! A schedule spelt out, for clients that should not have to work out ends and set-ups.
 
-use futures_util::TryStreamExt;
 use prost::Message;
-use tonic::{Code, Status};
 
-use super::chunks::{Budget, CHUNK_BYTES, Chunks, FRAMING_BYTES, Sender};
+use super::chunks::{CHUNK_BYTES, FRAMING_BYTES};
 use crate::api::v1;
-use crate::service::{Result, instance_of, scheduled};
+use crate::service::{
+    Download, Owner, Reason, Recipient, Result, Sender, Service, Share, decoding_bytes,
+    instance_of, scheduled,
+};
 use crate::shop::{Moment, Slot, Timetable};
-use crate::store::{RunId, Store};
+use crate::store::{Run, RunId};
 
 /// The most operations of a timetable that is sent along with its run.
 const MAX_INLINE_OPERATIONS: u32 = 10_000;
@@ -16,61 +17,63 @@ const MAX_INLINE_OPERATIONS: u32 = 10_000;
 /// The most bytes in a result with its timetable, which leaves room for the rest of a response.
 const MAX_RESULT_BYTES: usize = 3 << 20;
 
-/// Reads the timetables of runs whose owner the caller has checked.
-#[derive(Clone)]
-pub struct Timetables {
-    pub store: Store,
-    pub budget: Budget,
+type Chunk = v1::ReadTimetableResponse;
+
+/// The timetable of one of the recipient's runs.
+pub async fn stream(service: &Service, to: &Recipient, run: &Run) -> Result<Download<Chunk>> {
+    service.download(to, decoding_bytes(run), load(service, run.id), send_timetable).await
 }
 
-impl Timetables {
-    pub async fn stream(
-        &self,
-        run: RunId,
-        operation_count: u32,
-    ) -> Result<Chunks<v1::ReadTimetableResponse>> {
-        let load = async { Ok((self.store.instance(run).await?, self.store.schedule(run).await?)) };
-        self.budget.stream(operation_count, load, send_timetable).await
+/// Adds its timetable to the owner's result if that has a schedule, or marks it as left out.
+pub async fn add_to(
+    result: &mut v1::RunResult,
+    service: &Service,
+    owner: &Owner,
+    run: &Run,
+) -> Result<()> {
+    if result.solution.is_none() {
+        return Ok(());
     }
+    let whole = match in_one_chunk(service, owner, run).await {
+        // One damaged run must not end a watch of its batch. `ReadTimetable` reports the damage.
+        Err(error) if error.reason == Reason::DataCorrupt => None,
+        whole => whole?,
+    };
+    match whole.filter(|it| result.encoded_len() + it.encoded_len() <= MAX_RESULT_BYTES) {
+        Some(whole) => (result.operations, result.jobs) = (whole.operations, whole.jobs),
+        None => result.timetable_omitted = true,
+    }
+    Ok(())
+}
 
-    /// Adds its timetable to a result that has a schedule, or marks it as left out.
-    pub async fn add_to(&self, result: &mut v1::RunResult, id: RunId) -> Result<(), Status> {
-        let Some(run) = result.run.as_ref().filter(|_| result.solution.is_some()) else {
-            return Ok(());
-        };
-        let whole = match self.in_one_chunk(id, run.operation_count).await {
-            // One damaged run must not end a watch of its batch. `ReadTimetable` reports the damage.
-            Err(status) if status.code() == Code::DataLoss => None,
-            whole => whole?,
-        };
-        match whole.filter(|it| result.encoded_len() + it.encoded_len() <= MAX_RESULT_BYTES) {
-            Some(whole) => (result.operations, result.jobs) = (whole.operations, whole.jobs),
-            None => result.timetable_omitted = true,
-        }
-        Ok(())
+async fn in_one_chunk(service: &Service, owner: &Owner, run: &Run) -> Result<Option<Chunk>> {
+    if run.operation_count > MAX_INLINE_OPERATIONS {
+        return Ok(None);
     }
+    let only_chunk = |stored, share: &Share| {
+        let (mut last, mut count) = (None, 0);
+        send_timetable(stored, share, &mut |chunk| {
+            (last, count) = (Some(chunk), count + 1);
+            Ok(())
+        })?;
+        Ok(last.filter(|_| count == 1))
+    };
+    service.work(owner, decoding_bytes(run), load(service, run.id), only_chunk).await
+}
 
-    async fn in_one_chunk(
-        &self,
-        run: RunId,
-        operation_count: u32,
-    ) -> Result<Option<v1::ReadTimetableResponse>, Status> {
-        if operation_count > MAX_INLINE_OPERATIONS {
-            return Ok(None);
-        }
-        let mut chunks = self.stream(run, operation_count).await?;
-        let (first, second) = (chunks.try_next().await?, chunks.try_next().await?);
-        Ok(first.filter(|_| second.is_none()))
-    }
+async fn load(service: &Service, run: RunId) -> Result<(Vec<u8>, Vec<u8>)> {
+    Ok((service.store.instance(run).await?, service.store.schedule(run).await?))
 }
 
 /// Takes a run's instance and schedule as they are stored.
 fn send_timetable(
     (instance, schedule): (Vec<u8>, Vec<u8>),
-    send: Sender<'_, v1::ReadTimetableResponse>,
+    share: &Share,
+    send: Sender<'_, Chunk>,
 ) -> Result<()> {
-    let instance = instance_of("", &instance)?;
+    let (instance, kept) = instance_of("", instance, share)?;
     let (schedule, _) = scheduled(&instance, &schedule)?;
+    share.shrink_to(kept);
     let timetable = Timetable::new(&instance, &schedule);
     let in_units = |time| instance.scale().display(time).to_string();
     // A time's date, if there is a calendar, and its text.
@@ -78,7 +81,7 @@ fn send_timetable(
         Some(date) => (date.to_string(), date.to_string()),
         None => (String::new(), in_units(time)),
     };
-    let (mut chunk, mut bytes) = (v1::ReadTimetableResponse::default(), 0);
+    let (mut chunk, mut bytes) = (Chunk::default(), 0);
     for job in instance.jobs() {
         for (position, operation) in (0..).zip(job.operation_ids()) {
             if bytes >= CHUNK_BYTES {

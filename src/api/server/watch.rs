@@ -11,11 +11,11 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use super::results::{MAX_INLINE_BYTES, run_result};
-use super::timetable::Timetables;
+use super::timetable;
 use crate::api::v1;
-use crate::service::{Faults, Owner, Reason};
+use crate::service::{Faults, Owner, Reason, Service};
 use crate::store::encoding::decode_details;
-use crate::store::{Batch, BatchId, Store, Subscription};
+use crate::store::{Batch, BatchId, Subscription};
 
 /// A response is sent once it holds this much. One more result cannot take it past 4 MiB.
 const RESPONSE_BYTES: usize = 256 << 10;
@@ -25,12 +25,11 @@ const RESPONSE_BYTES: usize = 256 << 10;
 const MAX_PAUSE: Duration = Duration::from_millis(50);
 
 pub struct Watcher {
-    store: Store,
+    service: Service,
     owner: Owner,
     id: BatchId,
     with_instances: bool,
-    /// Set if results come with their timetables.
-    timetables: Option<Timetables>,
+    with_timetables: bool,
     changes: Subscription,
     /// The place in the batch's order of results up to which they have been sent.
     sequence: i64,
@@ -47,8 +46,7 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn new(
-        store: &Store,
-        timetables: &Timetables,
+        service: &Service,
         owner: Owner,
         id: BatchId,
         request: &v1::WatchBatchRequest,
@@ -60,12 +58,12 @@ impl Watcher {
         };
         let foreign = || Faults::one("resume_token", "it is not from a watch of this batch");
         Ok(Self {
-            store: store.clone(),
+            service: service.clone(),
             owner,
             id,
             with_instances: request.include_instances,
-            timetables: request.include_timetables.then(|| timetables.clone()),
-            changes: store.signals().subscribe(id),
+            with_timetables: request.include_timetables,
+            changes: service.store.signals().subscribe(id),
             sequence: sequence.ok_or_else(foreign)?,
             told: None,
             running: HashMap::new(),
@@ -97,12 +95,12 @@ impl Watcher {
         loop {
             self.wait().await;
             // The batch is read first: if it is done now, the results read after it are all.
-            let batch = self.store.batch(&self.owner.0, self.id).await?;
+            let batch = self.service.store.batch(&self.owner.0, self.id).await?;
             let (results, has_more) = self.results(&batch).await?;
             self.is_done = batch.finished_at.is_some() && !has_more;
             if self.is_done && results.is_empty() {
                 // A batch that was deleted between the two readings has no results either.
-                self.store.batch(&self.owner.0, self.id).await?;
+                self.service.store.batch(&self.owner.0, self.id).await?;
             }
             self.is_behind = has_more;
             let is_busy = !results.is_empty() && batch.queued > 0;
@@ -131,7 +129,7 @@ impl Watcher {
     /// The next results, and whether more are ready.
     async fn results(&mut self, batch: &Batch) -> Result<(Vec<v1::RunResult>, bool), Status> {
         let (page, has_more) =
-            self.store.results(batch, self.sequence, self.with_instances).await?;
+            self.service.store.results(batch, self.sequence, self.with_instances).await?;
         let (mut results, mut bytes) = (Vec::new(), 0);
         for mut full in page {
             if bytes >= RESPONSE_BYTES {
@@ -139,14 +137,14 @@ impl Watcher {
             }
             let lacks_schedule = full.run.status().is_some() && full.schedule.is_none();
             if lacks_schedule || self.with_instances && full.instance.is_none() {
-                full = self.store.run(&batch.owner, full.run.id, MAX_INLINE_BYTES).await?;
+                full = self.service.store.run(&batch.owner, full.run.id, MAX_INLINE_BYTES).await?;
                 full.instance.take_if(|_| !self.with_instances);
             }
             self.sequence = full.sequence.unwrap_or(self.sequence);
-            let id = full.run.id;
+            let run = self.with_timetables.then(|| full.run.clone());
             let mut result = run_result(full)?;
-            if let Some(timetables) = &self.timetables {
-                timetables.add_to(&mut result, id).await?;
+            if let Some(run) = run {
+                timetable::add_to(&mut result, &self.service, &self.owner, &run).await?;
             }
             bytes += result.encoded_len();
             results.push(result);
@@ -156,7 +154,7 @@ impl Watcher {
 
     async fn updates(&mut self, batch: &Batch) -> Result<Vec<v1::RunUpdate>, Status> {
         let running =
-            if batch.running == 0 { Vec::new() } else { self.store.running(batch).await? };
+            if batch.running == 0 { Vec::new() } else { self.service.store.running(batch).await? };
         let (before, mut updates) = (std::mem::take(&mut self.running), Vec::new());
         for full in running {
             let (position, attempt) = (full.run.id.position, full.run.attempt);

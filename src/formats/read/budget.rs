@@ -26,6 +26,11 @@ pub struct Budget {
     can_be_raised: bool,
 }
 
+/// What reading a file of this size may take, unless its options say otherwise.
+pub fn usual_budget(size: usize) -> usize {
+    Budget::new(size, &ReadOptions::default()).limit
+}
+
 impl Budget {
     pub fn new(size: usize, options: &ReadOptions) -> Self {
         let earned = size.saturating_mul(BYTES_PER_FILE_BYTE).min(MAX_EARNED_BYTES);

@@ -30,6 +30,7 @@ mod timeline;
 mod unit;
 
 pub use account::{ColumnAccount, Shape, SheetAccount};
+pub use budget::usual_budget;
 pub use decimal::DecimalMark;
 pub use dispatch::{instances, instances_at, resembles_input};
 pub use faults::{Account, Reading, quoted};

@@ -4,7 +4,6 @@ use axum::Extension;
 use axum::extract::{Request, State};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Redirect, Response};
-use bytes::Bytes;
 use http::HeaderMap;
 use http::header::{AUTHORIZATION, COOKIE, ORIGIN, SET_COOKIE, WWW_AUTHENTICATE};
 use maud::{Markup, html};
@@ -13,8 +12,8 @@ use super::arrival::Arrival;
 use super::sessions::LIFETIME;
 use crate::service::TokenHash;
 use crate::web::app::App;
+use crate::web::form::Form;
 use crate::web::problem::Problem;
-use crate::web::query::Query;
 use crate::web::view::{Frame, Visitor};
 
 /// Names the request's owner, or answers with the form in place of the view.
@@ -51,9 +50,8 @@ pub async fn sign_in(
     State(app): State<App>,
     Extension(arrival): Extension<Arrival>,
     headers: HeaderMap,
-    body: Bytes,
+    Form(fields): Form,
 ) -> Result<Response, Problem> {
-    let fields = Query::parse(&body);
     let next = fields.get("next").filter(|it| is_own_path(it)).unwrap_or("/");
     if !app.service.access.has_tokens() {
         return Ok(Redirect::to(next).into_response());

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use super::choices::{Choices, Fault};
 use crate::formats::read::{self, EarlierPlan, ReadOptions, SheetAccount, Source, quoted};
-use crate::service::{Solved, Stored};
+use crate::service::{Share, Solved, Stored, decoding_bytes};
 use crate::shop::{Instance, Objective};
 use crate::solve::Options;
-use crate::store::RunId;
+use crate::store::{FullRun, RunId};
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
@@ -51,17 +51,26 @@ pub async fn read<T: Send + 'static>(
     query: Query,
     then: impl FnOnce(Reading) -> T + Send + 'static,
 ) -> Result<T, Problem> {
-    let (from, max_time_limit) =
-        (query.get("from").map(str::to_owned), app.service.limits.max_time_limit);
+    let (service, max_time_limit) = (&app.service, app.service.limits.max_time_limit);
+    let from = match query.get("from") {
+        Some(id) => Some(service.run(&visitor.owner, id, 0).await?),
+        None => None,
+    };
+    // A re-plan goes through the file's instance a second time, with a budget of its own.
+    let (size, passes) = (upload.bytes.len(), 1 + usize::from(from.is_some()));
+    let for_earlier = from.as_ref().map_or(0, |it| decoding_bytes(&it.run));
+    let bytes = for_earlier + size + passes * read::usual_budget(size);
     let load = async {
-        let Some(id) = from else { return Ok(None) };
-        stored::load(app, visitor, &id).await.map(Some)
+        let Some(FullRun { run, details, .. }) = from else { return Ok(None) };
+        service.stored(run, details).await.map(Some)
     };
-    let work = move |earlier: Option<Stored>| {
-        let earlier = earlier.map(|it| stored::solved(it, &query)).transpose()?;
-        Ok(then(Reading::new(upload, query, earlier, max_time_limit)))
+    let work = move |earlier: Option<Stored>, share: &Share| {
+        let earlier = earlier.map(|it| stored::solved(it, &query, share)).transpose()?;
+        // The largest share may be less than was asked for. The reader copies the file.
+        let left = share.bytes().saturating_sub(size + earlier.as_ref().map_or(0, |it| it.bytes));
+        Ok(then(Reading::new(upload, query, earlier, max_time_limit, left / passes)))
     };
-    app.reading.run(load, work).await
+    service.work(&visitor.owner, bytes, load, work).await
 }
 
 impl Reading {
@@ -70,8 +79,10 @@ impl Reading {
         query: Query,
         earlier: Option<Solved>,
         max_time_limit: Duration,
+        max_bytes: usize,
     ) -> Self {
-        let (choices, faults) = Choices::parse(&query, max_time_limit);
+        let (mut choices, faults) = Choices::parse(&query, max_time_limit);
+        choices.reading.max_bytes = Some(max_bytes);
         let source = Source::named(&upload.name, upload.bytes.to_vec());
         let (names, instances, sheets, warnings, notes) = Default::default();
         let mut this = Self {

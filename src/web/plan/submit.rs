@@ -4,7 +4,6 @@ use axum::extract::{Path, State};
 use axum::response::{IntoResponse, Redirect, Response};
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use bytes::Bytes;
 use http::StatusCode;
 use sha2::{Digest, Sha256};
 
@@ -13,6 +12,7 @@ use super::reading::{Reading, read};
 use super::review::{gone, view};
 use crate::service::Submission;
 use crate::web::app::App;
+use crate::web::form::Form;
 use crate::web::origin_labels;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
@@ -26,9 +26,8 @@ pub async fn submit(
     visitor: Visitor,
     Path(id): Path<String>,
     address: Query,
-    body: Bytes,
+    Form(choices): Form,
 ) -> Result<Response, Problem> {
-    let choices = Query::parse(&body);
     let Some(upload) = app.uploads.find(&visitor.owner, &id) else {
         return Ok(gone(&visitor, &choices));
     };

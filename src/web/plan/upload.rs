@@ -1,14 +1,17 @@
 //! The first view, and receiving a file.
 
+use std::error::Error as _;
+
+use axum::body::Body;
+use axum::extract::multipart::MultipartError;
 use axum::extract::{FromRequest, Multipart, Path, Request, State};
 use axum::response::{IntoResponse, Redirect, Response};
-use bytes::Bytes;
 use http::StatusCode;
-use http_body::Body;
+use http_body::Body as _;
 use maud::{Markup, html};
 
 use crate::formats::printable;
-use crate::service::{MAX_SMALL_REQUEST_BYTES, Reason};
+use crate::service::{Error, MAX_SMALL_REQUEST_BYTES, Reason, append};
 use crate::shop::limits::MAX_NAME_BYTES;
 use crate::web::app::App;
 use crate::web::problem::Problem;
@@ -62,7 +65,7 @@ pub fn start_view(visitor: &Visitor, choices: &Query, fault: Option<&str>) -> Ma
 pub async fn download_example(Path(name): Path<String>) -> Result<Response, Problem> {
     let example = Upload::example(&name).ok_or(Problem::not_found("There is no such example."))?;
     let (stem, extension) = name.rsplit_once('.').unwrap_or_default();
-    Ok(attachment(stem, extension, "application/octet-stream", example.bytes))
+    Ok(attachment(stem, extension, "application/octet-stream", example.bytes.into()))
 }
 
 /// Keeps the file, and leads to its review with the choices in the address and in the form.
@@ -88,36 +91,37 @@ async fn receive(
     choices: &mut Query,
     request: Request,
 ) -> Result<String, Problem> {
-    // While it arrives, it shares the room of the large submissions.
-    let bytes = request.body().size_hint().upper().map_or(MAX_FORM_BYTES, |it| it as usize);
-    if bytes > MAX_FORM_BYTES {
+    if request.body().size_hint().lower() > MAX_FORM_BYTES as u64 {
         return Err(too_large());
     }
-    let _room = app.service.uploads.reserve_if_large(bytes)?;
-    let mut form =
-        Multipart::from_request(request, &()).await.map_err(|it| damaged(it.status()))?;
+    let receipt = app.service.receive(&visitor.owner);
+    let request = request.map(|body| Body::from_stream(receipt.charged(body.into_data_stream())));
+    let mut form = Multipart::from_request(request, &()).await.map_err(|_| damaged())?;
     let mut id = None;
     for _ in 0..MAX_FIELDS {
-        let Some(field) = form.next_field().await.map_err(|it| damaged(it.status()))? else {
+        let Some(mut field) = form.next_field().await.map_err(unread)? else {
             break;
         };
         let (name, file) =
             (field.name().unwrap_or_default().to_owned(), field.file_name().map(base_name));
-        let bytes = field.bytes().await.map_err(|it| damaged(it.status()))?;
+        let mut bytes = Vec::new();
+        while let Some(piece) = field.chunk().await.map_err(unread)? {
+            append(&mut bytes, &piece);
+        }
         match file {
             Some(file) if file.is_empty() => {}
             Some(file) if bytes.len() <= MAX_UPLOAD_BYTES => {
-                // The copy has none of the spare room that the buffer grew while it was filled.
+                bytes.shrink_to_fit();
                 let owner = visitor.owner.clone();
-                let hash = move |bytes: Bytes| Ok(Upload::new(&owner, file, bytes.to_vec().into()));
-                let upload = app.reading.run(async { Ok(bytes) }, hash).await?;
+                let hash = move || Upload::new(&owner, file, bytes.into());
+                let upload = tokio::task::spawn_blocking(hash).await.map_err(Problem::internal)?;
                 id = Some(upload.id.clone());
                 app.uploads.keep(&visitor.owner, upload);
             }
             None if bytes.len() <= MAX_NAME_BYTES => {
                 *choices = choices.with(&name, String::from_utf8_lossy(&bytes));
             }
-            None => return Err(damaged(StatusCode::BAD_REQUEST)),
+            None => return Err(damaged()),
             Some(_) => return Err(too_large()),
         }
     }
@@ -138,12 +142,15 @@ fn too_large() -> Problem {
     Reason::RequestTooLarge.error(format_args!("the file is over the limit of {limit} MiB")).into()
 }
 
-fn damaged(code: StatusCode) -> Problem {
-    match code {
-        StatusCode::PAYLOAD_TOO_LARGE => too_large(),
-        _ => Problem::new(
-            StatusCode::BAD_REQUEST,
-            "The form did not arrive whole. Please send it again.",
-        ),
+fn unread(error: MultipartError) -> Problem {
+    let mut causes = std::iter::successors(error.source(), |&cause| cause.source());
+    match causes.find_map(|cause| cause.downcast_ref::<Error>()) {
+        Some(cause) => cause.clone().into(),
+        None if error.status() == StatusCode::PAYLOAD_TOO_LARGE => too_large(),
+        None => damaged(),
     }
+}
+
+fn damaged() -> Problem {
+    Problem::new(StatusCode::BAD_REQUEST, "The form did not arrive whole. Please send it again.")
 }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::formats::printable;
-use crate::service::{Solved, Stored};
+use crate::service::{Share, Solved, decoding_bytes};
 use crate::store::{Batch, FullRun, Run, RunId};
 use crate::web::app::App;
 use crate::web::origin_labels::Origin;
@@ -53,10 +53,10 @@ impl Heading {
         app: &App,
         draw: impl FnOnce(&Self, &Solved) -> Result<Markup, Problem> + Send + 'static,
     ) -> Result<Markup, Problem> {
-        let (run, details) = (self.run.clone(), self.details.clone());
-        let load = async { Ok(app.service.stored(run, details).await?) };
-        let work = move |stored: Stored| draw(&self, &solved(stored, &self.query)?);
-        app.drawing.run(load, work).await
+        let (owner, bytes) = (self.visitor.owner.clone(), decoding_bytes(&self.run));
+        let load = app.service.stored(self.run.clone(), self.details.clone());
+        let work = move |stored, share: &Share| draw(&self, &solved(stored, &self.query, share)?);
+        app.service.work(&owner, bytes, load, work).await
     }
 
     /// The address of one of the run's views.

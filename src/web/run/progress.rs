@@ -9,7 +9,7 @@ use super::heading::{Heading, drawn};
 use super::result::{figure, measure_of};
 use crate::formats::write::chart;
 use crate::formats::write::wording::{self, capitalised};
-use crate::service::{Stored, instance_of};
+use crate::service::{Owner, Share, Stored, decoding_bytes, instance_of};
 use crate::shop::{Instance, Scale};
 use crate::solve::gap;
 use crate::store::encoding::decode_options;
@@ -33,7 +33,7 @@ pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {
                 count(queue.running as usize, "run"),
                 queue.queued
             );
-            best_so_far(app, run, limit, waiting).await?
+            best_so_far(app, &heading.visitor.owner, run, limit, waiting).await?
         }
         RunState::Failed => html! {
             section.notice.error {
@@ -48,11 +48,13 @@ pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {
 
 async fn best_so_far(
     app: &App,
+    owner: &Owner,
     run: Run,
     limit: Duration,
     waiting: String,
 ) -> Result<Markup, Problem> {
     let (store, id, size) = (&app.service.store, run.id, run.operation_count);
+    let bytes = if size <= MAX_DECODED_OPERATIONS { decoding_bytes(&run) } else { 0 };
     let load = async {
         Ok(match size {
             ..=MAX_DRAWN_OPERATIONS => {
@@ -62,14 +64,15 @@ async fn best_so_far(
             _ => (None, None),
         })
     };
-    let draw = move |(encoded, checkpoint): (Option<Vec<u8>>, Option<_>)| {
-        let instance = encoded.as_ref().map(|it| instance_of(&run.name, it)).transpose()?;
+    let draw = move |(encoded, checkpoint): (Option<Vec<u8>>, Option<_>), share: &Share| {
+        let instance = encoded.clone().map(|it| instance_of(&run.name, it, share)).transpose()?;
+        let instance = instance.map(|(instance, _)| instance);
         let saved = encoded.zip(checkpoint).map(|(instance, solution)| Stored {
             run: run.clone(),
             instance,
             solution,
         });
-        let saved = saved.map(Stored::solved).transpose()?;
+        let saved = saved.map(|it| it.solved(share)).transpose()?;
         let picture = saved.map(|it| drawn(|out| chart::still(out, &it.plan()))).transpose()?;
         Ok(html! {
             (warnings(instance.iter().flat_map(Instance::warnings).map(String::as_str), false))
@@ -87,7 +90,7 @@ async fn best_so_far(
             }
         })
     };
-    app.drawing.run(load, draw).await
+    app.service.work(owner, bytes, load, draw).await
 }
 
 fn clock(run: &Run, limit: Duration) -> Markup {

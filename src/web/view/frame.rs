@@ -1,13 +1,11 @@
 //! The document around every view.
 
+use std::borrow::Cow;
+
 use axum::extract::FromRequestParts;
-use axum::response::{IntoResponse, Response};
-use bytes::Bytes;
 use http::StatusCode;
-use http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use http::request::Parts;
-use maud::{DOCTYPE, Markup, html};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::formats::printable;
 use crate::service::Owner;
@@ -56,7 +54,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn around(self, content: Markup) -> Markup {
-        html! {
+        without_controls(html! {
             (DOCTYPE)
             html lang="en" {
                 head {
@@ -87,7 +85,7 @@ impl<'a> Frame<'a> {
                     }
                 }
             }
-        }
+        })
     }
 }
 
@@ -120,15 +118,21 @@ pub fn confirmed(label: &str, question: &str, action: &str) -> Markup {
     }
 }
 
-/// A file to save. Its name is the user's, so it keeps only what is harmless in any file system.
-pub fn attachment(stem: &str, extension: &str, kind: &'static str, bytes: Bytes) -> Response {
-    let harmless = |char: char| if char.is_alphanumeric() { char } else { '-' };
-    let stem: String = stem.chars().take(80).map(harmless).collect();
-    let stem = Some(stem.trim_matches('-')).filter(|it| !it.is_empty()).unwrap_or("plan");
-    let (ascii, encoded) =
-        (stem.replace(|it: char| !it.is_ascii(), "_"), utf8_percent_encode(stem, NON_ALPHANUMERIC));
-    let disposition = format!(
-        "attachment; filename=\"{ascii}.{extension}\"; filename*=UTF-8''{encoded}.{extension}"
-    );
-    ([(CONTENT_TYPE, kind.to_owned()), (CONTENT_DISPOSITION, disposition)], bytes).into_response()
+/// Spells out any control or direction character that a view has let through. In a tag it becomes a
+/// reference instead, so that a form sends back the same text.
+fn without_controls(view: Markup) -> Markup {
+    let (view, mut is_in_tag) = (view.into_string(), false);
+    let mut safe = String::with_capacity(view.len());
+    for char in view.chars() {
+        is_in_tag = char == '<' || is_in_tag && char != '>';
+        if matches!(char, ' '..='~' | '\n') {
+            safe.push(char);
+            continue;
+        }
+        match printable(char.encode_utf8(&mut [0; 4])) {
+            Cow::Owned(_) if is_in_tag => safe += &format!("&#{};", u32::from(char)),
+            text => safe += &text,
+        }
+    }
+    PreEscaped(safe)
 }

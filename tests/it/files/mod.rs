@@ -4,7 +4,7 @@ mod charts;
 mod check;
 mod exports;
 mod help;
-mod memory;
+pub mod memory;
 mod names;
 mod plant;
 mod replan;

@@ -9,20 +9,20 @@ use super::harness::batches::*;
 use super::harness::{Daemon, Site, eventually, refusal};
 use super::solving::solve_request;
 
-const ANN: &str = "ann-s3cret-0123456789";
-const BOB: &str = "bob-s3cret-0123456789";
+pub const ANN: &str = "ann-s3cret-0123456789";
+pub const BOB: &str = "bob-s3cret-0123456789";
 const WRONG: &str = "eve-s3cret-0123456789";
 
 on_both! {
     each_call_is_closed_to_no_token_a_wrong_token_and_another_owner,
 }
 
-fn with_tokens<'a>(site: &'a Site, flags: &str) -> Daemon<'a> {
+pub fn with_tokens<'a>(site: &'a Site, flags: &str) -> Daemon<'a> {
     site.write("tokens", format!("# staff\nann {ANN}\r\n\nbob\t{BOB}\n"));
     site.serve(&format!("--tokens tokens {flags}"))
 }
 
-async fn client(daemon: &Daemon<'_>, token: Option<&str>) -> Client {
+pub async fn client(daemon: &Daemon<'_>, token: Option<&str>) -> Client {
     let mut options = ClientOptions::new(&daemon.address);
     (options.token, options.retry_for) = (token.map(String::from), Duration::ZERO);
     Client::connect(&options).await.unwrap()

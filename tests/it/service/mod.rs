@@ -37,6 +37,8 @@ pub mod harness;
 mod history;
 mod late_submissions;
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 mod monitoring;
 mod postgres_setup;
 mod release;
@@ -46,6 +48,7 @@ mod stock_grpc;
 mod storage;
 mod surroundings;
 mod timetables;
+mod transfers;
 mod urgency;
 mod validation;
 mod watching;

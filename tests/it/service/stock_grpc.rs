@@ -65,6 +65,26 @@ async fn gzip_is_accepted_and_counts_as_inflated() {
 }
 
 #[tokio::test]
+async fn a_malformed_message_is_an_invalid_request_in_every_call() {
+    let site = Site::sqlite();
+    let daemon = site.serve("--workers 0");
+    let protocol = include_str!("../../../proto/mixshop/v1/scheduler.proto");
+    let methods = protocol.lines().filter_map(|it| it.trim().strip_prefix("rpc ")?.split_once('('));
+    let methods: Vec<_> = methods.map(|(name, _)| name).collect();
+    assert!(methods.contains(&"GetBatch"));
+    // A field that is cut short, a kind of field that there is none of, and two faulty flags.
+    let faulty: [(u8, &[u8]); 4] = [(0, &[10, 5, 65]), (0, &[15]), (1, &[]), (2, &[])];
+    for method in methods {
+        for (flag, message) in faulty {
+            let status = call(&daemon, method, ["te", "trailers"], flag, message).await;
+            let reason = status.get_details_error_info().map(|info| info.reason);
+            let expected = (Code::InvalidArgument, Some("INVALID_REQUEST"));
+            assert_eq!((status.code(), reason.as_deref()), expected, "{method}: {status}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn an_expired_deadline_is_said_to_be_one_before_and_during_a_stream() {
     let site = Site::sqlite();
     let daemon = site.serve("--workers 0");

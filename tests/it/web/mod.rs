@@ -2,6 +2,7 @@
 //! `tests/browser` what needs a browser.
 
 mod history;
+mod names;
 mod planning;
 mod serving;
 mod signing_in;

@@ -76,7 +76,7 @@ async fn a_request_counts_as_a_call_and_a_full_queue_is_told_beside_the_choices(
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
-async fn uploads_are_held_to_their_size_and_to_the_room_for_large_submissions() {
+async fn uploads_and_forms_are_held_to_their_size() {
     let site = Site::sqlite();
     let daemon = site.serve("");
     let announce = async |bytes: usize| {
@@ -88,15 +88,11 @@ async fn uploads_are_held_to_their_size_and_to_the_room_for_large_submissions() 
         );
         socket.write_all(head.as_bytes()).await.unwrap();
         socket.read_exact(&mut status).await.unwrap();
-        (String::from_utf8_lossy(&status[9..]).into_owned(), socket)
+        String::from_utf8_lossy(&status[9..]).into_owned()
     };
-    assert_eq!(announce(65 << 20).await.0, "413");
-    let mut arriving = Vec::new();
-    for _ in 0..5 {
-        arriving.push(announce(64 << 20).await);
-    }
-    let statuses: Vec<_> = arriving.iter().map(|it| &it.0).collect();
-    assert_eq!(statuses, ["100", "100", "100", "100", "503"]);
+    assert_eq!(announce(65 << 20).await, "413");
+    assert_eq!(announce(64 << 20).await, "100");
+    assert_eq!(daemon.page().post("/sign-in", &"x".repeat((64 << 10) + 1)).await.status, 413);
     assert_eq!(daemon.page().upload("/files", "a.csv", "job,duration\nA,1").await.status, 303);
     assert_eq!(daemon.page().post("/files", "no form").await.status, 400);
 }

@@ -14,7 +14,7 @@ use crate::api::wire::{count, fields};
 use crate::service::{MAX_LABELS, Owner, Submission};
 use crate::store::NewBatch;
 
-impl Decoder {
+impl Decoder<'_> {
     /// A `SubmitBatchRequest`.
     pub(super) fn batch(&mut self, request: &[u8], owner: Owner) -> Checked<NewBatch> {
         let (plain, strict) = (count(request, INSTANCES)?, count(request, STRICT_INSTANCES)?);

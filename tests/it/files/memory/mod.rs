@@ -1,6 +1,6 @@
 //! Small files that stand for a great deal, and large plans, under a cap on memory.
 
-mod book;
+pub mod book;
 mod capped;
 mod draws;
 

@@ -22,6 +22,8 @@ use super::{PATIENCE, Page, Ran, Site};
 pub struct Daemon<'a> {
     site: &'a Site,
     flags: String,
+    /// Its address space in kilobytes, if that is limited.
+    cap: Option<usize>,
     pub address: String,
     child: Child,
     lines: Receiver<String>,
@@ -30,25 +32,25 @@ pub struct Daemon<'a> {
 }
 
 impl<'a> Daemon<'a> {
-    pub(super) fn start(site: &'a Site, flags: &str) -> Self {
-        let mut daemon = Self::spawn(site, flags, "127.0.0.1:0".to_owned());
+    pub(super) fn start(site: &'a Site, flags: &str, cap: Option<usize>) -> Self {
+        let mut daemon = Self::spawn(site, flags, cap, "127.0.0.1:0".to_owned());
         daemon.address = daemon.logged("listening")["address"].as_str().unwrap().to_owned();
         daemon
     }
 
-    fn spawn(site: &'a Site, flags: &str, address: String) -> Self {
+    fn spawn(site: &'a Site, flags: &str, cap: Option<usize>, address: String) -> Self {
         let words = format!("serve --listen {address} --log-format json {flags}");
-        let mut child = site.command(&words).spawn().unwrap();
+        let mut child = site.command_capped(cap, &words).spawn().unwrap();
         let (stderr, (sender, lines)) = (child.stderr.take().unwrap(), mpsc::channel());
         let mut read = BufReader::new(stderr).lines().map_while(Result::ok);
         thread::spawn(move || read.try_for_each(|line| sender.send(line)));
-        Self { site, flags: flags.to_owned(), address, child, lines, log: Vec::new() }
+        Self { site, flags: flags.to_owned(), cap, address, child, lines, log: Vec::new() }
     }
 
     /// Ends it with a signal, and starts another in its place.
     pub fn restart(&mut self, signal: Signal) {
         self.stop(signal);
-        *self = Self::spawn(self.site, &self.flags, self.address.clone());
+        *self = Self::spawn(self.site, &self.flags, self.cap, self.address.clone());
         self.logged("listening");
     }
 

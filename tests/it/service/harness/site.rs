@@ -54,14 +54,28 @@ impl Site {
 
     /// Starts a daemon with these flags, and waits until it listens.
     pub fn serve(&self, flags: &str) -> Daemon<'_> {
-        Daemon::start(self, flags)
+        Daemon::start(self, flags, None)
+    }
+
+    /// The same under `ulimit -v`. Linux only.
+    pub fn serve_capped(&self, kilobytes: usize, flags: &str) -> Daemon<'_> {
+        Daemon::start(self, flags, Some(kilobytes))
     }
 
     /// A `mixshop` command in this folder, untouched by the developer's own settings.
     pub fn command(&self, words: &str) -> Command {
+        self.command_capped(None, words)
+    }
+
+    pub(super) fn command_capped(&self, kilobytes: Option<usize>, words: &str) -> Command {
         // Another build can be put to the same tests, such as a release that should fail one.
         let other = env::var_os("MIXSHOP_TEST_BINARY");
-        let mut command = Command::new(other.unwrap_or(env!("CARGO_BIN_EXE_mixshop").into()));
+        let program = other.unwrap_or(env!("CARGO_BIN_EXE_mixshop").into());
+        let mut command = Command::new(&program);
+        if let Some(kilobytes) = kilobytes {
+            command = Command::new("prlimit");
+            command.arg(format!("--as={}", kilobytes * 1024)).arg(program);
+        }
         for (name, _) in env::vars().filter(|(name, _)| name.starts_with("MIXSHOP_")) {
             command.env_remove(name);
         }
