@@ -18,7 +18,7 @@ const MAX_CELLS: usize = 8 * MAX_ROWS;
 const MAX_TEXT_BYTES: usize = 2 << 30;
 
 /// What a column takes to be understood and accounted for, and what a blank one does.
-const COLUMN_BYTES: usize = 1024;
+pub const COLUMN_BYTES: usize = 1024;
 const BLANK_COLUMN_BYTES: usize = 256;
 /// What a cell, and a byte of its text, count for each further time that they are read.
 const REREAD_CELL_BYTES: usize = 128;
@@ -120,7 +120,9 @@ impl Grid {
 
     /// What its columns count for against a budget, each time that they are given roles.
     pub fn column_bytes(&self) -> usize {
-        self.width * BLANK_COLUMN_BYTES + self.width.min(self.cells.len()) * COLUMN_BYTES
+        let mut is_used = vec![false; self.width];
+        self.cells.iter().for_each(|cell| is_used[usize::from(cell.column)] = true);
+        is_used.iter().map(|&it| if it { COLUMN_BYTES } else { BLANK_COLUMN_BYTES }).sum()
     }
 
     /// What its cells count for against a budget, each further time that they are read.

@@ -10,5 +10,5 @@ pub(super) use cell_text::{
     is_total, machine_parts, route_steps, stem,
 };
 pub(super) use delimited::{declared_delimiter, delimited, first_rows};
-pub(super) use grid::{Grid, Row};
+pub(super) use grid::{COLUMN_BYTES, Grid, Row};
 pub(super) use workbook::{MAX_SHEETS, workbook};

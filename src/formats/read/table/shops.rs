@@ -9,7 +9,7 @@ use crate::formats::read::account::Shape;
 use crate::formats::read::budget::Budget;
 use crate::formats::read::options::ReadOptions;
 use crate::formats::read::role::Role;
-use crate::formats::read::sheet::{Grid, machine_parts};
+use crate::formats::read::sheet::{COLUMN_BYTES, Grid, machine_parts};
 
 /// Comparing a list with a sheet of work looks at a column or two, and so costs about an eighth of
 /// reading that sheet.
@@ -72,7 +72,8 @@ impl<'a> Shops<'a> {
         // Each instance copies the other sheets' columns, compares each list with its own rows,
         // and reads the lists anew.
         let lists = others.iter().filter(|(_, subject)| *subject != Subject::Other);
-        let columns: usize = others.iter().map(|(table, _)| table.grid.column_bytes()).sum();
+        let columns: usize =
+            others.iter().map(|(table, _)| table.columns.len() * COLUMN_BYTES).sum();
         let cells: usize = lists.clone().map(|(table, _)| table.grid.reread_bytes()).sum();
         budget.spend(works.len().saturating_sub(1) * (columns + cells))?;
         for shop in works.iter().filter(|_| cells > 0) {

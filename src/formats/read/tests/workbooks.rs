@@ -109,6 +109,47 @@ fn each_visible_sheet_with_a_header_is_an_instance() {
 }
 
 #[test]
+fn a_format_tells_a_number_from_a_time_and_a_date() {
+    // 46,391 is Monday, 4 January 2027.
+    for (code, value, shown) in [
+        ("0.0 \"days\"", 1.5, "1.5"),
+        ("0.00E+00;[Red]d", 1.5, "1.5"),
+        ("[Red]General\\h", 1.5, "1.5"),
+        ("[$-409]h:mm AM/PM", 0.5, "12:00"),
+        ("[mm]:ss", 1.5, "36:00"),
+        ("[$-F800]dddd, mmmm dd, yyyy", 46_391.0, "2027-01-04"),
+        ("dd/mm/yy hh:mm", 46_391.0, "2027-01-04T00:00"),
+    ] {
+        let format = Format::new().set_num_format(code);
+        let book = written(|sheet| sheet.write_with_format(1, 0, value, &format));
+        let names = with_columns(&[("Job", Role::Job)]);
+        assert_eq!(work_with(book, &names), format!("{shown}: Saw 4; B: Saw 5"), "{code}");
+    }
+}
+
+#[test]
+fn a_workbook_may_count_its_dates_from_1904() {
+    let rows = [row(["job", "Saw"].map(text)), row([number(365, DATE), number(4, 0)])].concat();
+    let mut saved = parts(&[(r#"name="Plan""#, &rows)]);
+    for (_, xml) in &mut saved {
+        *xml = xml.replace("<sheets>", r#"<workbookPr date1904="1"/><sheets>"#);
+    }
+    assert_eq!(
+        work_with(zipped(&saved), &with_columns(&[("job", Role::Job)])),
+        "1904-12-31: Saw 4"
+    );
+}
+
+#[test]
+fn a_text_is_joined_from_its_runs_without_its_pronunciation() {
+    let runs =
+        r#"<r><t xml:space="preserve">R&amp;D </t></r><r><rPr><b/></rPr><t>&#233;_x0041_</t></r>"#;
+    let name = format!(r#"<c t="inlineStr"><is>{runs}<rPh><t>a</t></rPh></is></c>"#);
+    let rows = [row(["job", "Saw"].map(text)), row([name, number(4, 0)])].concat();
+    assert_eq!(work(workbook(&[(r#"name="Plan""#, &rows)])), "R&D éA: Saw 4");
+}
+
+#[test]
 fn a_cell_in_the_far_corner_costs_nothing() {
     let corner = r#"<row r="1048576"><c r="XFD1048576" t="inlineStr"><is><t>x</t></is></c></row>"#;
     let rows = rows(number(7, 0), number(9, 0)) + corner;

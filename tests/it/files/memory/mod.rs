@@ -7,18 +7,16 @@ mod draws;
 use std::fs;
 
 use self::book::Book;
-use self::capped::capped;
+use self::capped::{CAP, capped};
 use self::draws::{CONSTRUCTS, Draw, list};
 use super::sandbox::{Outcome, Sandbox};
-
-const CAP_MEGABYTES: usize = 500;
 
 /// A debug build takes seconds to reach the default allowance. What is not counted passes the cap
 /// under a small one all the same.
 const SMALL_ALLOWANCE: (&str, &str) = ("MIXSHOP_MEMORY", "4");
 
 fn run(sandbox: &Sandbox, arguments: &str, variables: &[(&str, &str)]) -> Outcome {
-    let mut command = capped(&sandbox.path(""), CAP_MEGABYTES, arguments);
+    let mut command = capped(&sandbox.path(""), CAP, arguments);
     let output = command.envs(variables.iter().copied()).output().unwrap();
     assert!(output.status.code().is_some(), "{arguments}: {output:?}");
     output.into()
@@ -94,6 +92,18 @@ fn a_long_font_name_in_many_cell_formats_costs_nothing() {
     let sandbox = Sandbox::with(&[]);
     fs::write(sandbox.path("a.xlsx"), Book { styles, ..book }.bytes()).unwrap();
     assert_eq!(run(&sandbox, "solve a.xlsx --json", &[]).json_lines()[0]["makespan"], 7);
+}
+
+#[test]
+fn a_plan_is_written_in_less_memory_than_half_a_kilobyte_an_operation() {
+    let jobs = list(7000, "\n", |at| format!("J{at},flow,2"));
+    let sandbox = Sandbox::with(&[("a.csv", &format!("job,kind,duration\n{jobs}"))]);
+    // This cap leaves the program's own code out.
+    let arguments = "solve a.csv --threads 1 --xlsx plan.xlsx --csv plan.csv --json";
+    let output = capped(&sandbox.path(""), "-d 10000", arguments).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    // The jobs follow each other over three machines.
+    assert_eq!(sandbox.run("check a.csv plan.xlsx").success(), "a: valid, makespan 14004\n");
 }
 
 #[test]

@@ -17,7 +17,7 @@ use crate::formats::read::sheet::grid::{Grid, Region};
 
 /// What a byte of a shared text counts for in each cell that has it, beside its copy. Every later
 /// step goes through it again, at no cost to the file.
-const SHARED_TEXT_BYTES: usize = 8;
+const SHARED_TEXT_BYTES: usize = 16;
 
 struct Worksheet<'w> {
     shared: &'w Shared,
