@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::availability::Team;
-use super::instance::Progress;
+use super::progress::Progress;
 use super::{During, Instance, MachineId, Need, OperationId, ResourceId, Time};
 
 /// When an operation is set up and worked on, and what it takes meanwhile. The gaps between its

@@ -4,59 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::column::{Column, Lists};
-use super::course::Decided;
+use super::progress::Progress;
 use super::resources::Resources;
 use super::setups::Setups;
 use super::{
-    Attribute, Availabilities, Availability, Calendar, FamilyId, Field, Group, Job, JobDates,
-    JobId, JobKind, MachineId, Moment, Need, NeedsId, Objective, OperationId, Place, ResourceId,
-    ResourceSpec, Rule, RuleSet, Scale, ShiftSpec, Station, Terms, Tick, Time, Way,
+    Attribute, Availabilities, Calendar, FamilyId, Field, Group, Job, JobDates, JobId, JobKind,
+    MachineId, Moment, NeedsId, Objective, Operation, OperationId, Place, Previous, ResourceId,
+    RuleSet, Scale, ShiftSpec, Station, Terms, Tick, Time, Way,
 };
-
-/// A duration on one machine, or on none. Other work never interrupts it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Operation {
-    /// Where it runs. If it has a choice, this and `duration` are the first of
-    /// [`Instance::choices`], and the schedule says which was taken. It is [`MachineId::NONE`] for
-    /// an operation that takes no machine.
-    pub machine: MachineId,
-    /// How long it takes. A zero duration occupies nothing but keeps its place in the order.
-    pub duration: Time,
-    /// It starts only when every operation of its job with a lower stage has ended. This is the
-    /// position in a flow job, 0 in an open job, and the user's number in a staged job.
-    pub stage: u32,
-}
-
-/// A machine that an operation can run on, and how long it takes there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Choice {
-    /// The machine, or [`MachineId::NONE`].
-    pub machine: MachineId,
-    /// The operation's duration on it.
-    pub duration: Time,
-}
-
-/// Where an earlier plan had an operation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Previous {
-    /// Its machine then, unless the shop no longer has that machine.
-    pub machine: Option<MachineId>,
-    /// Its start then.
-    pub start: Time,
-}
-
-/// What was reported of an operation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Progress {
-    #[default]
-    Unreported,
-    Ended(Time),
-    Remaining(Time),
-    SetupLeft(Time),
-}
 
 /// An entry of downtime, with the name in it resolved.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -215,53 +170,6 @@ impl Instance {
         &self.groups
     }
 
-    /// The machines that an operation can run on. There is at least one. A machine that several
-    /// alternatives name comes once for each, with the same duration unless their needs differ.
-    pub fn choices(&self, operation: OperationId) -> impl Iterator<Item = Choice> {
-        self.ways(operation).flat_map(move |Way { station, duration }| {
-            station.members(&self.groups).map(move |machine| Choice { machine, duration })
-        })
-    }
-
-    /// How long an operation takes on a machine, if it can run there.
-    pub fn duration_on(&self, operation: OperationId, machine: MachineId) -> Option<Time> {
-        let way = self.ways(operation).find(|way| way.station.contains(machine, &self.groups));
-        way.map(|way| way.duration)
-    }
-
-    /// Whether some operation can run on more than one machine.
-    pub fn has_choices(&self) -> bool {
-        self.rules.contains(Rule::Choices)
-    }
-
-    /// An operation's machines and groups as they were named, each with its duration.
-    pub(crate) fn ways(&self, operation: OperationId) -> impl Iterator<Item = Way> + Clone {
-        let Operation { machine, duration, .. } = self.operations[operation.index()];
-        let ways = self.ways.get(operation.index());
-        let only = ways.is_empty().then_some(Way { station: Station::Machine(machine), duration });
-        only.into_iter().chain(ways.iter().copied())
-    }
-
-    /// How long an operation's job, but not its machine, stays busy after it.
-    pub fn wait(&self, operation: OperationId) -> Time {
-        self.waits.get(operation.index())
-    }
-
-    /// An operation's start, if it is pinned.
-    pub fn pin(&self, operation: OperationId) -> Option<Time> {
-        self.pins.get(operation.index())
-    }
-
-    /// Where an earlier plan had an operation.
-    pub fn previous(&self, operation: OperationId) -> Option<Previous> {
-        self.previous.get(operation.index())
-    }
-
-    /// Whether an earlier plan had any of the operations.
-    pub fn has_previous(&self) -> bool {
-        !self.previous.is_empty()
-    }
-
     /// The families' names, indexed by [`FamilyId::index`].
     pub fn families(&self) -> &[String] {
         &self.families
@@ -351,143 +259,5 @@ impl Instance {
     /// If it has a schedule at all, it has a best one in which nothing ends later than this.
     pub(crate) fn horizon(&self) -> Time {
         self.horizon
-    }
-}
-
-/// People, tools and hours.
-impl Instance {
-    /// The people, crews and tools, indexed by [`ResourceId::index`].
-    pub fn resources(&self) -> &[ResourceSpec] {
-        &self.resources.listed
-    }
-
-    /// The ids of [`Instance::resources`].
-    pub fn resource_ids(&self) -> impl ExactSizeIterator<Item = ResourceId> + Clone + use<> {
-        (0..self.resources().len()).map(ResourceId::new)
-    }
-
-    /// One resource.
-    ///
-    /// # Panics
-    /// If the id comes from a larger instance.
-    pub fn resource(&self, id: ResourceId) -> &ResourceSpec {
-        &self.resources()[id.index()]
-    }
-
-    /// The resource with this name.
-    pub fn resource_id(&self, name: &str) -> Option<ResourceId> {
-        self.resources().iter().position(|resource| resource.name == name).map(ResourceId::new)
-    }
-
-    /// Whether any of an operation's alternatives has needs of its own. A schedule then has to say
-    /// which was chosen.
-    pub fn has_alternative_needs(&self, operation: OperationId) -> bool {
-        !self.alternative_needs.get(operation.index()).is_empty()
-    }
-
-    /// What an operation needs if it runs as the alternative at this position, or at 0 if it has
-    /// none.
-    pub fn needs(&self, operation: OperationId, alternative: usize) -> &[Need] {
-        self.needs_by_id(self.needs_id(operation, alternative))
-    }
-
-    pub(crate) fn needs_id(&self, operation: OperationId, alternative: usize) -> NeedsId {
-        let own = self.alternative_needs.get(operation.index()).get(alternative);
-        own.copied().flatten().unwrap_or(self.needs.get(operation.index()))
-    }
-
-    pub(crate) fn needs_by_id(&self, id: NeedsId) -> &[Need] {
-        self.resources.needs.get(id as usize)
-    }
-
-    /// The resources that can meet a need, in the order listed. There is at least one.
-    pub fn able(&self, need: Need) -> &[ResourceId] {
-        self.resources.able.get(need.name as usize)
-    }
-
-    /// The resource or the skill that a need names.
-    pub fn need_name(&self, need: Need) -> &str {
-        self.resources.name_of(need)
-    }
-
-    /// The entries of shifts, as given.
-    pub fn shifts(&self) -> &[ShiftSpec] {
-        &self.shifts
-    }
-
-    /// When a machine is on. For [`MachineId::NONE`], these are the shop's own hours, which an
-    /// operation goes by if it has neither a machine nor people.
-    pub fn availability(&self, machine: MachineId) -> &Availability {
-        self.availabilities.class(self.availabilities.of_machine(machine))
-    }
-
-    /// How much there is of a resource, and when.
-    pub fn resource_availability(&self, resource: ResourceId) -> &Availability {
-        self.availabilities.class(self.availabilities.of_resource(resource))
-    }
-
-    /// A resource's own downtime that nothing may be under way across, in order and with overlaps
-    /// joined.
-    pub fn resource_downtime(&self, resource: ResourceId) -> &[Range<Time>] {
-        self.availabilities.resource_downtime(resource)
-    }
-
-    pub(crate) fn availabilities(&self) -> &Arc<Availabilities> {
-        &self.availabilities
-    }
-
-    /// Whether work can pause: for hours on the wall clock, or for downtime that says so.
-    pub fn has_pauses(&self) -> bool {
-        self.rules.contains(Rule::Pauses)
-    }
-
-    /// The set-up that an operation always needs on a machine, on top of [`Instance::setup`].
-    pub fn own_setup(&self, operation: OperationId) -> Time {
-        self.own_setups.get(operation.index())
-    }
-
-    /// Whether an operation's work may not pause.
-    pub fn is_unbroken(&self, operation: OperationId) -> bool {
-        self.unbroken.get(operation.index())
-    }
-}
-
-/// Locks and progress.
-impl Instance {
-    /// The time at which an operation must start, if it is locked.
-    pub fn lock(&self, operation: OperationId) -> Option<Time> {
-        self.locks.get(operation.index())
-    }
-
-    /// When a pinned operation was finished, if that was reported.
-    pub fn reported_end(&self, operation: OperationId) -> Option<Time> {
-        let Progress::Ended(end) = self.progress.get(operation.index()) else { return None };
-        Some(end)
-    }
-
-    /// The work that a pinned operation has left at `now`, if that was reported.
-    pub fn remaining(&self, operation: OperationId) -> Option<Time> {
-        let Progress::Remaining(left) = self.progress.get(operation.index()) else { return None };
-        Some(left)
-    }
-
-    /// What is left at `now` of a set-up that is under way. The operation comes next on its machine.
-    pub fn setup_left(&self, operation: OperationId) -> Option<Time> {
-        let Progress::SetupLeft(left) = self.progress.get(operation.index()) else { return None };
-        Some(left)
-    }
-
-    /// When a pinned operation's work is done, by what was reported or else by its duration.
-    pub fn pinned_end(&self, operation: OperationId) -> Option<Time> {
-        let start = self.pin(operation)?;
-        if !self.has_pauses() && self.progress.is_empty() {
-            return Some(start.saturating_add(self.operations[operation.index()].duration));
-        }
-        Decided::pinned(self, operation, start).end()
-    }
-
-    /// How a pinned operation runs.
-    pub(crate) fn pinned_course(&self, operation: OperationId) -> Option<super::Course> {
-        Some(Decided::pinned(self, operation, self.pin(operation)?).course())
     }
 }

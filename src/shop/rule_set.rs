@@ -4,7 +4,7 @@
 //! wildcard, and asks [`RuleSet::is_within`] before it runs. So a new rule does not compile until
 //! each solver, bound and prover has been decided.
 
-use super::instance::Progress;
+use super::progress::Progress;
 use super::{Instance, MachineId, Objective, OperationId};
 
 macro_rules! rules {

@@ -1,7 +1,8 @@
 //! Writes a validated instance back as a spec, to be changed, sent or stored.
 
 use super::boxed::Boxed;
-use super::instance::{Progress, Subject};
+use super::instance::Subject;
+use super::progress::Progress;
 use super::stations::{Station, Way};
 use super::{
     Alternative, Conditions, DowntimeSpec, FamilyId, Group, GroupSpec, Instance, InstanceSpec, Job,

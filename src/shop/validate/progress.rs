@@ -1,7 +1,7 @@
 //! Validates what an operation says of its start and of how far it has got.
 
 use super::faults::Faults;
-use crate::shop::instance::Progress;
+use crate::shop::progress::Progress;
 use crate::shop::{Conditions, Field, Instance, OperationId, OperationSpec, Place};
 
 /// Gives the operation that was added last its pin or its lock, and its progress.
