@@ -119,6 +119,10 @@ impl<'a> Decided<'a> {
                 }
                 is_held
             });
+            // A pin may have started in a pause, and has had its tools since.
+            if let Some(first) = spans.first_mut().filter(|_| is_tool) {
+                first.start = first.start.min(self.start);
+            }
             let spans = spans.into_iter().filter(|span| span.end > now);
             let spans = spans.map(|span| span.start.max(now)..span.end);
             bookings.extend(spans.map(|span| Booking { resource, count, span }));
@@ -154,11 +158,13 @@ pub(super) fn overbookings(
         let mut wanted = 0;
         let (time, capacity) = edges.array_windows().find_map(|&[(since, by), (until, _)]| {
             wanted += by;
-            let periods = hours.periods(since..until).take_while(|_| wanted > 0);
-            // A tool that is away is still held by the work that pauses for it.
-            let mut limits =
-                periods.map(|it| (it.start, if spec.tool { spec.capacity } else { it.capacity }));
-            limits.find(|&(_, capacity)| wanted > i64::from(capacity))
+            let is_short = |&(_, capacity): &(Time, u32)| wanted > i64::from(capacity);
+            // A tool that is away is still held by the work that pauses for it. And centuries of
+            // hours may lie between two bookings.
+            if spec.tool || wanted == 0 {
+                return Some((since, spec.capacity)).filter(|it| since < until && is_short(it));
+            }
+            hours.periods(since..until).map(|it| (it.start, it.capacity)).find(is_short)
         })?;
         let then = bookings.iter().rev().filter(|(booking, _)| booking.span.contains(&time));
         let mut operations: Vec<OperationId> = then.map(|&(_, op)| op).collect();

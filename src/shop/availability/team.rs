@@ -1,6 +1,7 @@
 //! When everything that an operation takes is in at once. This serves validation, the timetable
 //! and the check. The solver has its own, so that a fault in either shows.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::{Availabilities, Availability};
@@ -11,6 +12,7 @@ use crate::shop::{Instance, MachineId, ResourceId, Time};
 pub struct Team<'a> {
     all: &'a Availabilities,
     members: Vec<(&'a Availability, u64)>,
+    lookups: Cell<usize>,
 }
 
 impl<'a> Team<'a> {
@@ -31,12 +33,18 @@ impl<'a> Team<'a> {
         if machine.real().is_some() || !has_people {
             members.push((instance.availability(machine), 1));
         }
-        Self { all: &instance.availabilities, members }
+        Self { all: &instance.availabilities, members, lookups: Cell::new(0) }
+    }
+
+    /// How often a member's hours have been looked up, which measures the time taken.
+    pub fn lookups(&self) -> usize {
+        self.lookups.get()
     }
 
     /// Whether all are in at this time, and a span around it in which that does not change.
     fn at(&self, time: Time) -> (bool, Range<Time>) {
         let (mut is_in, mut span) = (true, Time::MIN..Time::MAX);
+        self.lookups.update(|count| count + self.members.len());
         for &(member, count) in &self.members {
             let period = member.at(time);
             is_in &= u64::from(period.capacity) >= count;
@@ -62,7 +70,8 @@ impl<'a> Team<'a> {
                 continue;
             }
             start = time;
-            let is_enough = |week: Time| time - searched >= week.saturating_add(length);
+            let is_enough =
+                |week: Time| time.saturating_sub(searched) >= week.saturating_add(length);
             if time < Time::MAX && self.all.week().is_some_and(is_enough) {
                 // Each week up to the exception is like the one that had no such stretch.
                 time = time.max(self.all.next_exception(searched, origin)? - length);

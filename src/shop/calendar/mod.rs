@@ -170,7 +170,8 @@ impl Calendar {
         });
         let closed = closed.collect();
         let calendar = Calendar { spec: spec.clone(), start, week, closed, clock, zone, origin: 0 };
-        Ok(Calendar { origin: calendar.micros_at(start), ..calendar })
+        // The hours go by the zone's own reading, whatever offset the start was written with.
+        Ok(Calendar { start: calendar.shown(start), origin: calendar.micros_at(start), ..calendar })
     }
 
     /// What its times count.

@@ -42,16 +42,20 @@ pub fn resolve(spec: &InstanceSpec, faults: &mut Faults) -> Option<Box<(Calendar
 
 /// Those of a job's dates that agree with their times, and that the times would not give back.
 pub fn dates_to_keep(rules: &JobRules, (calendar, tick): &(Calendar, Tick)) -> JobDates {
-    let keep =
-        |given: Option<Moment>, time: Time, derive: fn(&Calendar, _, _) -> Option<Moment>| {
-            let (given, micros) = (calendar.shown(given?), time.checked_mul(tick.micros())?);
-            let agrees = calendar.micros_at(given).abs_diff(micros) < tick.micros().unsigned_abs();
-            (agrees && derive(calendar, time, *tick) != Some(given)).then_some(given)
-        };
-    let JobDates { release, due, deadline } = rules.dates();
-    JobDates {
-        release: keep(release, rules.release, Calendar::start_at),
-        due: rules.due.and_then(|time| keep(due, time, Calendar::due_at)),
-        deadline: rules.deadline.and_then(|time| keep(deadline, time, Calendar::due_at)),
-    }
+    let agrees = |micros: i64, time: Time| {
+        let exact = time.checked_mul(tick.micros());
+        exact.is_some_and(|exact| micros.abs_diff(exact) < tick.micros().unsigned_abs())
+    };
+    // Any release before the start is the time 0.
+    let release = rules.dates().release.map(|given| calendar.shown(given)).filter(|&given| {
+        agrees(calendar.working_micros(given), rules.release)
+            && calendar.start_at(rules.release, *tick) != Some(given)
+    });
+    let end = |given: Option<Moment>, time: Option<Time>| {
+        let (given, time) = (calendar.shown(given?), time?);
+        let is_derived = calendar.due_at(time, *tick) == Some(given);
+        (agrees(calendar.micros_at(given), time) && !is_derived).then_some(given)
+    };
+    let JobDates { due, deadline, .. } = rules.dates();
+    JobDates { release, due: end(due, rules.due), deadline: end(deadline, rules.deadline) }
 }

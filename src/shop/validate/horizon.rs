@@ -12,7 +12,7 @@ use crate::shop::limits::{MAX_PAUSES, MAX_TOTAL_TIME, MAX_WORKED_SHIFTS};
 use crate::shop::{Field, Instance, Objective, OperationId, Place, Time};
 
 /// The horizon, or `None` after a fault. Where hours repeat, it is the last time that has a date.
-pub fn check(instance: &Instance, faults: &mut Faults) -> Option<Time> {
+pub fn check(instance: &Instance, entries: &[Entry], faults: &mut Faults) -> Option<Time> {
     let scale = instance.scale;
     let horizon = horizon(instance);
     let last_date =
@@ -34,7 +34,8 @@ pub fn check(instance: &Instance, faults: &mut Faults) -> Option<Time> {
         return None;
     };
     let objective = instance.objective;
-    let ends = instance.jobs().map(|job| (job.terms(), horizon));
+    let last_end = horizon.saturating_add(closed_time(instance, entries)).min(limit);
+    let ends = instance.jobs().map(|job| (job.terms(), last_end));
     if objective != Objective::Makespan && objective.value(ends) > MAX_TOTAL_TIME {
         let cause =
             format_args!("{objective} could pass 2^53; use a coarser unit, or smaller weights");
@@ -50,6 +51,20 @@ fn horizon(instance: &Instance) -> i128 {
     let last_fixed = fixed.fold(instance.now.max(0), Time::max);
     let waits = instance.waits.iter().map(|wait| i128::from(wait.max(0)));
     i128::from(last_fixed) + waits.chain(longest_work(instance)).sum::<i128>()
+}
+
+/// An estimate of what the hours add to the horizon: the closed days, the wait for the last dated
+/// shifts, and the nights of all the work in the shortest hours that repeat.
+fn closed_time(instance: &Instance, entries: &[Entry]) -> Time {
+    let Some(clock) = &instance.availabilities.clock else { return 0 };
+    let weeks = entries.iter().filter(|it| it.days.is_none()).filter_map(|it| it.week.as_deref());
+    let open = weeks.map(Week::length).fold(clock.calendar.week().length(), i64::min);
+    let work = longest_work(instance).sum::<i128>().max(0);
+    let nights = work * i128::from(7 * DAY - open) / i128::from(open);
+    let dated = entries.iter().filter_map(|entry| entry.days.as_ref());
+    let last_dated = dated.map(|days| clock.reach_of(*days.start())[1]).fold(0, Time::max);
+    let weeks = clock.calendar.closed_days().count() as Time / 7 + 2;
+    Time::try_from(nights + i128::from(last_dated + weeks * clock.week)).unwrap_or(Time::MAX)
 }
 
 /// By operation, its work and its set-up at their longest.
@@ -69,20 +84,11 @@ fn longest_work(instance: &Instance) -> impl Iterator<Item = i128> {
 
 /// Each stretch of paused work takes memory and time, so their number is estimated first.
 pub fn check_pauses(instance: &Instance, entries: &[Entry], faults: &mut Faults) {
-    let (Some(clock), Some(tick)) = (&instance.availabilities.clock, instance.tick()) else {
+    if !instance.has_pauses() {
         return;
-    };
-    // For each of the hours: its shifts in a tick of work, and the most that it has in all.
-    let density = |week: &Week, days: f64| {
-        let shifts = (0..7).map(|day| week.shifts(day).len()).sum::<usize>() as f64;
-        let shifts = if week.length() == 7 * DAY { 1.0 } else { shifts };
-        (shifts * tick.micros() as f64 / week.length() as f64, shifts * (days / 7.0 + 1.0))
-    };
-    let days = |entry: &Entry| {
-        entry.days.as_ref().map_or(f64::INFINITY, |it| (it.end() - it.start()) as f64)
-    };
-    let given = entries.iter().filter_map(|entry| Some(density(entry.week.as_ref()?, days(entry))));
-    let all: Vec<_> = given.chain([density(clock.calendar.week(), f64::INFINITY)]).collect();
+    }
+    let all: Vec<_> =
+        shift_rates(instance, entries).into_iter().chain(break_rates(instance)).collect();
     let shifts =
         |work: f64| all.iter().map(|&(each, most)| most.min(each * work)).fold(0.0, f64::max);
 
@@ -98,4 +104,31 @@ pub fn check_pauses(instance: &Instance, entries: &[Entry], faults: &mut Faults)
         let what = "shifts that the work would fill in the shortest hours, counting each need";
         faults.check_count(Place::instance(Field::Jobs), in_all, what, MAX_WORKED_SHIFTS);
     }
+}
+
+/// How often some hours make work pause: in a tick of work, and at most in all.
+type Rate = (f64, f64);
+
+fn shift_rates(instance: &Instance, entries: &[Entry]) -> Vec<Rate> {
+    let (Some(clock), Some(tick)) = (&instance.availabilities.clock, instance.tick()) else {
+        return Vec::new();
+    };
+    let rate = |week: &Week, days: f64| {
+        let shifts = (0..7).map(|day| week.shifts(day).len()).sum::<usize>() as f64;
+        let shifts = if week.length() == 7 * DAY { 1.0 } else { shifts };
+        (shifts * tick.micros() as f64 / week.length() as f64, shifts * (days / 7.0 + 1.0))
+    };
+    let days = |entry: &Entry| {
+        entry.days.as_ref().map_or(f64::INFINITY, |it| (it.end() - it.start()) as f64)
+    };
+    let given = entries.iter().filter_map(|entry| Some(rate(entry.week.as_ref()?, days(entry))));
+    given.chain([rate(clock.calendar.week(), f64::INFINITY)]).collect()
+}
+
+fn break_rates(instance: &Instance) -> impl Iterator<Item = Rate> {
+    instance.availabilities.classes.iter().map(|class| {
+        let between = class.breaks.array_windows().map(|[a, b]| b.start as f64 - a.end as f64);
+        let count = class.breaks.len() as f64;
+        (count / between.sum::<f64>().max(1.0), count)
+    })
 }

@@ -109,7 +109,7 @@ fn build(spec: &InstanceSpec, faults: &mut Faults) -> Option<Instance> {
 
     links::check_circles(&instance, faults);
     check_due_dates(&instance, faults);
-    instance.horizon = horizon::check(&instance, faults)?;
+    instance.horizon = horizon::check(&instance, &shifts, faults)?;
     horizon::check_pauses(&instance, &shifts, faults);
     // These follow work through the hours, which is safe only once each time and name is sound.
     if faults.is_empty() {

@@ -2,7 +2,7 @@
 
 use super::faults::Faults;
 use crate::shop::course::{Decided, Overbooking, overbookings};
-use crate::shop::{Field, Instance, Job, OperationId, Rule, Time};
+use crate::shop::{Field, Instance, Job, Need, OperationId, ResourceId, Rule, Time};
 
 /// A pinned operation.
 #[derive(Clone, Copy)]
@@ -39,6 +39,17 @@ pub fn check(instance: &Instance, faults: &mut Faults) {
         let name = instance.machine_name(machine(&queue[0]));
         check.overlaps(queue, |pin| pin.end, &format!("machine {name:?}"));
     }
+}
+
+/// A resource of which one operation wants more than it ever has, with both amounts.
+fn shortage(instance: &Instance, takes: &[(ResourceId, Need)]) -> Option<(ResourceId, u64, u32)> {
+    takes.iter().find_map(|&(resource, _)| {
+        let same = takes.iter().filter(|take| take.0 == resource);
+        let wanted = same.map(|take| u64::from(take.1.count)).sum();
+        let most = instance.resource_availability(resource).most();
+        // Someone who is never in lacks hours, not capacity.
+        (most > 0 && wanted > u64::from(most)).then_some((resource, wanted, most))
+    })
 }
 
 struct Check<'a> {
@@ -79,6 +90,9 @@ impl Check<'_> {
         {
             let skill = instance.need_name(need);
             self.report(pin, format!("it needs the skill {skill:?}; name who is doing the work"));
+        } else if let Some((resource, wanted, most)) = shortage(instance, &named) {
+            let name = &instance.resource(resource).name;
+            self.report(pin, format!("it needs {wanted} of {name:?}, which has at most {most}"));
         } else if pin.end == Time::MAX && instance.has_pauses() {
             let cause =
                 "its machine and resources are not in together for long enough to finish it";

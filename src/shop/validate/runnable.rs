@@ -15,6 +15,10 @@ use crate::shop::{
 const MAX_TRIES: usize = 2_000;
 const MAX_TRIES_IN_ALL: usize = 200_000;
 
+/// A team that is never in has to be followed past every closed day and change of the clocks, so
+/// the tries alone do not bound the time. This many lookups take well under a second.
+const MAX_LOOKUPS: usize = 4_000_000;
+
 /// Why a way to run an operation never works.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Obstacle {
@@ -27,7 +31,7 @@ pub fn check(instance: &Instance, faults: &mut Faults) {
     if !(instance.rules.contains(Rule::Needs) || instance.has_pauses()) {
         return;
     }
-    let mut search = CrewSearch { instance, tries: 0, tries_in_all: 0 };
+    let mut search = CrewSearch { instance, tries: 0, tries_in_all: 0, lookups: 0 };
     // For each kind of way, the longest stretch known to exist, and the shortest known not to.
     let mut known = HashMap::<_, (Time, Option<(Time, Obstacle)>)>::default();
     for op in (0..instance.operations.len()).map(OperationId::new) {
@@ -59,6 +63,7 @@ struct CrewSearch<'a> {
     instance: &'a Instance,
     tries: usize,
     tries_in_all: usize,
+    lookups: usize,
 }
 
 impl CrewSearch<'_> {
@@ -104,7 +109,10 @@ impl CrewSearch<'_> {
     ) -> bool {
         let instance = self.instance;
         (self.tries, self.tries_in_all) = (self.tries + 1, self.tries_in_all + 1);
-        if self.tries > MAX_TRIES || self.tries_in_all > MAX_TRIES_IN_ALL {
+        if self.tries > MAX_TRIES
+            || self.tries_in_all > MAX_TRIES_IN_ALL
+            || self.lookups > MAX_LOOKUPS
+        {
             return true;
         }
         let takes = || crew.iter().copied().zip(needs);
@@ -121,7 +129,9 @@ impl CrewSearch<'_> {
             let whole = takes().filter(|it| it.1.during == During::Whole);
             let work = Team::new(instance, machine, whole.map(|it| (it.0, it.1.count)));
             let all = Team::new(instance, machine, takes().map(|it| (it.0, it.1.count)));
-            if all.first_stretch(0, 1).and_then(|_| work.first_stretch(0, length)).is_none() {
+            let stretch = all.first_stretch(0, 1).and_then(|_| work.first_stretch(0, length));
+            self.lookups += all.lookups() + work.lookups();
+            if stretch.is_none() {
                 return false;
             }
         }
@@ -167,7 +177,8 @@ fn report(
     let names =
         machine.into_iter().chain(needs.iter().map(|&it| instance.need_name(it).to_owned()));
     let mut names: Vec<String> = names.map(|name| format!("{name:?}")).collect();
-    names.dedup();
+    let (listed, mut seen) = (names.len(), HashSet::default());
+    names.retain(|name| seen.insert(name.clone()));
     let whom = match &names[..] {
         [] => "the shop".to_owned(),
         [one] => one.clone(),
@@ -200,7 +211,10 @@ fn report(
             let field = if needs.is_empty() { Field::Machine } else { Field::Needs };
             let cause =
                 if names.len() > 1 { "are never in at the same time" } else { "is never in" };
-            (field, format!("{whom} {cause} with enough capacity; change their shifts"))
+            let is_counted = |need: &Need| need.count > 1;
+            let has_counts = names.len() < listed || needs.iter().any(is_counted);
+            let enough = if has_counts { " with enough capacity" } else { "" };
+            (field, format!("{whom} {cause}{enough}; change the shifts"))
         }
         (Obstacle::NoLongStretch, _) => {
             let duration = instance.scale.display(duration);

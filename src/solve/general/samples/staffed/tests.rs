@@ -55,14 +55,14 @@ fn assert_accepted(sample: &Sample, (value, placed): &(i64, Vec<Placed>), seed: 
             let hours = mode.held(take, course, sample.shop.spec.now);
             held.extend(hours.map(|hour| (take.resource, take.count, hour)));
         }
-        assert_eq!(booked, held, "{seed}: {at}");
+        assert_eq!(booked, held, "{seed}: {at} in {:?}", sample.shop.spec);
     }
 }
 
 #[test]
 fn the_check_accepts_and_rejects_what_the_search_does() {
     let (mut accepted, mut rejected) = (0, 0);
-    for seed in seeds(150) {
+    for seed in seeds(200) {
         let (sample, mut rng) = (Sample::new(seed), Rng::with_seed(seed));
         let steps = &sample.shop.steps;
         let mut decisions: Vec<(usize, Time)> = steps
@@ -92,7 +92,11 @@ fn the_check_accepts_and_rejects_what_the_search_does() {
             } else {
                 let schedule =
                     sample.schedule(&changed.iter().map(fully_staffed).collect::<Vec<_>>());
-                assert!(schedule.check(&sample.instance).is_err(), "{seed}: {changed:?}");
+                assert!(
+                    schedule.check(&sample.instance).is_err(),
+                    "{seed}: {changed:?} {:?}",
+                    sample.shop.spec
+                );
                 rejected += 1;
                 if sample.best.is_none() {
                     decisions = changed;
@@ -121,10 +125,20 @@ fn can_run(shop: &Shop, step: &Step) -> bool {
     })
 }
 
+/// Whether its work has an hour, or a long enough stretch if it is unbroken. With one, it may still
+/// lack a setter or run out of hours, and the shop then has no schedule.
+fn has_hours(shop: &Shop, step: &Step) -> bool {
+    step.modes.iter().any(|mode| {
+        let length = if step.conditions.unbroken { mode.duration } else { mode.duration.min(1) };
+        let mut starts = 0..shop.cycle.settled + shop.cycle.period;
+        starts.any(|start| mode.end_of(start, length) == Some(start + length))
+    })
+}
+
 #[test]
-fn validation_refuses_only_work_that_cannot_run_and_pins_that_cannot_be_true() {
+fn validation_refuses_just_work_that_cannot_run_and_pins_that_cannot_be_true() {
     let (mut unable, mut untrue) = (0, 0);
-    for seed in seeds(400) {
+    for seed in seeds(800) {
         let mut rng = Rng::with_seed(seed);
         let density = draw::density(&mut rng);
         let spec = draw::spec(&mut rng, 4, density);
@@ -132,11 +146,22 @@ fn validation_refuses_only_work_that_cannot_run_and_pins_that_cannot_be_true() {
         let shop = Shop::new(spec);
         let (pins, others): (Vec<_>, Vec<_>) =
             faults.iter().partition(|fault| fault.place.field == Field::Start);
-        assert_eq!(pins.is_empty(), Board::new(&shop).is_some(), "{seed}: {pins:?}");
+        assert_eq!(
+            pins.is_empty(),
+            Board::new(&shop).is_some(),
+            "{seed}: {pins:?} {:?}",
+            shop.spec
+        );
+        let mut refused = Vec::new();
         for fault in &others {
             assert!(fault.cause.contains("can never run"), "{seed}: {fault}");
-            let mut own = shop.steps.iter().filter(|step| Some(step.job) == fault.place.job);
-            assert!(!can_run(&shop, own.nth(fault.place.operation.unwrap()).unwrap()), "{seed}");
+            let first = shop.steps.iter().position(|step| Some(step.job) == fault.place.job);
+            refused.push(first.unwrap() + fault.place.operation.unwrap());
+        }
+        for (at, step) in shop.steps.iter().enumerate().filter(|(_, step)| step.pin.is_none()) {
+            let is_right =
+                if refused.contains(&at) { !can_run(&shop, step) } else { has_hours(&shop, step) };
+            assert!(is_right, "{seed}: {at} of {refused:?} in {:?}", shop.spec);
         }
         (unable, untrue) = (unable + others.len(), untrue + pins.len());
     }
