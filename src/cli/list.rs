@@ -44,7 +44,7 @@ pub struct Args {
     state: Option<String>,
 
     /// Only runs that ended with this status
-    #[arg(long, value_parser = ["optimal", "feasible"])]
+    #[arg(long, value_parser = ["optimal", "feasible", "infeasible", "unknown"])]
     status: Option<String>,
 
     /// Only runs with this objective, such as total_tardiness

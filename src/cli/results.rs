@@ -5,7 +5,9 @@ use std::mem::take;
 
 use super::failure::Failure;
 use super::output::Printer;
-use crate::api::convert::{objective_from, run_progress, schedule_from, solution_from};
+use crate::api::convert::{
+    no_schedule_from, objective_from, run_progress, schedule_from, solution_from,
+};
 use crate::api::{Client, v1};
 use crate::formats::{Report, RunFacts};
 use crate::shop::{Instance, Scale};
@@ -70,6 +72,7 @@ pub async fn print(
     printer.print_buffered(&Report {
         instance: &instance,
         solution: solution.as_ref(),
+        no_schedule: no_schedule_from(&run).as_ref(),
         run: Some(facts),
     })
 }

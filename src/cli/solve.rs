@@ -65,7 +65,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
             .solve()
             .map_err(|error| Failure::Failed(describe(&instance, &error)))?;
         let is_interrupted = control.is_stopped();
-        printer.print(&Report { instance: &instance, solution: Some(&solution), run: None })?;
+        printer.print(&Report {
+            instance: &instance,
+            solution: Some(&solution),
+            no_schedule: None,
+            run: None,
+        })?;
         if is_interrupted && solved < total {
             printer.finish()?;
             return Err(Failure::Failed(format!(

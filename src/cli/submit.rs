@@ -11,7 +11,7 @@ use super::results::{Fetched, fetch, follow, run_state};
 use super::server::{ServerArgs, label};
 use super::solver_options::SolverArgs;
 use crate::api::{Client, ClientError, v1};
-use crate::shop::{Instance, InstanceSpec, Schedule};
+use crate::shop::{Clock, Instance, InstanceSpec, JobDates, Schedule};
 
 /// Send instances to the daemon as one batch, and print the results as they come
 ///
@@ -82,25 +82,49 @@ pub fn run(args: Args) -> Result<(), Failure> {
     })
 }
 
+type LeaveOut = fn(&Instance) -> Option<Instance>;
+
+/// What a sheet may hold that changes no plan, and how to leave it out for a daemon that is too old.
+const INESSENTIALS: [(&str, LeaveOut); 2] =
+    [("dates as they were given", without_dates), ("further columns", without_attributes)];
+
 async fn submit(
     client: &Client,
     request: v1::SubmitBatchRequest,
     instances: &[Instance],
 ) -> Result<v1::Batch, ClientError> {
-    let refusal = match client.submit_with(request.clone(), instances).await {
-        Err(refusal @ ClientError::DaemonTooOld(_)) => refusal,
-        outcome => return outcome,
-    };
-    // A sheet that release 0.1.0 read may have a column such as the customer, which changes no plan.
-    let bare = |instance: &Instance| {
-        let spec = InstanceSpec { attributes: Vec::new(), ..instance.to_spec() };
-        Instance::new(spec).ok().filter(Instance::is_classic)
-    };
-    let bare: Vec<_> = instances.iter().map(bare).collect::<Option<_>>().ok_or(refusal)?;
-    note(
-        "note: the daemon is too old to store the jobs' further columns, so its history lacks them",
-    );
-    client.submit_with(request, &bare).await
+    let mut outcome = client.submit_with(request.clone(), instances).await;
+    for (what, leave_out) in INESSENTIALS {
+        if matches!(outcome, Err(ClientError::DaemonTooOld(_)))
+            && let Some(bare) = instances.iter().map(leave_out).collect::<Option<Vec<_>>>()
+            && bare != instances
+        {
+            outcome = client.submit_with(request.clone(), &bare).await.inspect(|_| {
+                note(&format!(
+                    "note: the daemon is too old to store the jobs' {what}, so its history lacks them"
+                ));
+            });
+        }
+    }
+    outcome
+}
+
+/// As release 0.2.0 read it: with times alone, on the one clock that it had.
+fn without_dates(instance: &Instance) -> Option<Instance> {
+    let mut spec = instance.to_spec();
+    for job in spec.jobs.iter_mut().filter(|job| job.rules().dates() != JobDates::default()) {
+        *job.rules_mut().dates_mut() = JobDates::default();
+    }
+    if let Some(calendar) = &mut spec.calendar {
+        calendar.clock.take_if(|clock| *clock == Clock::Working);
+    }
+    Instance::new(spec).ok()
+}
+
+/// As release 0.1.0 read it, which passed over a column such as the customer.
+fn without_attributes(instance: &Instance) -> Option<Instance> {
+    let spec = InstanceSpec { attributes: Vec::new(), ..instance.to_spec() };
+    Instance::new(spec).ok().filter(Instance::is_classic)
 }
 
 /// The instance and schedule of a run to re-plan from.

@@ -138,6 +138,11 @@ impl Solved {
     pub fn report(&self) -> Report<'_> {
         let [batch, run] = &self.ids;
         let facts = RunFacts { batch, run, state: self.run.state.as_str(), error: None };
-        Report { instance: &self.instance, solution: Some(&self.solution), run: Some(facts) }
+        Report {
+            instance: &self.instance,
+            solution: Some(&self.solution),
+            no_schedule: None,
+            run: Some(facts),
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::error::{Result, StoreError};
 use super::ids::{BatchId, RunId};
 use super::sql::{Row, Value};
 use crate::shop::{Instance, Objective, Time};
-use crate::solve::{Progress, Solution, Status};
+use crate::solve::{Progress, Solution, Status, StopReason};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BatchState {
@@ -121,12 +121,15 @@ pub struct Run {
     pub score: Option<Score>,
     pub solve_time: Duration,
     pub error: Option<String>,
+    /// Set if it has failed because its search ended with no schedule, which `error` explains.
+    pub no_schedule: Option<(Status, StopReason)>,
 }
 
 impl Run {
     pub(super) const COLUMNS: &str = "runs.batch, runs.position, name, state, scale, job_count, \
         operation_count, attempt, started_at, finished_at, objective, makespan, lower_bound, \
-        objective_value, objective_bound, solve_nanos, error";
+        objective_value, objective_bound, solve_nanos, error, runs.status, \
+        CASE WHEN state = 'failed' THEN details END";
 
     pub(super) fn read(row: &mut Row) -> Result<Self> {
         Ok(Self {
@@ -150,7 +153,18 @@ impl Run {
             score: Score::read(row)?,
             solve_time: row.take_duration()?,
             error: row.take()?,
+            no_schedule: Self::read_no_schedule(row)?,
         })
+    }
+
+    fn read_no_schedule(row: &mut Row) -> Result<Option<(Status, StopReason)>> {
+        let word: &str = row.take()?;
+        let status =
+            [Status::Infeasible, Status::Unknown].into_iter().find(|it| it.as_str() == word);
+        // Damaged details must not hide a page of the history.
+        let details = row.take::<Option<Vec<u8>>>()?;
+        let details = details.and_then(|bytes| encoding::decode_details(&bytes).ok());
+        Ok(status.map(|status| (status, details.map_or(StopReason::Finished, |it| it.stop_reason))))
     }
 
     /// Set once the run has ended with a schedule.

@@ -8,10 +8,10 @@ use std::time::Duration;
 use tokio::runtime::Handle;
 
 use super::history;
-use super::running::RunningRun;
+use super::running::{CHECKPOINT_INTERVAL, RunningRun};
 use super::settings::Settings;
-use crate::shop::{Instance, Schedule};
-use crate::solve::{Progress, Solver, StopReason};
+use crate::shop::{Instance, Rule, Schedule};
+use crate::solve::{NoSchedule, Progress, SolveError, Solver, StopReason};
 use crate::store::encoding::{decode_details, decode_instance, decode_options, decode_schedule};
 use crate::store::{self, Claim, Ending, Store, StoreError, StoredSolution};
 
@@ -54,14 +54,30 @@ impl Context {
                 tracing::warn!(batch = %run.batch, %run, "a checkpoint is damaged; starting afresh");
             }
         }
+        if resume.is_none() && !claim.spent.is_zero() && may_lack_schedule(&instance) {
+            // Its time counts, or a run that finds nothing could take turns with others for ever. It
+            // gets enough to find again what a crash may have lost.
+            spent = claim.spent;
+            let least = options.time_limit.min(CHECKPOINT_INTERVAL);
+            options.time_limit = options.time_limit.saturating_sub(spent).max(least);
+        }
         running.begin(&instance, options.threads, spent, &past);
 
         let solver = Solver::new(&instance, &options)
             .control(&running.control)
             .on_progress(|progress, schedule| running.record(progress, schedule));
-        let solution = match resume {
-            Some(schedule) => history::join(spent, past, solver.resume_from(schedule).solve()?)?,
-            None => solver.solve()?,
+        let solved = match resume {
+            Some(schedule) => solver.resume_from(schedule).solve(),
+            None => solver.solve(),
+        };
+        let solution = match solved {
+            Ok(solution) if spent.is_zero() => solution,
+            Ok(solution) => history::join(spent, past, solution)?,
+            Err(SolveError::NoSchedule(result)) => {
+                let elapsed = spent + result.elapsed;
+                return Ok(Ending::no_schedule(NoSchedule { elapsed, ..result }));
+            }
+            Err(error) => return Err(error.into()),
         };
         Ok(match solution.stop_reason() {
             StopReason::Cancelled => Ending::Cancelled(StoredSolution::new(&instance, solution)),
@@ -91,6 +107,12 @@ impl Context {
             thread::sleep(RETRY);
         }
     }
+}
+
+/// Whether a search may go on to its time limit with nothing to save.
+fn may_lack_schedule(instance: &Instance) -> bool {
+    let rules = [Rule::Locks, Rule::Deadlines, Rule::SetupsUnderWay, Rule::Pauses];
+    rules.into_iter().any(|rule| instance.rules().contains(rule))
 }
 
 /// A checkpoint's schedule and history, unless they are damaged.

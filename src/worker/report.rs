@@ -14,6 +14,13 @@ pub fn report(outcomes: &[Outcome], lost: &[Lease], metrics: &Metrics) {
             tracing::info!(%batch, %run, "dropped the result of a run that was taken over or deleted");
             continue;
         }
+        if let Ending::NoSchedule(result, _) = ending {
+            // The instance is at fault, and not the daemon, so this is no error.
+            let (status, seconds) = (result.status.as_str(), result.elapsed.as_secs_f64());
+            metrics.solve_time.observe(seconds);
+            tracing::info!(%batch, %run, state, status, seconds, "a run ended with no schedule");
+            continue;
+        }
         let Some(solution) = ending.solution() else {
             tracing::error!(%batch, %run, state, error = ending.error(), "a run failed");
             continue;

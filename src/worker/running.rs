@@ -19,7 +19,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A crash loses the improvements of this long. A schedule has to be checked and written whole, so
 /// the interval grows with its operations, to keep that near 1% of the time.
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
+pub const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 const CHECKPOINT_INTERVAL_PER_OPERATION: Duration = Duration::from_micros(10);
 
 pub struct RunningRun {

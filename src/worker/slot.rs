@@ -11,10 +11,11 @@ use tokio::sync::Notify;
 use super::attempt::Attempt;
 use super::lock::lock;
 use super::running::RunningRun;
+use crate::solve::{NoSchedule, StopReason};
 use crate::store::{Claim, Ending, Exchange, Heartbeat, Lease, Outcome, StoredSolution};
 
 /// Keeps a page of a thousand failed runs within what a stock client reads.
-const MAX_ERROR_BYTES: usize = 1000;
+const MAX_ERROR_BYTES: usize = 3000;
 
 pub struct Slot {
     state: Mutex<State>,
@@ -29,8 +30,8 @@ struct State {
     assigned_at: Option<Instant>,
     running: Option<Arc<RunningRun>>,
     outcomes: Vec<Outcome>,
-    /// Runs that go back to the queue, each with its best schedule if it has one.
-    interrupted: Vec<(Lease, Option<StoredSolution>)>,
+    /// Runs that go back to the queue, each with what it has to save.
+    interrupted: Vec<(Lease, Option<Heartbeat>)>,
     threads: usize,
     is_closed: bool,
 }
@@ -68,7 +69,13 @@ impl Slot {
             state.running = None;
             match ending {
                 Ending::Cancelled(best) if running.is_interrupted() => {
-                    state.interrupted.push((running.lease, Some(best)));
+                    let last = last_heartbeat(running.lease, best.solve_time, Some(best));
+                    state.interrupted.push((running.lease, Some(last)));
+                }
+                // The queue ends it if it has been cancelled, and not merely paused.
+                Ending::NoSchedule(result, _) if result.stop_reason == StopReason::Cancelled => {
+                    let last = last_heartbeat(running.lease, result.elapsed, None);
+                    state.interrupted.push((running.lease, Some(last)));
                 }
                 // Stopping may be what made it fail. The queue ends it if it has been cancelled.
                 Ending::Failed(_) if running.control.is_stopped() => {
@@ -102,14 +109,8 @@ impl Slot {
         {
             exchange.released.extend(state.bundle.drain(..).map(|claim| claim.lease));
         }
-        for (lease, best) in state.interrupted.drain(..) {
-            exchange.heartbeats.extend(best.map(|best| Heartbeat {
-                lease,
-                solve_time: best.solve_time,
-                best: None,
-                details: Vec::new(),
-                checkpoint: Some(best),
-            }));
+        for (lease, last) in state.interrupted.drain(..) {
+            exchange.heartbeats.extend(last);
             exchange.released.push(lease);
         }
         state.activity()
@@ -154,19 +155,34 @@ impl State {
     }
 }
 
+fn last_heartbeat(
+    lease: Lease,
+    solve_time: Duration,
+    checkpoint: Option<StoredSolution>,
+) -> Heartbeat {
+    Heartbeat { lease, solve_time, best: None, details: Vec::new(), checkpoint }
+}
+
 fn ending(attempt: Result<Attempt, Box<dyn Any + Send>>) -> Ending {
-    let mut error = match attempt {
-        Ok(Ok(ending)) => return ending,
-        Ok(Err(error)) => error.to_string(),
+    let mut ending = match attempt {
+        Ok(Ok(ending)) => ending,
+        Ok(Err(error)) => Ending::Failed(error.to_string()),
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-            format!("the solver panicked, please report it: {text}")
+            Ending::Failed(format!("the solver panicked, please report it: {text}"))
         }
     };
-    error.truncate(error.floor_char_boundary(MAX_ERROR_BYTES));
-    // PostgreSQL's text cannot hold a null character.
-    Ending::Failed(error.replace('\0', " "))
+    if let Ending::Failed(error) | Ending::NoSchedule(NoSchedule { explanation: error, .. }, _) =
+        &mut ending
+    {
+        if error.len() > MAX_ERROR_BYTES {
+            error.replace_range(error.floor_char_boundary(MAX_ERROR_BYTES).., "…");
+        }
+        // PostgreSQL's text cannot hold a null character.
+        *error = error.replace('\0', " ");
+    }
+    ending
 }
 
 #[cfg(test)]

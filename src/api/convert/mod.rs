@@ -12,7 +12,7 @@ pub use instance::{Assembly, SplitJob, split_instance, split_spec};
 pub use job::{operation_message, operation_spec};
 pub use options::override_options;
 pub use run::{
-    batch_state_from, objective_from, objective_number, run_progress, run_state_from, status_from,
-    timestamp_micros,
+    batch_state_from, no_schedule_from, objective_from, objective_number, run_progress,
+    run_state_from, status_from, timestamp_micros,
 };
 pub use solution::{schedule_from, solution_from, solution_message};

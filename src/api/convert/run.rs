@@ -5,7 +5,7 @@ use prost_types::Timestamp;
 use super::duration::{duration_from, duration_message};
 use crate::api::v1;
 use crate::shop::Objective;
-use crate::solve::{Progress, Status};
+use crate::solve::{NoSchedule, Progress, Status, StopReason};
 use crate::store::{Batch, BatchState, Run, RunState, Score};
 
 const BATCH_STATES: [(BatchState, v1::BatchState); 3] = [
@@ -22,8 +22,20 @@ const RUN_STATES: [(RunState, v1::RunState); 5] = [
     (RunState::Failed, v1::RunState::Failed),
 ];
 
-const STATUSES: [(Status, v1::Status); 2] =
-    [(Status::Optimal, v1::Status::Optimal), (Status::Feasible, v1::Status::Feasible)];
+const STATUSES: [(Status, v1::Status); 4] = [
+    (Status::Optimal, v1::Status::Optimal),
+    (Status::Feasible, v1::Status::Feasible),
+    (Status::Infeasible, v1::Status::Infeasible),
+    (Status::Unknown, v1::Status::Unknown),
+];
+
+const STOP_REASONS: [(StopReason, v1::StopReason); 5] = [
+    (StopReason::Proved, v1::StopReason::Proved),
+    (StopReason::GapReached, v1::StopReason::GapReached),
+    (StopReason::TimeLimit, v1::StopReason::TimeLimit),
+    (StopReason::Cancelled, v1::StopReason::Cancelled),
+    (StopReason::Finished, v1::StopReason::Finished),
+];
 
 const OBJECTIVES: [(Objective, v1::Objective); 5] = [
     (Objective::Makespan, v1::Objective::Makespan),
@@ -77,6 +89,10 @@ impl From<Run> for v1::Run {
             finish_time: run.finished_at.map(timestamp),
             solve_time: Some(duration_message(run.solve_time)),
             error: run.error.unwrap_or_default(),
+            no_schedule: run.no_schedule.map(|(status, stop_reason)| v1::NoSchedule {
+                status: number(&STATUSES, status),
+                stop_reason: stop_reason_number(stop_reason),
+            }),
         }
     }
 }
@@ -100,6 +116,17 @@ pub fn run_progress(run: &v1::Run) -> Option<Progress> {
     })
 }
 
+/// How a run's search ended, if it found no schedule.
+pub fn no_schedule_from(run: &v1::Run) -> Option<NoSchedule> {
+    let v1::NoSchedule { status, stop_reason } = run.no_schedule?;
+    Some(NoSchedule {
+        status: status_from(status).unwrap_or(Status::Unknown),
+        explanation: run.error.clone(),
+        stop_reason: stop_reason_from(stop_reason),
+        elapsed: run.solve_time.and_then(duration_from).unwrap_or_default(),
+    })
+}
+
 pub fn objective_number(objective: Objective) -> i32 {
     number(&OBJECTIVES, objective)
 }
@@ -118,6 +145,14 @@ pub fn run_state_from(number: i32) -> Option<RunState> {
 
 pub fn status_from(number: i32) -> Option<Status> {
     variant(&STATUSES, number)
+}
+
+pub(super) fn stop_reason_number(reason: StopReason) -> i32 {
+    number(&STOP_REASONS, reason)
+}
+
+pub(super) fn stop_reason_from(number: i32) -> StopReason {
+    variant(&STOP_REASONS, number).unwrap_or(StopReason::Finished)
 }
 
 fn number<T: PartialEq, M: Copy + Into<i32>>(pairs: &[(T, M)], ours: T) -> i32 {

@@ -7,10 +7,11 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::fit::{Column, Kind};
-use crate::api::convert::{objective_from, run_progress};
+use crate::api::convert::{objective_from, run_progress, status_from};
 use crate::api::v1;
 use crate::cli::results::run_state;
 use crate::shop::{Objective, Scale};
+use crate::solve::Status;
 
 pub trait Row: Serialize + Sized {
     fn columns(rows: &[Self]) -> Vec<Column>;
@@ -62,11 +63,8 @@ impl From<v1::Run> for RunRow {
         let solve_time = run.solve_time.and_then(|time| std::time::Duration::try_from(time).ok());
         Self {
             state: run_state(&run),
-            status: match run.status() {
-                v1::Status::Optimal => Some("optimal"),
-                v1::Status::Feasible => Some("feasible"),
-                v1::Status::Unspecified => None,
-            },
+            status: status_from(run.no_schedule.map_or(run.status, |it| it.status))
+                .map(Status::as_str),
             makespan: run.makespan.and_then(in_unit),
             lower_bound: run.lower_bound.and_then(in_unit),
             objective: objective.as_str(),
@@ -96,9 +94,9 @@ impl Row for RunRow {
         let mut columns = vec![
             column("RUN", Kind::Word, |row| Some(&row.run)),
             column("NAME", Kind::Text, |row| Some(&row.name)),
-            // Only a run that has succeeded is sure to have a status, which then says both.
+            // A status tells the state too, except that of a run which was cancelled.
             column("STATE", Kind::Word, |row| {
-                row.status.filter(|_| row.state == "succeeded").or(Some(row.state))
+                row.status.filter(|_| row.state != "cancelled").or(Some(row.state))
             }),
         ];
         let is_makespan = rows.iter().all(|row| row.objective == Objective::Makespan.as_str());

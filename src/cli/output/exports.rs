@@ -275,7 +275,8 @@ mod tests {
         let jobs = vec![JobSpec::proportionate("\u{1b}[2J", JobKind::Flow, 1)];
         let instance = Instance::new(InstanceSpec::new("", jobs)).unwrap();
         let solution = &solve(&instance, &Options::default()).unwrap();
-        let report = &Report { instance: &instance, solution: Some(solution), run: None };
+        let report =
+            &Report { instance: &instance, solution: Some(solution), no_schedule: None, run: None };
         let mut shown = Vec::new();
         let plan = &Plan::of(report).unwrap();
         Item { plan, columns: CsvColumns::default(), is_first: false }

@@ -22,10 +22,7 @@ pub fn details(out: &mut impl Write, report: &Report<'_>, terminal: Terminal) ->
     let (instance, plan) = (report.instance, Plan::of(report));
     let mut facts = match &plan {
         Some(plan) => [facts::of_plan(plan), facts::of_search(plan)].concat(),
-        None => {
-            let run = report.run.into_iter().flat_map(facts::of_run);
-            [("size", facts::size(instance))].into_iter().chain(run).collect()
-        }
+        None => facts::without_plan(report),
     };
     facts.extend(instance.warnings().iter().map(|warning| ("warning", warning.clone())));
     writeln!(out, "{}", printable(title(instance)))?;

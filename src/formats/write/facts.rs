@@ -2,10 +2,10 @@
 
 use super::changes;
 use super::plan::Plan;
-use super::report::RunFacts;
+use super::report::{Report, RunFacts};
 use super::wording::{count, elapsed, percent, value, with_unit};
 use crate::shop::{Instance, Objective};
-use crate::solve::{Solution, Status};
+use crate::solve::{Solution, Status, StopReason};
 
 pub type Fact = (&'static str, String);
 
@@ -33,10 +33,28 @@ pub fn of_search(plan: &Plan<'_>) -> Vec<Fact> {
     solved.into_iter().flatten().chain(plan.run.into_iter().flat_map(of_run)).collect()
 }
 
-pub fn of_run(run: RunFacts<'_>) -> impl Iterator<Item = Fact> {
+/// What is known of a result that has no plan.
+pub fn without_plan(report: &Report<'_>) -> Vec<Fact> {
+    let mut facts = vec![("size", size(report.instance))];
+    if let Some(result) = report.no_schedule {
+        let status = match result.status {
+            Status::Infeasible => "infeasible: no schedule is possible".to_owned(),
+            status => format!("{status}: no schedule was found ({})", words(result.stop_reason)),
+        };
+        facts.extend([("status", status), ("solved in", elapsed(result.elapsed))]);
+    }
+    facts.extend(report.run.into_iter().flat_map(of_run));
+    facts.extend(report.error().map(|error| ("error", error.to_owned())));
+    facts
+}
+
+fn of_run(run: RunFacts<'_>) -> impl Iterator<Item = Fact> {
     let ids = [("state", run.state), ("run", run.run), ("batch", run.batch)];
-    let error = run.error.map(|error| ("error", error));
-    ids.into_iter().chain(error).map(|(label, it)| (label, it.to_owned()))
+    ids.into_iter().map(|(label, it)| (label, it.to_owned()))
+}
+
+fn words(reason: StopReason) -> String {
+    reason.as_str().replace('_', " ")
 }
 
 pub fn size(instance: &Instance) -> String {
@@ -54,7 +72,7 @@ pub fn status(plan: &Plan<'_>) -> String {
         None => "valid".to_owned(),
         Some(solution) if solution.status() == Status::Optimal => "optimal".to_owned(),
         Some(solution) => {
-            let reason = solution.stop_reason().as_str().replace('_', " ");
+            let reason = words(solution.stop_reason());
             format!("{}, gap {} ({reason})", solution.status(), percent(solution.gap()))
         }
     }

@@ -1,13 +1,14 @@
 //! A result as one line of JSON, written as it goes and with exact times.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use super::changes::{self, Change};
 use super::plan::{Plan, Task};
 use super::report::Report;
 use crate::formats::name_escapes::is_hidden;
 use crate::shop::{Instance, Moment, Scale, Time};
-use crate::solve::Solution;
+use crate::solve::{Solution, StopReason};
 
 pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
     let instance = report.instance;
@@ -16,9 +17,13 @@ pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
         text(out, ",\"batch\":", run.batch)?;
         text(out, ",\"run\":", run.run)?;
         text(out, ",\"state\":", run.state)?;
-        if let Some(error) = run.error {
-            text(out, ",\"error\":", error)?;
-        }
+    }
+    if let Some(result) = report.no_schedule {
+        text(out, ",\"status\":", result.status.as_str())?;
+        search(out, result.stop_reason, result.elapsed)?;
+    }
+    if let Some(error) = report.error() {
+        text(out, ",\"error\":", error)?;
     }
     if !instance.warnings().is_empty() {
         for (at, warning) in instance.warnings().iter().enumerate() {
@@ -54,8 +59,11 @@ fn figures(out: &mut impl Write, instance: &Instance, solution: &Solution) -> io
     if let Some(ratio) = solution.guarantee().filter(|ratio| ratio.is_finite()) {
         write!(out, ",\"guarantee\":{ratio}")?;
     }
-    text(out, ",\"stop_reason\":", solution.stop_reason().as_str())?;
-    let elapsed = solution.elapsed();
+    search(out, solution.stop_reason(), solution.elapsed())
+}
+
+fn search(out: &mut impl Write, stop_reason: StopReason, elapsed: Duration) -> io::Result<()> {
+    text(out, ",\"stop_reason\":", stop_reason.as_str())?;
     write!(out, ",\"solve_seconds\":{}.{:09}", elapsed.as_secs(), elapsed.subsec_nanos())
 }
 

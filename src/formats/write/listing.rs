@@ -9,7 +9,7 @@ use super::table::{Column, write_row};
 use super::wording::{bare_value, elapsed, percent};
 use crate::formats::printable::{printable, shortened};
 use crate::shop::{Instance, Objective};
-use crate::solve::Solution;
+use crate::solve::{Solution, Status};
 
 /// The name column's width before any name is known, and the most that names can widen it to.
 const NAME_WIDTH: usize = 24;
@@ -82,21 +82,24 @@ impl Listing {
         let instance = report.instance;
         let figure = |of: &dyn Fn(&Solution) -> String| report.solution.map_or("-".into(), of);
         let state = report.run.map_or("", |run| run.state);
-        let remark = match report.run.and_then(|run| run.error) {
+        let remark = match report.error() {
             Some(error) => error,
             None if report.solution.is_some() && state != "succeeded" => state,
             None if !instance.warnings().is_empty() => "has warnings",
             None => "",
         };
+        let solved = report.solution.map(|it| (it.status(), it.elapsed()));
+        let (status, time) =
+            solved.or(report.no_schedule.map(|it| (it.status, it.elapsed))).unzip();
         let room = layout[NAME].filter(|_| report.run.is_some()).map_or(usize::MAX, |it| it.width);
         write([
             &shortened(instance.name(), room),
-            report.solution.map_or(state, |solution| solution.status().as_str()),
+            status.map_or(state, Status::as_str),
             instance.objective().label(),
             &figure(&|solution| bare_value(instance, solution.objective_value())),
             &figure(&|solution| bare_value(instance, solution.objective_bound())),
             &figure(&|solution| percent(solution.gap())),
-            &figure(&|solution| elapsed(solution.elapsed())),
+            &time.map_or("-".into(), elapsed),
             report.solution.map_or("-", Solution::algorithm),
             report.run.map_or("", |run| run.run),
             remark,

@@ -1,7 +1,7 @@
 //! What there is to say about one instance.
 
 use crate::shop::Instance;
-use crate::solve::Solution;
+use crate::solve::{NoSchedule, Solution};
 
 /// A result to print.
 #[derive(Clone, Copy)]
@@ -9,8 +9,17 @@ pub struct Report<'a> {
     pub instance: &'a Instance,
     /// A schedule of that instance. A run that failed, or never started, has none.
     pub solution: Option<&'a Solution>,
+    /// In place of a solution, how a search ended that found none.
+    pub no_schedule: Option<&'a NoSchedule>,
     /// Present when the result comes from a daemon.
     pub run: Option<RunFacts<'a>>,
+}
+
+impl<'a> Report<'a> {
+    /// Why there is no schedule, or why the run failed.
+    pub fn error(&self) -> Option<&'a str> {
+        self.no_schedule.map(|it| it.explanation.as_str()).or(self.run.and_then(|run| run.error))
+    }
 }
 
 /// What a daemon adds to a result.

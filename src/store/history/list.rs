@@ -198,7 +198,7 @@ fn stretches(filter: &RunFilter) -> Vec<String> {
     let statuses = |state| match state {
         RunState::Succeeded => &["optimal", "feasible"][..],
         RunState::Cancelled => &["optimal", "feasible", ""],
-        RunState::Failed => &[""],
+        RunState::Failed => &["infeasible", "unknown", ""],
         RunState::Queued | RunState::Running => &unfinished,
     };
     let mut pairs = Vec::new();

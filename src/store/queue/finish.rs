@@ -1,9 +1,12 @@
 //! Stores what became of claimed runs.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use super::counts::{Shift, drop_spent_checkpoints, reserve_sequence, shift_counts};
 use super::lease::{FENCE, Lease};
+use crate::solve::NoSchedule;
+use crate::store::encoding::{Details, encode_details};
 use crate::store::error::Result;
 use crate::store::ids::BatchId;
 use crate::store::records::{RunState, Score, StoredSolution, nanos};
@@ -22,27 +25,56 @@ pub struct Outcome {
 pub enum Ending {
     Succeeded(StoredSolution),
     Cancelled(StoredSolution),
+    /// The search ended with no schedule. The run has failed, with these encoded details.
+    NoSchedule(NoSchedule, Vec<u8>),
     Failed(String),
 }
 
 impl Ending {
+    pub fn no_schedule(result: NoSchedule) -> Self {
+        let details = Details {
+            algorithm: String::new(),
+            guarantee: None,
+            stop_reason: result.stop_reason,
+            history: Vec::new(),
+        };
+        Self::NoSchedule(result, encode_details(&details))
+    }
+
     pub fn state(&self) -> RunState {
         match self {
             Self::Succeeded(_) => RunState::Succeeded,
             Self::Cancelled(_) => RunState::Cancelled,
-            Self::Failed(_) => RunState::Failed,
+            Self::NoSchedule(..) | Self::Failed(_) => RunState::Failed,
         }
     }
 
     pub fn solution(&self) -> Option<&StoredSolution> {
         match self {
             Self::Succeeded(solution) | Self::Cancelled(solution) => Some(solution),
-            Self::Failed(_) => None,
+            Self::NoSchedule(..) | Self::Failed(_) => None,
         }
     }
 
     pub fn error(&self) -> Option<&str> {
-        if let Self::Failed(error) = self { Some(error) } else { None }
+        match self {
+            Self::Succeeded(_) | Self::Cancelled(_) => None,
+            Self::NoSchedule(result, _) => Some(&result.explanation),
+            Self::Failed(error) => Some(error),
+        }
+    }
+
+    /// The run's status, the time spent on it, and its details.
+    fn search(&self) -> (&'static str, Duration, Option<&[u8]>) {
+        match self {
+            Self::Succeeded(found) | Self::Cancelled(found) => {
+                (found.score.status().as_str(), found.solve_time, Some(&found.details))
+            }
+            Self::NoSchedule(result, details) => {
+                (result.status.as_str(), result.elapsed, Some(details))
+            }
+            Self::Failed(_) => ("", Duration::ZERO, None),
+        }
     }
 }
 
@@ -103,17 +135,17 @@ async fn finish_in_one_state(
     let mut rows: Vec<Value<'_>> = Vec::with_capacity(outcomes.len() * 13);
     let mut total_nanos = 0;
     for (sequence, Outcome { lease, ending, .. }) in (first_sequence..).zip(outcomes) {
-        let found = ending.solution();
-        let solve_nanos = found.map_or(0, |found| nanos(found.solve_time));
+        let (found, (status, solve_time, details)) = (ending.solution(), ending.search());
+        let solve_nanos = nanos(solve_time);
         total_nanos += solve_nanos;
         rows.extend(lease.row());
         rows.extend(Score::row(found.map(|found| found.score)));
         rows.extend(args![
             sequence,
-            found.map_or("", |found| found.score.status().as_str()),
+            status,
             solve_nanos,
             ending.error(),
-            found.map(|found| &found.details[..]),
+            details,
             found.map(|found| &found.schedule[..]),
         ]);
     }

@@ -27,9 +27,11 @@ const BATCH_STATES: [(BatchState, &str, &str); 3] = [
     (BatchState::Done, "done", "Done"),
 ];
 
-const STATUSES: [(Status, &str, &str); 2] = [
+const STATUSES: [(Status, &str, &str); 4] = [
     (Status::Optimal, "optimal", "Best possible"),
     (Status::Feasible, "feasible", "Not proved best"),
+    (Status::Infeasible, "infeasible", "No plan possible"),
+    (Status::Unknown, "unknown", "No plan found"),
 ];
 
 /// Reads the filters, and keeps what is wrong with them for the form.

@@ -48,7 +48,11 @@ pub fn badge(run: &Run) -> Markup {
         (RunState::Cancelled, None) => ("muted", "Cancelled"),
         (RunState::Queued, _) => ("muted", "Waiting"),
         (RunState::Running, _) => ("busy", "Planning"),
-        (RunState::Failed, _) => ("bad", "Failed"),
+        (RunState::Failed, _) => match run.no_schedule {
+            Some((Status::Infeasible, _)) => ("bad", "No plan possible"),
+            Some(_) => ("bad", "No plan found"),
+            None => ("bad", "Failed"),
+        },
     };
     html! { span class={ "badge " (tone) } { (label) } }
 }
