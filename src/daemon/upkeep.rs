@@ -21,14 +21,9 @@ pub async fn follow_health(store: Store, health: Health, stop: CancellationToken
     let following = async {
         let mut was_up = true;
         loop {
-            // In a task of its own, since a disk that hangs would block this one.
-            let store_to_check = store.clone();
-            let checking = tokio::spawn(async move {
-                timeout(HEALTH_TIMEOUT, store_to_check.check_health()).await
-            });
-            let fault = match timeout(HEALTH_TIMEOUT, checking).await {
-                Ok(Ok(Ok(checked))) => checked.err().map(|error| error.to_string()),
-                _ => Some("the database does not answer".to_owned()),
+            let fault = match timeout(HEALTH_TIMEOUT, store.check_health()).await {
+                Ok(checked) => checked.err().map(|error| error.to_string()),
+                Err(_) => Some("the database does not answer".to_owned()),
             };
             let is_up = fault.is_none();
             store.metrics().database_up.set(is_up.into());
