@@ -1,4 +1,5 @@
-//! Small instances from `mixshop submit` to results printed, beside bare SQLite.
+//! Small instances from `mixshop submit` to results printed, beside bare SQLite. If
+//! `MIXSHOP_BENCH_BESIDE` is the absolute path of another build, that takes turns with this one.
 
 use std::time::{Duration, Instant};
 
@@ -12,15 +13,24 @@ const ROUNDS: usize = 5;
 pub async fn run() {
     let file = small_instances();
     let payloads: Vec<&[u8]> = file.lines().map(str::as_bytes).collect();
-    let (mut bare, mut ours) = (Vec::new(), Vec::new());
+    let (mut bare, mut ours, mut theirs) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         let site = Site::sqlite();
         bare.push(bare_sqlite::time(&site.path("bare.db"), &payloads));
         ours.push(submit_all(&site, &site.serve(""), &file));
+        if let Some(binary) = std::env::var_os("MIXSHOP_BENCH_BESIDE") {
+            let mut other = Site::sqlite();
+            other.binary = binary;
+            theirs.push(submit_all(&other, &other.serve(""), &file));
+        }
     }
     let (bare, ours) = (rate(median(bare)), rate(median(ours)));
     println!("  bare SQLite   {bare:7.0} runs/s   (median of {ROUNDS} rounds of {RUNS})");
     println!("  mixshop       {ours:7.0} runs/s   {:.2} of that", ours / bare);
+    if !theirs.is_empty() {
+        let theirs = rate(median(theirs));
+        println!("  other build   {theirs:7.0} runs/s   mixshop has {:.2} of that", ours / theirs);
+    }
 }
 
 /// The same rate on an empty database, and on one that holds a million runs of other names.

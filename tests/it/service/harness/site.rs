@@ -1,5 +1,6 @@
 //! A folder and a database of one test's own.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -15,19 +16,28 @@ const NEEDS_SERVER: &str = "there is no PostgreSQL server; run this through .ci/
 pub struct Site {
     folder: TempDir,
     pub database: String,
+    /// Another build can be put to the same tests, such as a release that should fail one.
+    pub binary: OsString,
 }
 
 impl Site {
     pub fn sqlite() -> Site {
         // Not in /tmp, which may be memory, where an fsync is free.
-        let folder = TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-        Site { folder, database: "mixshop.db".to_owned() }
+        Self::under(env!("CARGO_TARGET_TMPDIR"))
     }
 
     /// A folder on the small disk that `.ci/full-disk` has mounted, which takes one test at a time.
     pub fn on_small_disk() -> Site {
-        let disk = env::var("MIXSHOP_TEST_SMALL_DISK").expect("run this through .ci/full-disk");
-        Site { folder: TempDir::new_in(disk).unwrap(), database: "mixshop.db".to_owned() }
+        Self::under(&env::var("MIXSHOP_TEST_SMALL_DISK").expect("run this through .ci/full-disk"))
+    }
+
+    fn under(parent: &str) -> Site {
+        let binary = env::var_os("MIXSHOP_TEST_BINARY");
+        Site {
+            folder: TempDir::new_in(parent).unwrap(),
+            database: "mixshop.db".to_owned(),
+            binary: binary.unwrap_or(env!("CARGO_BIN_EXE_mixshop").into()),
+        }
     }
 
     /// An empty database on the server that `.ci/postgres` has started.
@@ -68,13 +78,10 @@ impl Site {
     }
 
     pub(super) fn command_capped(&self, kilobytes: Option<usize>, words: &str) -> Command {
-        // Another build can be put to the same tests, such as a release that should fail one.
-        let other = env::var_os("MIXSHOP_TEST_BINARY");
-        let program = other.unwrap_or(env!("CARGO_BIN_EXE_mixshop").into());
-        let mut command = Command::new(&program);
+        let mut command = Command::new(&self.binary);
         if let Some(kilobytes) = kilobytes {
             command = Command::new("prlimit");
-            command.arg(format!("--as={}", kilobytes * 1024)).arg(program);
+            command.arg(format!("--as={}", kilobytes * 1024)).arg(&self.binary);
         }
         for (name, _) in env::vars().filter(|(name, _)| name.starts_with("MIXSHOP_")) {
             command.env_remove(name);
