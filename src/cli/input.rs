@@ -11,7 +11,7 @@ use super::failure::Failure;
 use crate::formats::read::{
     self, Account, DecimalMark, ReadOptions, Reading, Role, Rows, ShopKind,
 };
-use crate::shop::{DateOrder, Instance, Objective};
+use crate::shop::{Clock, DateOrder, Instance, Objective};
 
 const OBJECTIVES: &str = "\
 What to minimise [default: the file's, or else makespan]
@@ -104,6 +104,14 @@ pub struct ReadingArgs {
     #[arg(long, value_name = "DATES", value_delimiter = ',', help_heading = "The shop")]
     closed: Vec<String>,
 
+    /// What times count [default: wall with shifts, unbroken work or a zone, and else working]
+    #[arg(long, value_name = "CLOCK", value_parser = clock(), ignore_case = true, help_heading = "The shop")]
+    clock: Option<Clock>,
+
+    /// The time zone whose daylight saving the hours and dates follow, such as Europe/Berlin
+    #[arg(long, value_name = "ZONE", help_heading = "The shop")]
+    zone: Option<String>,
+
     /// The kind of shop in benchmark files, and so the kind of any job that names none
     #[arg(long, value_name = "SHOP", ignore_case = true, help_heading = "Reading")]
     format: Option<ShopKind>,
@@ -162,6 +170,8 @@ impl ReadingArgs {
             start: self.start.clone(),
             hours: self.hours.clone(),
             closed: self.closed.iter().map(|day| day.trim().to_owned()).collect(),
+            clock: self.clock,
+            zone: self.zone.clone(),
             now: None,
             allowance: self.memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20)),
             max_bytes: None,
@@ -202,6 +212,14 @@ fn roles() -> String {
          'Jobs!Type=family' means the column of one sheet.\n\nThe roles are {}.",
         roles.join(", ")
     )
+}
+
+fn clock() -> impl TypedValueParser<Value = Clock> {
+    let clocks = [
+        PossibleValue::new("working").help("only the working hours count"),
+        PossibleValue::new("wall").help("nights and weekends count too"),
+    ];
+    PossibleValuesParser::new(clocks).try_map(|clock| clock.to_lowercase().parse::<Clock>())
 }
 
 fn date_order() -> impl TypedValueParser<Value = DateOrder> {

@@ -49,8 +49,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     stop_on_ctrl_c(control.clone())
         .map_err(|error| Failure::Failed(format!("cannot listen for Ctrl-C: {error}")))?;
 
+    let mut unscheduled = 0;
     for (solved, instance) in (1..).zip(instances) {
-        let solution = Solver::new(&instance, &options)
+        let outcome = Solver::new(&instance, &options)
             .control(&control)
             .on_progress(|now, _| {
                 let (value, bound) = (now.objective_value, now.objective_bound);
@@ -62,15 +63,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
                     bound,
                 );
             })
-            .solve()
-            .map_err(|error| Failure::Failed(describe(&instance, &error)))?;
+            .solve();
+        let (solution, no_schedule) = match &outcome {
+            Ok(solution) => (Some(solution), None),
+            Err(SolveError::NoSchedule(result)) => (None, Some(result)),
+            Err(error) => return Err(Failure::Failed(describe(&instance, error))),
+        };
+        unscheduled += usize::from(solution.is_none());
         let is_interrupted = control.is_stopped();
-        printer.print(&Report {
-            instance: &instance,
-            solution: Some(&solution),
-            no_schedule: None,
-            run: None,
-        })?;
+        match printer.print(&Report { instance: &instance, solution, no_schedule, run: None }) {
+            // A closed pipe must not turn a missing schedule into success.
+            Err(Failure::ClosedPipe) if unscheduled > 0 => break,
+            printed => printed?,
+        }
         if is_interrupted && solved < total {
             printer.finish()?;
             return Err(Failure::Failed(format!(
@@ -78,7 +83,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
             )));
         }
     }
-    printer.finish()
+    match (unscheduled, printer.finish()) {
+        (0, finished) => finished,
+        _ if total == 1 => Err(Failure::failed("there is no schedule")),
+        _ => Err(Failure::Failed(format!("no schedule for {unscheduled} of {total} instances"))),
+    }
 }
 
 /// Refuses the whole input if the algorithm does not cover every instance.

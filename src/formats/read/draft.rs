@@ -1,18 +1,24 @@
 //! Builds an instance as its parts are read, counting against the limits and the budget on the way.
 
+mod conditions;
+
+pub use self::conditions::{ConditionTerms, Way};
 use super::budget::{Budget, text_bytes};
 use super::decimal::Decimal;
 use super::faults::{quoted, within};
 use super::names::name_key;
 use super::notation::{Notation, Written};
 use super::options::ReadOptions;
-use super::timeline::Timeline;
+use super::timeline::{Point, Purpose, Timeline};
 use super::unit::Unit;
-use crate::shop::limits::{MAX_ALTERNATIVES, MAX_DOWNTIME, MAX_LINKS, MAX_OPERATIONS, MAX_SETUPS};
+use crate::shop::limits::{
+    MAX_ALTERNATIVES, MAX_DOWNTIME, MAX_LINKS, MAX_NEEDS, MAX_OPERATIONS, MAX_RESOURCES,
+    MAX_SETUPS, MAX_SHIFTS,
+};
 use crate::shop::{
-    Alternative, DayEdge, DowntimeSpec, Expansion, Fault, Field, GroupSpec, Instance, InstanceSpec,
-    InvalidInstance, JobKind, JobRules, JobSpec, OperationRules, OperationSpec, Place, SetupSpec,
-    Time, Work,
+    Alternative, DowntimeSpec, Expansion, Fault, Field, GroupSpec, Instance, InstanceSpec,
+    InvalidInstance, JobDates, JobKind, JobRules, JobSpec, OperationRules, OperationSpec, Place,
+    Scale, SetupSpec, Time, Work,
 };
 
 /// An instance being read. Its scale gets finer as decimals turn up, so its times are set here.
@@ -22,6 +28,7 @@ pub struct Draft {
     operations: usize,
     alternatives: usize,
     links: usize,
+    needs: usize,
     budget: Budget,
 }
 
@@ -37,7 +44,7 @@ pub struct OperationTerms<'a> {
 impl Draft {
     pub fn new(name: String, machines: Vec<String>, unit: String, budget: &Budget) -> Self {
         let spec = InstanceSpec { name, machines, unit, ..Default::default() };
-        Self { spec, operations: 0, alternatives: 0, links: 0, budget: budget.clone() }
+        Self { spec, operations: 0, alternatives: 0, links: 0, needs: 0, budget: budget.clone() }
     }
 
     /// Adds a job with no work yet, and returns its position.
@@ -74,12 +81,30 @@ impl Draft {
         self.spec.jobs[job].work = Work::Proportionate(self.ticks(duration));
     }
 
-    pub fn set_release(&mut self, job: usize, release: Decimal) {
-        self.rules(job).release = self.ticks(release);
+    pub fn set_release(&mut self, job: usize, release: Point) {
+        self.rules(job).release = self.ticks(release.time);
+        if release.date.is_some() {
+            self.dates(job).release = release.date;
+        }
     }
 
-    pub fn set_due(&mut self, job: usize, due: Decimal) {
-        self.rules(job).due = Some(self.ticks(due));
+    pub fn set_due(&mut self, job: usize, due: Point) {
+        self.rules(job).due = Some(self.ticks(due.time));
+        if due.date.is_some() {
+            self.dates(job).due = due.date;
+        }
+    }
+
+    pub fn set_deadline(&mut self, job: usize, deadline: Point) {
+        self.rules(job).deadline = Some(self.ticks(deadline.time));
+        if deadline.date.is_some() {
+            self.dates(job).deadline = deadline.date;
+        }
+    }
+
+    fn dates(&mut self, job: usize) -> &mut JobDates {
+        self.budget.count(size_of::<JobDates>());
+        self.rules(job).dates_mut()
     }
 
     pub fn set_now(&mut self, now: Decimal) {
@@ -143,11 +168,18 @@ impl Draft {
         self.spec.setups.push(setup);
     }
 
-    pub fn add_downtime(&mut self, machine: Option<&str>, start: Decimal, end: Decimal) {
+    /// Adds downtime for a machine or a resource. With neither, it holds for everything.
+    pub fn add_downtime(
+        &mut self,
+        names: [Option<&str>; 2],
+        [start, end]: [Decimal; 2],
+        is_pause: bool,
+    ) {
         self.budget.count(size_of::<DowntimeSpec>());
         self.refine(end);
         let mut downtime = DowntimeSpec::new(self.ticks(start), self.ticks(end));
-        downtime.machine = machine.map(|name| self.copy(name));
+        [downtime.machine, downtime.resource] = names.map(|name| name.map(|name| self.copy(name)));
+        downtime.pause = is_pause;
         self.spec.downtime.push(downtime);
     }
 
@@ -158,6 +190,9 @@ impl Draft {
         within("links", self.links, MAX_LINKS)?;
         within("set-ups", self.spec.setups.len(), MAX_SETUPS)?;
         within("entries of downtime", self.spec.downtime.len(), MAX_DOWNTIME)?;
+        within("resources", self.spec.resources.len(), MAX_RESOURCES)?;
+        within("entries of shifts", self.spec.shifts.len(), MAX_SHIFTS)?;
+        within("needs", self.needs, MAX_NEEDS)?;
         self.budget.check()
     }
 
@@ -176,8 +211,8 @@ impl Draft {
         if let Some(text) = &options.now {
             let notation = Notation::with_point(options.decimal_mark, Unit::named(&self.spec.unit));
             let now =
-                timeline.point(Written { text, is_typed: false }, None, DayEdge::Start, &notation);
-            let (now, _) = (now.and_then(|now| Ok(Decimal::nearest(now)?)))
+                timeline.point(Written { text, is_typed: false }, None, Purpose::Onset, &notation);
+            let (now, _) = (now.and_then(|now| Ok(Decimal::nearest(now.time)?)))
                 .map_err(|error| refusal(Field::Now, format!("--now {} {error}", quoted(text))))?;
             self.set_now(now);
         }
@@ -195,6 +230,7 @@ impl Draft {
         }
         let bytes = Expansion::of(&self.spec).bytes();
         self.budget.spend(bytes).map_err(|cause| refusal(Field::Jobs, cause))?;
+        self.refine_to(self.spec.scale_of_hours());
         Instance::new(self.spec)
     }
 
@@ -231,9 +267,13 @@ impl Draft {
 
     /// Makes the scale fine enough for a time.
     fn refine(&mut self, time: Decimal) {
-        if time.scale() > self.spec.scale {
-            let factor = time.scale().ticks_per_unit() / self.spec.scale.ticks_per_unit();
-            self.spec.scale = time.scale();
+        self.refine_to(time.scale());
+    }
+
+    fn refine_to(&mut self, scale: Scale) {
+        if scale > self.spec.scale {
+            let factor = scale.ticks_per_unit() / self.spec.scale.ticks_per_unit();
+            self.spec.scale = scale;
             self.spec.for_each_time(|time| *time = time.saturating_mul(factor));
         }
     }

@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 
 use super::decimal::DecimalMark;
 use super::role::Role;
-use crate::shop::{DateOrder, JobKind, Objective};
+use crate::shop::{Clock, DateOrder, JobKind, Objective};
 
 /// The choices of whoever hands a file over. Each overrides what the file says, unless noted.
 #[derive(Clone, Debug, Default)]
@@ -30,10 +30,12 @@ pub struct ReadOptions {
     pub objective: Option<Objective>,
     /// Machines that stand for so many alike.
     pub groups: Vec<(String, u32)>,
-    /// The calendar's start, hours and closed days.
+    /// The parts of the calendar.
     pub start: Option<String>,
     pub hours: Option<String>,
     pub closed: Vec<String>,
+    pub clock: Option<Clock>,
+    pub zone: Option<String>,
     /// The instance's `now`: a number, a date or a clock time.
     pub now: Option<String>,
     /// What any file may expand to beside what its size earns it, in place of the default.

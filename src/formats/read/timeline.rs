@@ -1,12 +1,12 @@
-//! Points in time: numbers of working time, or dates and clock times on a calendar.
+//! Points in time: numbers, or dates and clock times on a calendar.
 
-use super::decimal::NumberError;
+use super::decimal::{Decimal, NumberError};
 use super::fraction::Fraction;
 use super::notation::{Notation, Written};
 use super::options::ReadOptions;
 use super::unit::Unit;
 use crate::shop::{
-    Calendar, CalendarField, CalendarSpec, DateError, DateOrder, DayEdge, Moment, When,
+    Calendar, CalendarField, CalendarSpec, Clock, DateError, DateOrder, DayEdge, Moment, When,
 };
 
 /// Why a text is no point in time. Each message follows the quoted value.
@@ -23,6 +23,31 @@ pub enum PointError {
     NoCalendar,
     #[error("is neither a number nor a date; write it as 480, 2027-01-04 or 2027-01-04T08:00")]
     Malformed,
+}
+
+/// A point in time, exactly or rounded.
+#[derive(Clone, Copy)]
+pub struct Point<T = Decimal> {
+    pub time: T,
+    /// The date that it was given as, unless the time gives that date back.
+    pub date: Option<Moment>,
+}
+
+/// What a point in time is for, which settles a date alone and a date before the start.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Something holds from then on: the start of the day, and no sooner than 0.
+    Onset,
+    /// Something starts exactly then: the start of the day, even if that is negative.
+    Lock,
+    /// Something is to end by then: the end of the day, even if that is negative.
+    Due,
+}
+
+impl Purpose {
+    pub fn edge(self) -> DayEdge {
+        if self == Purpose::Due { DayEdge::End } else { DayEdge::Start }
+    }
 }
 
 /// Reads one instance's points in time.
@@ -43,14 +68,14 @@ impl Timeline {
         options: &ReadOptions,
     ) -> Result<Timeline, String> {
         let order = options.dates.or(order);
-        // A calendar outlives the flags, so it keeps its dates in the one order that needs none.
-        let iso =
-            |text: &str| When::parse(text, order).map_or(text.to_owned(), |it| it.to_string());
+        let iso = |text: &str| iso(text, order);
         let mut spec = CalendarSpec::new(iso(options.start.as_ref().unwrap_or(&own.start)));
         spec.hours = options.hours.clone().unwrap_or(own.hours);
         let closed = if options.closed.is_empty() { &own.closed } else { &options.closed };
         let span = |days: &String| days.split("..").map(iso).collect::<Vec<_>>().join("..");
         spec.closed = closed.iter().map(span).collect();
+        spec.clock = options.clock.or(own.clock);
+        spec.zone = options.zone.clone().or(own.zone);
         if spec == CalendarSpec::default() && options.start.is_none() {
             return Ok(Timeline { calendar: None, order });
         } else if spec.start.is_empty() {
@@ -61,8 +86,8 @@ impl Timeline {
                 CalendarField::Start => ("start", options.start.is_some()),
                 CalendarField::Hours => ("hours", options.hours.is_some()),
                 CalendarField::Closed(_) => ("closed", !options.closed.is_empty()),
-                CalendarField::Clock => ("clock", false),
-                CalendarField::Zone => ("zone", false),
+                CalendarField::Clock => ("clock", options.clock.is_some()),
+                CalendarField::Zone => ("zone", options.zone.is_some()),
             };
             format!("{}{part}: {invalid}", if is_flag { "--" } else { "" })
         })?;
@@ -82,31 +107,50 @@ impl Timeline {
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        Some(When::parse(text, self.order)).filter(|when| *when != Err(DateError::Malformed))
+        let when = parse_when(text, self.order, self.calendar());
+        Some(when).filter(|when| *when != Err(DateError::Malformed))
     }
 
-    /// The working time that a text stands for. `heading` is the unit that a number stands under.
+    /// A day as an instance keeps it.
+    pub fn day(&self, text: &str) -> String {
+        iso(text, self.order)
+    }
+
+    /// The time that a text stands for. `heading` is the unit that a number stands under.
     pub fn point(
         &self,
         written: Written<'_>,
         heading: Option<&Unit>,
-        edge: DayEdge,
+        purpose: Purpose,
         notation: &Notation,
-    ) -> Result<Fraction, PointError> {
+    ) -> Result<Point<Fraction>, PointError> {
         let number = notation.measure(written, heading);
         match self.when(written.text).filter(|_| written.is_clock() || number.is_err()) {
             Some(_) if self.calendar.is_none() => Err(PointError::NoCalendar),
-            Some(when) => self.working(self.moment(when?, edge)?),
+            Some(when) => self.dated(when?, purpose),
             None if number == Err(NumberError::Malformed) => Err(PointError::Malformed),
-            None => Ok(number?),
+            None => Ok(Point { time: number?, date: None }),
         }
+    }
+
+    pub fn dated(&self, when: When, purpose: Purpose) -> Result<Point<Fraction>, PointError> {
+        let (calendar, unit) = self.calendar.as_ref().ok_or(PointError::NoCalendar)?;
+        let date = calendar.moment(when, purpose.edge());
+        let micros = calendar.micros_at(date);
+        let micros = if purpose == Purpose::Onset { micros.max(0) } else { micros };
+        let given_back = match purpose {
+            Purpose::Due => calendar.after_working(micros - 1).and_then(|last| last.later(1)),
+            Purpose::Onset | Purpose::Lock => calendar.after_working(micros),
+        };
+        let time = Fraction::new(micros.into(), *unit);
+        Ok(Point { time, date: Some(date).filter(|_| given_back != Some(date) || time.recurs()) })
     }
 
     pub fn moment(&self, when: When, edge: DayEdge) -> Result<Moment, PointError> {
         Ok(self.calendar().ok_or(PointError::NoCalendar)?.moment(when, edge))
     }
 
-    /// The working time before a moment.
+    /// The time from the start to a moment, and 0 before that.
     pub fn working(&self, moment: Moment) -> Result<Fraction, PointError> {
         let (calendar, unit) = self.calendar.as_ref().ok_or(PointError::NoCalendar)?;
         Ok(Fraction::new(calendar.working_micros(moment).into(), *unit))
@@ -115,7 +159,31 @@ impl Timeline {
     /// The moment so long after another by the wall clock.
     pub fn later(&self, moment: Moment, duration: Fraction) -> Option<Moment> {
         let (micro_units, _) = duration.millionths()?;
-        let micros = micro_units.checked_mul(self.calendar.as_ref()?.1)? / 1_000_000;
-        moment.later(micros.try_into().ok()?)
+        let (calendar, unit) = self.calendar.as_ref()?;
+        let micros = i64::try_from(micro_units.checked_mul(*unit)? / 1_000_000).ok()?;
+        // The clocks may change meanwhile.
+        let zoned = || calendar.after_working(calendar.micros_at(moment).checked_add(micros)?);
+        calendar.has_zone().then(zoned).flatten().or(moment.later(micros))
     }
+
+    pub fn is_wall_clock(&self) -> bool {
+        self.calendar().is_some_and(|calendar| calendar.clock() == Clock::Wall)
+    }
+}
+
+/// Reads a date or a clock time, which may have an offset if the calendar has a zone.
+pub fn parse_when(
+    text: &str,
+    order: Option<DateOrder>,
+    calendar: Option<&Calendar>,
+) -> Result<When, DateError> {
+    match calendar.is_some_and(Calendar::has_zone) {
+        true => When::parse_zoned(text, order),
+        false => When::parse(text, order),
+    }
+}
+
+/// An instance outlives the flags, so it keeps its dates in the one order that needs none.
+fn iso(text: &str, order: Option<DateOrder>) -> String {
+    When::parse_zoned(text, order).map_or(text.to_owned(), |it| it.to_string())
 }

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::changes::{self, Change};
+use super::extent::{has_setup_starts, has_setups};
 use super::plan::{Plan, Task};
 use super::report::Report;
 use crate::formats::name_escapes::is_hidden;
-use crate::shop::{Instance, Moment, Scale, Time};
+use crate::shop::{Instance, MachineId, Moment, Scale, Time};
 use crate::solve::{Solution, StopReason};
 
 pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
@@ -81,7 +82,7 @@ fn changes(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
 }
 
 fn jobs(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
-    let (instance, scale) = (plan.instance, plan.instance.scale());
+    let scale = plan.instance.scale();
     out.write_all(b",\"jobs\":[")?;
     let mut opening = "{\"name\":";
     for outcome in plan.outcomes() {
@@ -91,7 +92,11 @@ fn jobs(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
         dates(out, plan.dates(outcome.start, outcome.end))?;
         if let Some(due) = outcome.job.due() {
             time(out, ",\"due\":", scale, due)?;
-            date(out, ",\"due_at\":", instance.end_at(due))?;
+            date(out, ",\"due_at\":", outcome.job.due_at())?;
+        }
+        if let Some(deadline) = outcome.job.deadline() {
+            time(out, ",\"deadline\":", scale, deadline)?;
+            date(out, ",\"deadline_at\":", outcome.job.deadline_at())?;
         }
         time(out, ",\"tardiness\":", scale, outcome.tardiness)?;
         out.write_all(b"}")?;
@@ -107,7 +112,9 @@ fn operations(out: &mut impl Write, plan: &Plan<'_>, is_classic: bool) -> io::Re
     for task in plan.tasks() {
         text(out, opening, task.job.name())?;
         time(out, ",\"operation\":", Scale::default(), task.position as Time)?;
-        text(out, ",\"machine\":", instance.machine_name(task.machine))?;
+        if let Some(machine) = task.machine.real() {
+            text(out, ",\"machine\":", instance.machine_name(machine))?;
+        }
         time(out, ",\"start\":", scale, task.start)?;
         time(out, ",\"end\":", scale, task.end)?;
         if !is_classic {
@@ -123,8 +130,16 @@ fn operations(out: &mut impl Write, plan: &Plan<'_>, is_classic: bool) -> io::Re
 fn rules(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Result<()> {
     let (instance, scale) = (plan.instance, plan.instance.scale());
     dates(out, plan.dates(task.start, task.end))?;
-    if instance.has_setups() {
+    if has_setups(instance) {
         time(out, ",\"setup\":", scale, task.setup)?;
+    }
+    if task.setup > 0 && has_setup_starts(instance) {
+        time(out, ",\"setup_start\":", scale, task.setup_start)?;
+        date(out, ",\"setup_start_at\":", instance.start_at(task.setup_start))?;
+    }
+    assignment(out, plan, task)?;
+    if instance.lock(task.id).is_some() {
+        out.write_all(b",\"locked\":true")?;
     }
     if task.wait > 0 {
         time(out, ",\"wait\":", scale, task.wait)?;
@@ -138,11 +153,26 @@ fn rules(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Result<(
     }
     if let Some(previous) = instance.previous(task.id).filter(|_| change.is_move()) {
         time(out, ",\"previous_start\":", scale, previous.start)?;
-        if let Some(machine) = previous.machine {
+        if let Some(machine) = previous.machine.and_then(MachineId::real) {
             text(out, ",\"previous_machine\":", instance.machine_name(machine))?;
         }
     }
     Ok(())
+}
+
+fn assignment(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Result<()> {
+    if let Some(alternative) = plan.timetable.schedule().alternative(task.id) {
+        write!(out, ",\"alternative\":{alternative}")?;
+    }
+    let mut opening = None;
+    for resource in plan.resources(task.id) {
+        let before = opening.replace(",").unwrap_or(",\"resources\":[");
+        match resource {
+            Some(resource) => text(out, before, &plan.instance.resource(resource).name)?,
+            None => write!(out, "{before}null")?,
+        }
+    }
+    opening.map_or(Ok(()), |_| out.write_all(b"]"))
 }
 
 fn dates(out: &mut impl Write, dates: Option<(Moment, Moment)>) -> io::Result<()> {

@@ -4,6 +4,7 @@ pub mod changes;
 pub mod chart;
 mod csv;
 mod details;
+pub mod extent;
 pub mod facts;
 mod json;
 mod listing;

@@ -2,7 +2,9 @@
 
 use super::report::{Report, RunFacts};
 use crate::formats::Verdict;
-use crate::shop::{Instance, Job, JobId, MachineId, Moment, OperationId, Slot, Time, Timetable};
+use crate::shop::{
+    Instance, Job, JobId, MachineId, Moment, OperationId, ResourceId, Slot, Time, Timetable,
+};
 use crate::solve::Solution;
 
 /// A schedule to write or draw.
@@ -25,7 +27,9 @@ pub struct Task<'a> {
     /// The position in the job's own list.
     pub position: usize,
     pub machine: MachineId,
+    /// Its length, pauses left out.
     pub setup: Time,
+    pub setup_start: Time,
     pub start: Time,
     pub end: Time,
     pub wait: Time,
@@ -91,9 +95,16 @@ impl<'a> Plan<'a> {
 
     /// One of a job's operations.
     pub fn task(&self, job: Job<'a>, id: OperationId) -> Task<'a> {
-        let Slot { machine, setup, start, end, wait, .. } = self.timetable.slot(id);
+        let Slot { machine, setup, setup_start, start, end, wait, .. } = self.timetable.slot(id);
         let position = id.index() - job.operation_range().start;
-        Task { job, id, position, machine, setup, start, end, wait }
+        Task { job, id, position, machine, setup, setup_start, start, end, wait }
+    }
+
+    /// Who or what meets each of an operation's needs, if that need is used.
+    pub fn resources(&self, id: OperationId) -> impl Iterator<Item = Option<ResourceId>> + use<'a> {
+        let schedule = self.timetable.schedule();
+        let (needs, chosen) = (schedule.needs(self.instance, id), schedule.resources(id));
+        (0..needs.len()).map(|at| chosen.get(at).copied().flatten())
     }
 
     /// Every operation, by machine and then in order of time.

@@ -14,10 +14,10 @@ use crate::formats::read::options::ReadOptions;
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::{CellKind, Row, UNCALCULATED, is_failed_formula};
 use crate::formats::read::table::{Column, Remark, Table};
-use crate::formats::read::timeline::{PointError, Timeline};
+use crate::formats::read::timeline::{Point, PointError, Purpose, Timeline};
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::MAX_NAME_BYTES;
-use crate::shop::{DateError, DayEdge, When};
+use crate::shop::{DateError, When};
 
 /// A cell's place.
 #[derive(Clone, Copy)]
@@ -141,21 +141,23 @@ impl<'r, 'a> Cells<'r, 'a> {
     }
 
     /// A point in time, with no fault recorded.
-    pub fn try_point(&self, at: At<'_, '_>, cell: Written<'_>) -> Result<Fraction, PointError> {
+    pub fn try_point(
+        &self,
+        at: At<'_, '_>,
+        cell: Written<'_>,
+    ) -> Result<Point<Fraction>, PointError> {
         let unit = at.column.unit().or(self.times.unmarked.as_ref());
-        let edge = if at.column.is(Role::Due) { DayEdge::End } else { DayEdge::Start };
+        let purpose = if at.column.is(Role::Due) { Purpose::Due } else { Purpose::Onset };
         // Programs write a date as its midnight. A column of nothing else holds dates.
         if at.column.cells.dates == at.column.cells.midnights
             && let Some(Ok(When::Moment(moment))) = self.timeline.when(cell.text)
         {
-            return self
-                .timeline
-                .working(self.timeline.moment(When::Date(moment.civil().date()), edge)?);
+            return self.timeline.dated(When::Date(moment.civil().date()), purpose);
         }
-        self.timeline.point(cell, unit, edge, &self.times.notation)
+        self.timeline.point(cell, unit, purpose, &self.times.notation)
     }
 
-    pub fn point(&mut self, at: At<'_, '_>, cell: Written<'_>) -> Option<Decimal> {
+    pub fn point(&mut self, at: At<'_, '_>, cell: Written<'_>) -> Option<Point> {
         let point = self.try_point(at, cell);
         // One flag mends every cell with such a fault, so the first stands for all.
         if let Err(error @ (PointError::NoCalendar | PointError::Date(DateError::Ambiguous))) =
@@ -170,7 +172,7 @@ impl<'r, 'a> Cells<'r, 'a> {
                 if so, format the column as dates";
             self.remark(|| at.place(), doubt, true);
         }
-        self.rounded(at, Some(point))
+        Some(Point { time: self.rounded(at, Some(point.time))?, date: point.date })
     }
 
     /// Whether it is how a spreadsheet stores a day in about the year of the calendar's start.

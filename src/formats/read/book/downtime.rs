@@ -48,7 +48,8 @@ pub fn read<'a>(
             continue;
         };
         match span {
-            [Point::Wall(from), Point::Wall(to)] if from >= to => {
+            // When the clocks go back, the later moment may read as the earlier.
+            [Point::Wall(from), Point::Wall(to)] if from >= to && start.max(end) == start => {
                 cells.fault(
                     at,
                     "it ends no later than it starts; a date alone stands for the start of its day",
@@ -65,7 +66,7 @@ pub fn read<'a>(
             _ => vec![named],
         };
         for machine in machines {
-            draft.add_downtime(machine, start, end);
+            draft.add_downtime([machine, None], [start, end], false);
             rows.push(row.number);
         }
         if let Err(cause) = draft.check_size() {
@@ -111,13 +112,13 @@ fn span<'a>(table: &Table<'a>, row: Row<'a>, cells: &mut Cells<'_, 'a>) -> Optio
 /// A clock time is on the day that begins at `midnight`, if there is one.
 fn point<'a>(at: At<'_, 'a>, midnight: Option<Moment>, cells: &mut Cells<'_, 'a>) -> Option<Point> {
     let cell = cells.required(at)?;
-    let point = cells.try_point(at, cell).and_then(|working| {
+    let point = cells.try_point(at, cell).and_then(|point| {
         match (cells.timeline.when(cell.text), midnight) {
             (Some(Ok(When::Clock(micros))), Some(day)) => {
                 day.later(micros).map(Point::Wall).ok_or(PointError::Malformed)
             }
             (Some(Ok(when)), _) => cells.timeline.moment(when, DayEdge::Start).map(Point::Wall),
-            _ => Ok(Point::Working(working)),
+            _ => Ok(Point::Working(point.time)),
         }
     });
     cells.checked(at, cell.text, point)

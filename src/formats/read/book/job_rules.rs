@@ -10,7 +10,7 @@ use crate::formats::read::keywords::{parse_kind, parse_weight};
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::Row;
 use crate::formats::read::table::{Column, Table};
-use crate::formats::read::timeline::PointError;
+use crate::formats::read::timeline::{Point, PointError};
 use crate::shop::{Attribute, JobKind, Objective, limits};
 
 /// The columns that speak of whole jobs: first those in the list of jobs, and then the work's.
@@ -120,7 +120,7 @@ impl<'t, 'a> JobColumns<'t, 'a> {
             draft.set_release(job, release);
         }
         if let Some(due) =
-            values(Role::Due).filter_map(|(at, cell)| cells.point(at, cell)).reduce(Decimal::max)
+            values(Role::Due).filter_map(|(at, cell)| cells.point(at, cell)).reduce(later)
         {
             draft.set_due(job, due);
         }
@@ -171,7 +171,7 @@ pub fn set_aside_unused<'a>(table: &mut Table<'a>, objective: Objective, cells: 
         let mut errors = table.data().filter_map(|row| {
             let cell = column.value(row)?;
             let point = cells.try_point(At { table: this, row, column }, cell);
-            Some((cell.text, point.and_then(|it| Ok(Decimal::nearest(it)?)).err()?))
+            Some((cell.text, point.and_then(|it| Ok(Decimal::nearest(it.time)?)).err()?))
         });
         let remark = match errors.next() {
             None => format!(
@@ -212,4 +212,8 @@ pub fn set_aside_unused<'a>(table: &mut Table<'a>, objective: Objective, cells: 
             table.columns[at].role = Some(Role::Carry);
         }
     }
+}
+
+fn later(one: Point, other: Point) -> Point {
+    if one.time.max(other.time) == one.time { one } else { other }
 }

@@ -199,7 +199,7 @@ impl<'t, 'a> Work<'t, 'a> {
             terms.wait = cells.rounded(at, Some(wait))?;
         }
         if let Some((at, cell)) = cell(self.start) {
-            terms.start = Some(cells.point(at, cell)?);
+            terms.start = Some(cells.point(at, cell)?.time);
         }
         if let Some((column, name)) = self.family.and_then(|it| Some((it, it.text(row)?))) {
             terms.family = Some(cells.family(self.at(row, column), name)?);

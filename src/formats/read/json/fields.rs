@@ -10,8 +10,7 @@ use crate::formats::read::decimal::{Decimal, NumberError};
 use crate::formats::read::faults::quoted;
 use crate::formats::read::notation::{Notation, Written};
 use crate::formats::read::options::ReadOptions;
-use crate::formats::read::timeline::{PointError, Timeline};
-use crate::shop::DayEdge;
+use crate::formats::read::timeline::{Point, PointError, Purpose, Timeline};
 
 pub struct Fields<'r, 'd> {
     pub document: &'r mut Document<'d>,
@@ -138,6 +137,15 @@ impl<'r, 'd> Fields<'r, 'd> {
         node.text().and_then(|text| parse(&text)).map_err(|cause| self.fault(node, key, cause)).ok()
     }
 
+    /// False if the key is absent.
+    pub fn flag(&mut self, node: Option<Node<'_>>, key: &str) -> bool {
+        let Some(node) = node else { return false };
+        if !matches!(node.source(), "true" | "false") {
+            self.fault(node, key, node.is_not("true or false, without quotes"));
+        }
+        node.is_true()
+    }
+
     pub fn duration(&mut self, node: Option<Node<'_>>, key: &str) -> Option<Decimal> {
         self.time(node, key, |fields, written| {
             fields.has_clock_times |= written.is_clock();
@@ -151,24 +159,30 @@ impl<'r, 'd> Fields<'r, 'd> {
     }
 
     /// A number, a date or a clock time.
-    pub fn point(&mut self, node: Option<Node<'_>>, key: &str, edge: DayEdge) -> Option<Decimal> {
+    pub fn point(&mut self, node: Option<Node<'_>>, key: &str, purpose: Purpose) -> Option<Point> {
         self.time(node, key, |fields, written| {
-            let point = fields.timeline.point(written, None, edge, &fields.notation)?;
+            let Point { time, date } =
+                fields.timeline.point(written, None, purpose, &fields.notation)?;
             if written.is_typed {
-                return Ok(Decimal::exactly(point)?);
+                return Ok(Point { time: Decimal::exactly(time)?, date });
             }
-            let (point, is_exact) = Decimal::nearest(point)?;
+            let (time, is_exact) = Decimal::nearest(time)?;
             fields.has_rounded |= !is_exact;
-            Ok::<_, PointError>(point)
+            Ok::<_, PointError>(Point { time, date })
         })
     }
 
-    fn time<E: Display>(
+    /// The time from which something holds.
+    pub fn onset(&mut self, node: Option<Node<'_>>, key: &str) -> Option<Decimal> {
+        Some(self.point(node, key, Purpose::Onset)?.time)
+    }
+
+    fn time<T, E: Display>(
         &mut self,
         node: Option<Node<'_>>,
         key: &str,
-        read: impl FnOnce(&mut Self, Written<'_>) -> Result<Decimal, E>,
-    ) -> Option<Decimal> {
+        read: impl FnOnce(&mut Self, Written<'_>) -> Result<T, E>,
+    ) -> Option<T> {
         let node = node?;
         let time = node.text().and_then(|text| {
             let written = Written { text: text.trim(), is_typed: !node.is_string() };

@@ -7,7 +7,8 @@ use super::document::records;
 use super::fields::Fields;
 use super::job::job;
 use super::node::Node;
-use super::{machines, research};
+use super::operation::has_unbroken;
+use super::{machines, research, resources};
 use crate::formats::read::collection::Collection;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::Faults;
@@ -17,19 +18,12 @@ use crate::formats::read::options::ReadOptions;
 use crate::formats::read::timeline::Timeline;
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::MAX_MACHINES;
-use crate::shop::{DayEdge, Field, Instance, Place};
+use crate::shop::{Clock, Field, Instance, Place};
 
-const KEYS: [&str; 10] = [
-    "name",
-    "machines",
-    "jobs",
-    "unit",
-    "objective",
-    "groups",
-    "setups",
-    "downtime",
-    "now",
-    "calendar",
+#[rustfmt::skip]
+const KEYS: [&str; 12] = [
+    "name", "machines", "jobs", "unit", "objective", "groups", "setups", "downtime", "now",
+    "calendar", "resources", "shifts",
 ];
 
 pub fn instances(
@@ -62,13 +56,31 @@ fn instance(
     unnamed: impl Fn() -> String,
 ) -> Option<Instance> {
     let (options, faults_before) = (fields.options, fields.document.faults.count());
-    let [name, listed, jobs, unit, objective, groups, setups, downtime, now, calendar] =
-        fields.object(node, "an instance", KEYS)?;
+    let [
+        name,
+        listed,
+        jobs,
+        unit,
+        objective,
+        groups,
+        setups,
+        downtime,
+        now,
+        calendar,
+        staff,
+        shifts,
+    ] = fields.object(node, "an instance", KEYS)?;
     let name = fields.text(name, "name").map_or_else(unnamed, Cow::into_owned);
     let unit = fields.text(unit, "unit").map(Cow::into_owned).or_else(|| options.unit.clone());
     let unit = unit.unwrap_or_default();
     fields.notation = Notation::with_point(options.decimal_mark, Unit::named(&unit));
-    let own_calendar = machines::calendar(fields, calendar)?;
+    let mut own_calendar = machines::calendar(fields, calendar)?;
+    let needs_wall_clock =
+        || shifts.is_some_and(|it| it.element(0).is_some()) || jobs.is_some_and(has_unbroken);
+    let has_calendar = calendar.is_some() || options.start.is_some();
+    if has_calendar && own_calendar.clock.is_none() && needs_wall_clock() {
+        own_calendar.clock = Some(Clock::Wall);
+    }
     fields.timeline = Timeline::new(own_calendar, fields.notation.unit(), None, options)
         .map_err(|cause| fields.fault(calendar.unwrap_or(node), "calendar", cause))
         .ok()?;
@@ -81,7 +93,7 @@ fn instance(
     let objective = fields.word(objective, "objective", parse_objective);
     draft.spec.objective = options.objective.or(objective).unwrap_or_default();
     draft.spec.groups = machines::groups(fields, groups);
-    if let Some(now) = fields.point(now, "now", DayEdge::Start) {
+    if let Some(now) = fields.onset(now, "now") {
         draft.set_now(now);
     }
     fields.each(setups, "setups", |fields, setup| {
@@ -90,6 +102,14 @@ fn instance(
     });
     fields.each(downtime, "downtime", |fields, entry| {
         machines::downtime(fields, entry, &mut draft);
+        draft.check_size()
+    });
+    fields.each(staff, "resources", |fields, resource| {
+        resources::resource(fields, resource, &mut draft);
+        draft.check_size()
+    });
+    fields.each(shifts, "shifts", |fields, shift| {
+        resources::shift(fields, shift, &mut draft);
         draft.check_size()
     });
     let (mut job_nodes, mut unused_date) = (Vec::new(), None);
@@ -133,6 +153,10 @@ fn locate<'n>(instance: Node<'n>, jobs: &[Node<'n>], place: Place) -> Node<'n> {
         Field::MachineAt(at) => entry("machines", at),
         Field::SetupAt(at) => entry("setups", at),
         Field::DowntimeAt(at) => entry("downtime", at),
+        Field::ResourceAt(at) => entry("resources", at),
+        Field::ShiftAt(at) => entry("shifts", at),
+        Field::Shifts => instance.member("shifts"),
+        Field::CalendarClock | Field::CalendarZone => instance.member("calendar"),
         Field::Groups | Field::GroupAt(_) => instance.member("groups"),
         Field::Objective => instance.member("objective"),
         Field::Now => instance.member("now"),

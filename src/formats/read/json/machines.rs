@@ -1,14 +1,16 @@
 //! What JSON says of the machines: their groups, set-ups, downtime and calendar.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use super::fields::Fields;
 use super::node::Node;
+use crate::formats::read::decimal::Decimal;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::within;
 use crate::formats::read::keywords::parse_ordinal;
 use crate::shop::limits::{MAX_CLOSED_DAYS, MAX_GROUP_MEMBERS, MAX_GROUPS, MAX_MACHINES};
-use crate::shop::{CalendarSpec, DayEdge, GroupSpec};
+use crate::shop::{CalendarSpec, Clock, GroupSpec};
 
 pub fn groups(fields: &mut Fields<'_, '_>, node: Option<Node<'_>>) -> Vec<GroupSpec> {
     let (mut groups, mut named) = (Vec::new(), 0);
@@ -47,16 +49,19 @@ pub fn setup(fields: &mut Fields<'_, '_>, node: Node<'_>, draft: &mut Draft) -> 
 }
 
 pub fn downtime(fields: &mut Fields<'_, '_>, node: Node<'_>, draft: &mut Draft) -> Option<()> {
-    let [machine, start, end] = fields.object(node, "downtime", ["machine", "start", "end"])?;
-    let machine = fields.text(machine, "machine");
+    let [machine, resource, start, end, pause] =
+        fields.object(node, "downtime", ["machine", "resource", "start", "end", "pause"])?;
+    let names = [fields.text(machine, "machine"), fields.text(resource, "resource")];
+    let is_pause = fields.flag(pause, "pause");
     let is_dated = [start, end].into_iter().flatten().any(|time| fields.is_date(time));
     let [start, end] = [(start, "start"), (end, "end")].map(|(time, key)| {
         let time = fields.required(node, time, key);
-        fields.point(time, key, DayEdge::Start)
+        fields.onset(time, key)
     });
-    // A stop while the shop is closed takes no working time, and so holds nothing up.
-    if !is_dated || start != end {
-        draft.add_downtime(machine.as_deref(), start?, end?);
+    // A stop before the start, or in hours that the clock does not count, holds nothing up.
+    let may_be_uncounted = !fields.timeline.is_wall_clock() || end == Some(Decimal::default());
+    if !(is_dated && may_be_uncounted && start == end) {
+        draft.add_downtime(names.each_ref().map(Option::as_deref), [start?, end?], is_pause);
     }
     Some(())
 }
@@ -64,12 +69,17 @@ pub fn downtime(fields: &mut Fields<'_, '_>, node: Node<'_>, draft: &mut Draft) 
 /// The calendar as written, which the options may yet complete.
 pub fn calendar(fields: &mut Fields<'_, '_>, node: Option<Node<'_>>) -> Option<CalendarSpec> {
     let Some(node) = node else { return Some(CalendarSpec::default()) };
-    let [start, hours, closed] = fields.object(node, "a calendar", ["start", "hours", "closed"])?;
+    let [start, hours, closed, clock, zone] =
+        fields.object(node, "a calendar", ["start", "hours", "closed", "clock", "zone"])?;
     if fields.options.start.is_none() {
         fields.required(node, start, "start")?;
     }
     let mut spec = CalendarSpec::new(fields.text(start, "calendar.start").unwrap_or_default());
     spec.hours = fields.text(hours, "calendar.hours").unwrap_or_default().into_owned();
     spec.closed = fields.names(closed, "calendar.closed", MAX_CLOSED_DAYS);
+    spec.clock = fields.word(clock, "calendar.clock", |word| {
+        word.trim().to_lowercase().parse::<Clock>().map_err(|invalid| invalid.cause)
+    });
+    spec.zone = fields.text(zone, "calendar.zone").map(Cow::into_owned);
     Some(spec)
 }

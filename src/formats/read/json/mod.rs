@@ -8,7 +8,9 @@ mod lines;
 mod machines;
 mod matrices;
 mod node;
+mod operation;
 mod research;
+mod resources;
 
 pub(super) use document::{Document, records};
 pub(super) use lines::instances;

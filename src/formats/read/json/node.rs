@@ -42,6 +42,10 @@ impl<'a> Node<'a> {
         self.0 == "null"
     }
 
+    pub fn is_true(self) -> bool {
+        self.0 == "true"
+    }
+
     /// A string's content, or a number as it is written.
     pub fn text(self) -> Result<Cow<'a, str>, String> {
         match self.0.as_bytes() {

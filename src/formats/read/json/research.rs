@@ -12,6 +12,7 @@ use crate::formats::read::faults::within;
 use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::numbered::{self, Numbered};
 use crate::formats::read::options::{Rows, ShopKind};
+use crate::formats::read::timeline::Point;
 use crate::shop::Instance;
 use crate::shop::limits::{MAX_ALTERNATIVES, MAX_MACHINES};
 
@@ -106,8 +107,10 @@ pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) ->
         } else if releases.iter().chain(&dues).any(|&(job, _)| job >= draft.spec.jobs.len()) {
             return Err("there are dates for more jobs than have durations".to_owned());
         }
-        releases.into_iter().for_each(|(job, date)| draft.set_release(job, date));
-        dues.into_iter().for_each(|(job, date)| draft.set_due(job, date));
+        releases
+            .into_iter()
+            .for_each(|(job, time)| draft.set_release(job, Point { time, date: None }));
+        dues.into_iter().for_each(|(job, time)| draft.set_due(job, Point { time, date: None }));
         numbered::finish(draft, options)
     });
     built.map_err(|cause| fields.fault(node, "", cause)).ok()
