@@ -14,7 +14,6 @@ mod fault;
 mod ids;
 mod instance;
 mod job;
-mod just_in_time;
 pub mod limits;
 mod objective;
 mod operation;

@@ -63,7 +63,8 @@ impl FromStr for Algorithm {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The search ends after this long, 10 s by default. There is a schedule even at zero.
+    /// The search ends after this long, 10 s by default. There is a schedule even at zero,
+    /// unless locks, deadlines or hours that run out make one hard to find.
     pub time_limit: Duration,
     /// The search ends once (value − bound) / value of the objective is at most this. From 0,
     /// the default, to 1.

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::solution::gap;
-use super::{Control, Options, Progress, Solution, SolveError, StopReason};
+use super::{Control, NoSchedule, Options, Progress, Solution, SolveError, Status, StopReason};
 use crate::shop::{Instance, Objective, Schedule, Time, Timetable};
 
 /// Enough points to draw how a search closed, few enough to store with every run.
@@ -37,6 +37,9 @@ struct Record {
     best: Option<(Schedule, Score)>,
     least_makespan: Time,
     history: Vec<Progress>,
+    /// What the nearest plan misses, while none is a schedule.
+    misses: Option<String>,
+    is_infeasible: bool,
 }
 
 /// What makes one schedule better than another, in order of importance. Lower is better.
@@ -146,6 +149,17 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Records a proof that there is no schedule.
+    pub fn rule_out_schedules(&self) {
+        self.lock().is_infeasible = true;
+        self.end();
+    }
+
+    /// Says what the nearest plan misses, in case no schedule is found.
+    pub fn explain_lack(&self, misses: String) {
+        self.lock().misses = Some(misses);
+    }
+
     /// No schedule is shorter than this.
     pub fn least_makespan(&self) -> Time {
         self.lock().least_makespan
@@ -226,7 +240,34 @@ impl<'a> Search<'a> {
         let stop_reason = self.stop_reason();
         let record = self.record.into_inner().unwrap_or_else(PoisonError::into_inner);
         let internal = |cause| SolveError::Internal(format!("{}: {cause}", verdict.algorithm));
-        let (schedule, claimed) = record.best.ok_or_else(|| internal("no schedule".to_owned()))?;
+        let Some((schedule, claimed)) = record.best else {
+            let misses = record.misses.ok_or_else(|| internal("no schedule".to_owned()))?;
+            let (status, stop_reason, finding) =
+                match (record.is_infeasible, self.control.is_stopped()) {
+                    (true, _) => (Status::Infeasible, StopReason::Proved, "there is no schedule"),
+                    (false, true) => (
+                        Status::Unknown,
+                        StopReason::Cancelled,
+                        "no schedule was found before the solve was stopped",
+                    ),
+                    (false, false) => (
+                        Status::Unknown,
+                        StopReason::TimeLimit,
+                        "no schedule was found in the time, though there may be one",
+                    ),
+                };
+            let (explanation, elapsed) =
+                (format!("{finding}: in the nearest plan, {misses}"), self.began.elapsed());
+            return Err(SolveError::NoSchedule(NoSchedule {
+                status,
+                explanation,
+                stop_reason,
+                elapsed,
+            }));
+        };
+        if record.is_infeasible {
+            return Err(internal("found a schedule after ruling them all out".to_owned()));
+        }
         let makespan =
             schedule.check(self.instance).map_err(|error| internal(error.to_string()))?;
         let value = match objective {

@@ -8,7 +8,8 @@ use crate::shop::{Instance, Schedule};
 /// Solves an instance, blocking until the options say to stop.
 ///
 /// # Errors
-/// If an option is out of range, or names an algorithm that does not cover the instance.
+/// If an option is out of range, or names an algorithm that does not cover the instance. An
+/// instance with locks, deadlines or hours that run out may also end in [`SolveError::NoSchedule`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, SolveError> {
     Solver::new(instance, options).solve()
 }
@@ -78,10 +79,6 @@ impl<'a> Solver<'a> {
             Algorithm::Auto => Proportionate::recognise(instance).ok(),
             _ => Some(proportionate::require(instance, algorithm)?),
         };
-        if let Some(rule) = instance.rules().beyond(general::handles) {
-            let reason = format!("it has {}", rule.label());
-            return Err(SolveError::NotApplicable { algorithm, reason });
-        }
         if let Some(schedule) = &self.resume {
             schedule.check(instance).map_err(SolveError::Resume)?;
         }

@@ -9,7 +9,7 @@ use super::table::{Column, write_row};
 use super::wording::{bare_value, elapsed, percent};
 use crate::formats::printable::{printable, shortened};
 use crate::shop::{Instance, Objective};
-use crate::solve::{Solution, Status};
+use crate::solve::Solution;
 
 /// The name column's width before any name is known, and the most that names can widen it to.
 const NAME_WIDTH: usize = 24;
@@ -94,7 +94,7 @@ impl Listing {
         let room = layout[NAME].filter(|_| report.run.is_some()).map_or(usize::MAX, |it| it.width);
         write([
             &shortened(instance.name(), room),
-            status.map_or(state, Status::as_str),
+            status.map_or(state, |status| status.as_str()),
             instance.objective().label(),
             &figure(&|solution| bare_value(instance, solution.objective_value())),
             &figure(&|solution| bare_value(instance, solution.objective_bound())),

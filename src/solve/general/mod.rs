@@ -1,13 +1,20 @@
 //! Any mixed shop, under every rule and objective.
 //!
-//! [`construct`] and [`bound`] answer at once. While a gap is left, the [`portfolio`] shares the
+//! [`every_rule`] solves any instance, on the placement engine in [`place`]. An instance whose rules a
+//! [`problem`] states in full has searches that are quicker for knowing less: [`construct`] and
+//! [`bound`] answer at once. While a gap is left, the [`portfolio`] shares the
 //! threads between [`improve`] and [`prove`], around one [`incumbent`]. [`ties`] has the last word.
 
 mod bound;
 mod construct;
+mod every_rule;
 mod flow_shop;
 mod improve;
 mod incumbent;
+mod just_in_time;
+mod links;
+mod list_search;
+mod place;
 mod portfolio;
 mod problem;
 mod prove;
@@ -32,10 +39,13 @@ type Work = u64;
 /// The work that a duty does before its thread looks at the stop signal and the other duties.
 const SLICE: Work = 500_000;
 
-pub(super) use problem::handles;
-
 /// Solves the search's instance, starting from a feasible schedule if one is given.
 pub(super) fn solve(search: &Search<'_>, resumed: Option<&Schedule>) -> Verdict {
+    let verdict = Verdict { algorithm: "general", guarantee: None };
+    if !search.instance.rules().is_within(problem::handles) {
+        every_rule::solve(search, resumed);
+        return verdict;
+    }
     let problem = Problem::new(search.instance);
     let shop = FlowShop::recognise(&problem);
     let incumbent = begin(search, &problem, shop.as_ref(), resumed);
@@ -43,7 +53,7 @@ pub(super) fn solve(search: &Search<'_>, resumed: Option<&Schedule>) -> Verdict 
         portfolio::run(&incumbent, shop.as_ref());
     }
     ties::break_ties(&incumbent);
-    Verdict { algorithm: "general", guarantee: None }
+    verdict
 }
 
 /// A feasible schedule with every operation as early as its machines and orders allow.

@@ -5,14 +5,14 @@
 //! that has learnt much is worth more than two that have each learnt half. Under a sum, thread 0
 //! first takes a share for the Lagrangian bound, for as long as that rises.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
 use super::bound::Lagrangian;
 use super::flow_shop::FlowShop;
 use super::improve::{Epoch, Improver, Shared, Totals};
 use super::incumbent::Incumbent;
-use super::prove::{self, Prover};
+use super::prove::Prover;
+use super::prove::sequences::{self, Sequences};
 use super::{Work, ties};
 use crate::shop::Objective;
 
@@ -23,7 +23,7 @@ const SOLO: Work = 3_000_000;
 /// would take the copies past this many operations stay idle.
 const MAX_COPIED: usize = 3_000_000;
 
-/// The largest model that is built, by [`prove::size`]: about 150 MB. All provers' models together
+/// The largest model that is built, by [`sequences::size`]: about 150 MB. All provers' models together
 /// are at most four times that.
 const MAX_MODEL: usize = 50_000;
 const MAX_MODELS: usize = 4 * MAX_MODEL;
@@ -111,7 +111,7 @@ struct Worker<'a> {
     limit: f64,
     /// The size of the model, if this thread is to prove.
     model: Option<usize>,
-    prover: Option<Prover<'a>>,
+    prover: Option<Prover<Sequences<'a>>>,
     lagrangian: Option<Lagrangian<'a>>,
     bounding: Work,
     improving: Work,
@@ -125,7 +125,7 @@ struct Worker<'a> {
 impl<'a> Worker<'a> {
     fn new(incumbent: &'a Incumbent<'a>, improver: Improver<'a>, thread: usize) -> Self {
         let problem = incumbent.problem;
-        let size = (problem.ops.len() <= MAX_MODEL).then(|| prove::size(problem, MAX_MODEL));
+        let size = (problem.ops.len() <= MAX_MODEL).then(|| sequences::size(problem, MAX_MODEL));
         let model = size.filter(|&size| size <= MAX_MODEL && size * (thread + 1) <= MAX_MODELS);
         let has_ties = problem.objective != Objective::Makespan || !problem.previous.is_empty();
         let limit = incumbent.search.options.time_limit.as_secs_f64();
@@ -209,17 +209,11 @@ impl<'a> Worker<'a> {
     }
 
     fn prove(&mut self) {
-        let incumbent = self.incumbent;
-        let prover = self.prover.get_or_insert_with(|| Prover::new(incumbent, self.thread));
-        // Aries is a young crate. A fault in it should cost the proof and not the schedule.
-        match catch_unwind(AssertUnwindSafe(|| prover.step(incumbent))) {
-            Ok(Some(work)) => self.proving += work,
-            Ok(None) | Err(_) => {
-                if !incumbent.search.should_stop() {
-                    tracing::warn!("the prover failed; the search goes on without it");
-                }
-                (self.model, self.prover) = (None, None);
-            }
+        let prover =
+            self.prover.get_or_insert_with(|| Sequences::prover(self.incumbent, self.thread));
+        match prover.step() {
+            Some(work) => self.proving += work,
+            None => (self.model, self.prover) = (None, None),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod bottlenecks;
 mod capacity;
+pub mod hours;
 mod lagrangian;
 mod parallel;
 mod sums;

@@ -1,7 +1,7 @@
 //! What must come before and after each operation, even if its job had the shop to itself.
 
 use crate::shop::{Objective, Time};
-use crate::solve::general::problem::Problem;
+use crate::solve::general::problem::{Choice, Problem, Way};
 
 pub struct Windows {
     /// By operation, its earliest start.
@@ -17,6 +17,13 @@ impl Windows {
         let count = problem.ops.len();
         let (mut heads, mut tails) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let mut job_ends: Vec<Time> = Vec::with_capacity(problem.jobs().len());
+        let first_free = |pool: &Vec<u32>| pool.iter().map(|&it| problem.free[it as usize]).min();
+        let is_large = |pool: &&Vec<u32>| pool.len() > problem.reach();
+        let pools_free: Vec<_> = problem
+            .pools()
+            .iter()
+            .map(|it| Some(it).filter(is_large).and_then(first_free))
+            .collect();
         for (job, ops) in problem.jobs().enumerate() {
             let links = problem.predecessors(job).iter().map(|&other| job_ends[other as usize]);
             let mut ready = links.fold(problem.free[problem.machines + job], Time::max);
@@ -26,7 +33,7 @@ impl Windows {
                 let (mut first_start, mut last_end) = (Time::MAX, 0);
                 later -= length;
                 for op in stage {
-                    let (start, end) = earliest(problem, op, ready);
+                    let (start, end) = earliest(problem, op, ready, &pools_free);
                     heads.push(start);
                     tails.push(problem.wait(op) + later);
                     first_start = first_start.min(start);
@@ -57,10 +64,29 @@ impl Windows {
     }
 }
 
-/// The earliest start and the earliest end on any machine, with no set-up.
-fn earliest(problem: &Problem, op: usize, ready: Time) -> (Time, Time) {
-    problem.choices(op).fold((Time::MAX, Time::MAX), |(first_start, first_end), choice| {
-        let start = problem.earliest_start(choice, 0, ready, problem.free[choice.machine as usize]);
-        (first_start.min(start), first_end.min(start + choice.duration))
-    })
+/// The earliest start and the earliest end on any machine, with no set-up. A pool that is beyond
+/// reach has the time at which it is first free, and its downtime is left out.
+fn earliest(
+    problem: &Problem,
+    op: usize,
+    ready: Time,
+    pools_free: &[Option<Time>],
+) -> (Time, Time) {
+    problem.ways(op).fold(
+        (Time::MAX, Time::MAX),
+        |(first_start, first_end), Way { pool, duration }| {
+            let on = |&machine: &u32| {
+                problem.earliest_start(
+                    Choice { machine, duration },
+                    0,
+                    ready,
+                    problem.free[machine as usize],
+                )
+            };
+            let on_any =
+                || problem.pools()[pool as usize].iter().map(on).fold(Time::MAX, Time::min);
+            let start = pools_free[pool as usize].map_or_else(on_any, |free| free.max(ready));
+            (first_start.min(start), first_end.min(start + duration))
+        },
+    )
 }

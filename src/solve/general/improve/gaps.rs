@@ -46,7 +46,7 @@ fn pack<'a>(
             }
         };
         if let Some(choice) = choices.get_mut(op).filter(|_| problem.ways(op).len() == 1) {
-            *choice = problem.choices(op).min_by_key(|&it| first_gap(it)).unwrap_or(*choice);
+            *choice = problem.near_choices(op).min_by_key(|&it| first_gap(it)).unwrap_or(*choice);
         }
         let choice = problem.chosen(choices, op);
         let (start, _, at) = first_gap(choice);

@@ -3,7 +3,8 @@
 use super::machines::Numbering;
 use super::setups::SetupTable;
 use super::{JOB, NO_FAMILY, Op, Problem, Way};
-use crate::shop::{Instance, Job, JobId, Objective, OperationId, Rule, Terms, Time};
+use crate::shop::{Instance, Job, Objective, OperationId, Rule, Terms, Time};
+use crate::solve::general::links::linked_order;
 
 impl<'a> Problem<'a> {
     pub fn new(instance: &'a Instance) -> Self {
@@ -20,6 +21,7 @@ impl<'a> Problem<'a> {
             settled: (0, 0),
             previous: Vec::new(),
             machine_details: Vec::new(),
+            numbers: Vec::new(),
             pools: Vec::new(),
             setups: SetupTable::new(instance),
             has_downtime: false,
@@ -164,6 +166,7 @@ impl<'a> Builder<'a> {
         problem.ops.iter_mut().for_each(|op| op.resources[JOB] += problem.machines as u32);
         problem.free.splice(..0, machines_free);
         (problem.machine_details, problem.pools) = (numbering.machines, numbering.pools);
+        problem.numbers = numbering.numbers;
         if problem.has_setups() {
             problem.setups.fill(problem.instance, &problem.machine_details, problem.unit);
         }
@@ -225,28 +228,6 @@ impl<'a> Builder<'a> {
 fn free_way(instance: &Instance, op: OperationId) -> Option<crate::shop::Way> {
     let way = instance.ways(op).find(|way| way.duration == 0)?;
     (!instance.has_setups() || instance.ways(op).all(|way| way.duration == 0)).then_some(way)
-}
-
-/// The jobs, each after those that it must follow. `None` if there are no links.
-pub(super) fn linked_order(instance: &Instance) -> Option<Vec<JobId>> {
-    instance.jobs().find(|job| !job.after().is_empty())?;
-    let mut seen = vec![false; instance.jobs().len()];
-    let (mut order, mut path) = (Vec::with_capacity(seen.len()), Vec::new());
-    for root in instance.jobs() {
-        if !std::mem::replace(&mut seen[root.id().index()], true) {
-            path.push((root.id(), root.after().iter()));
-        }
-        while let Some((job, links)) = path.last_mut() {
-            match links.find(|other| !std::mem::replace(&mut seen[other.index()], true)) {
-                Some(&other) => path.push((other, instance.job(other).after().iter())),
-                None => {
-                    order.push(*job);
-                    path.pop();
-                }
-            }
-        }
-    }
-    Some(order)
 }
 
 /// The greatest common divisor of every time that bears on a schedule or on its value.

@@ -1,8 +1,8 @@
 //! Between the problem's plans and the instance's schedules.
 
-use super::build::linked_order;
 use super::{Choice, Plan, Problem};
 use crate::shop::{Job, MachineId, OperationId, Schedule, Time};
+use crate::solve::general::links::linked_order;
 
 impl Problem<'_> {
     /// A plan with the machines and orders of this feasible schedule, and so no worse.
@@ -57,10 +57,12 @@ impl Problem<'_> {
     /// The choice that stands for one of the instance's machines.
     pub(super) fn choice_of(&self, op: usize, machine: MachineId) -> Option<Choice> {
         let duration = self.instance.duration_on(self.source(op), machine)? / self.unit;
-        self.choices(op).find(|choice| {
-            let is_same = self.machine_details[choice.machine as usize].id == machine;
-            choice.duration == duration && (is_same || duration == 0)
-        })
+        let way = self.ways(op).find(|way| way.duration == duration)?;
+        let machine = match duration {
+            0 => self.pools[way.pool as usize][0],
+            _ => self.numbers[machine.index()]?,
+        };
+        Some(Choice { machine, duration })
     }
 
     /// Whether some of the instance's operations are pinned, or may take no time.

@@ -45,6 +45,11 @@ fn keeps_plain(rule: Rule) -> bool {
     }
 }
 
+/// A pass that cannot stop half way looks at about this many machines in all, which takes some tens
+/// of milliseconds, but at no fewer than this for an operation.
+const MAX_LOOKS: usize = 8_000_000;
+const MIN_REACH: usize = 32;
+
 /// Which of an operation's two resources is meant.
 pub type Side = usize;
 pub const MACHINE: Side = 0;
@@ -97,6 +102,8 @@ pub struct Problem<'a> {
     /// Where an earlier plan had each operation, if it can still run there.
     pub previous: Vec<Option<Previous>>,
     machine_details: Vec<Machine>,
+    /// By the instance's machines, the number of each that has work to do.
+    numbers: Vec<Option<u32>>,
     pools: Vec<Vec<u32>>,
     setups: SetupTable,
     has_downtime: bool,
@@ -227,8 +234,25 @@ impl Problem<'_> {
         })
     }
 
+    /// How many of a pool's machines a pass over all operations may look at for each.
+    pub fn reach(&self) -> usize {
+        (MAX_LOOKS / self.ops.len().max(1)).max(MIN_REACH)
+    }
+
+    /// The choices within reach. Of a larger pool, the operations take the machines in turn.
+    pub fn near_choices(&self, op: usize) -> impl Iterator<Item = Choice> {
+        let reach = self.reach();
+        self.ways(op).flat_map(move |Way { pool, duration }| {
+            let machines = &self.pools[pool as usize];
+            let first = if machines.len() > reach { op * reach % machines.len() } else { 0 };
+            let near = machines[first..].iter().chain(&machines[..first]).take(reach);
+            near.map(move |&machine| Choice { machine, duration })
+        })
+    }
+
     pub fn choice_on(&self, op: usize, machine: u32) -> Option<Choice> {
-        self.choices(op).find(|choice| choice.machine == machine)
+        let way = self.ways(op).find(|way| self.pools[way.pool as usize].contains(&machine))?;
+        Some(Choice { machine, duration: way.duration })
     }
 
     pub fn has_choice(&self, op: usize) -> bool {

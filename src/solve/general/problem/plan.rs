@@ -54,7 +54,7 @@ impl Problem<'_> {
         let (mut timeline, mut choices) = (Timeline::new(self), self.quickest_choices());
         for op in order.iter().map(|&op| op as usize) {
             if let Some(choice) = choices.get_mut(op) {
-                *choice = given(op).unwrap_or_else(|| timeline.best_choice(op));
+                *choice = given(op).unwrap_or_else(|| timeline.best_choice(op, None));
             }
             timeline.append(op, self.chosen(&choices, op));
         }

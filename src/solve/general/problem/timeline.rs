@@ -75,13 +75,17 @@ impl<'a> Timeline<'a> {
         self.problem.earliest_start(choice, setup, ready, free)
     }
 
-    /// The machine that ends an operation soonest. Its own time counts a second time, since others
-    /// could have used that.
-    pub fn best_choice(&self, op: usize) -> Choice {
+    /// The machine that ends an operation soonest, of those within reach and one that is known to be
+    /// `idle`. Its own time counts a second time, since others could have used that.
+    pub fn best_choice(&self, op: usize, idle: Option<Choice>) -> Choice {
         let cost = |&choice: &Choice| {
             self.start(op, choice) + 2 * choice.duration + self.setup(op, choice.machine)
         };
-        self.problem.choices(op).min_by_key(cost).unwrap_or(self.problem.quickest(op))
+        self.problem
+            .near_choices(op)
+            .chain(idle)
+            .min_by_key(cost)
+            .unwrap_or(self.problem.quickest(op))
     }
 
     /// Adds an operation, and returns its start.

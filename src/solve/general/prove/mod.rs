@@ -5,15 +5,19 @@
 //! the incumbent, and its refutation ends the solve. What one learns serves the other.
 
 mod background;
+mod edge_finding;
 mod encoding;
-mod guide;
-mod model;
+pub mod placements;
+pub mod sequences;
 
-use encoding::{Encoding, Outcome};
-pub use model::size;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::incumbent::Incumbent;
+use aries_solver::prelude::{Model, Solution, Solver, Var};
+use aries_solver::solver::search::Brancher;
+
+use self::encoding::{Encoding, Outcome};
 use super::{SLICE, Work};
+use crate::solve::search::Search;
 
 /// Conflicts allowed to the first probe. Each probe that fails makes the next one longer.
 const FIRST_PATIENCE: u64 = 20;
@@ -24,8 +28,40 @@ const FIRST_PATIENCE: u64 = 20;
 const EVEN_DIFFICULTY: f64 = 280.0;
 const MAX_MAIN_FACTOR: f64 = 8.0;
 
-pub struct Prover<'a> {
-    encoding: Encoding<'a>,
+/// A shop as variables and constraints, tied to the incumbent that its answers go to. The model is
+/// exact: it has a solution for every schedule, or for one that is no worse, and for nothing else.
+pub trait Formulation {
+    /// Posts a little more of the model. Once all of it is there, returns how to branch on it.
+    fn extend(&mut self, solver: &mut Solver<String>) -> Option<Brancher<String>>;
+
+    /// A variable that is at least the plan's value.
+    fn objective(&self) -> Var;
+
+    /// The Booleans that the search decides.
+    fn booleans(&self) -> usize;
+
+    /// The work that follows from one change of a variable's bounds.
+    fn update_cost(&self) -> Work;
+
+    /// Whether to search and free it on another thread, so that a cancel does not wait.
+    fn is_large(&self) -> bool;
+
+    fn search(&self) -> &Search<'_>;
+
+    /// The bound and the incumbent's value, which is `i64::MAX` while there is none.
+    fn gap(&self) -> [i64; 2];
+
+    /// The incumbent's value, and the incumbent as the values that Aries should try first.
+    fn guide(&self) -> (i64, Option<Solution>);
+
+    fn offer(&self, found: &Solution);
+
+    /// `i64::MAX` says that there is no schedule.
+    fn raise_bound(&self, bound: i64);
+}
+
+pub struct Prover<F: Formulation> {
+    encoding: Encoding<F>,
     /// Only plans with a lower value are sought.
     ceiling: i64,
     /// The value that the running probe asks for; none in the main search.
@@ -37,11 +73,10 @@ pub struct Prover<'a> {
     stride: f64,
 }
 
-impl<'a> Prover<'a> {
-    /// `number` counts the solve's provers from 0.
-    pub fn new(incumbent: &Incumbent<'a>, number: usize) -> Self {
+impl<F: Formulation> Prover<F> {
+    fn new(model: Model, formulation: F) -> Self {
         Self {
-            encoding: Encoding::new(incumbent.problem, incumbent.value(), number),
+            encoding: Encoding::new(model, formulation),
             ceiling: i64::MAX,
             probe: None,
             until: 0,
@@ -51,128 +86,69 @@ impl<'a> Prover<'a> {
     }
 
     /// Does a slice of work. After `None` the prover is of no more use.
-    pub fn step(&mut self, incumbent: &Incumbent<'_>) -> Option<Work> {
-        let (before, stop) = (self.encoding.work(), || incumbent.search.should_stop());
-        while self.encoding.work() - before < SLICE && !stop() {
-            if !self.encoding.is_complete() {
+    pub fn step(&mut self) -> Option<Work> {
+        // Aries is a young crate. A fault in it should cost the proof and not the schedule.
+        let work = catch_unwind(AssertUnwindSafe(|| self.slice())).ok().flatten();
+        if work.is_none() && !self.encoding.formulation.search().should_stop() {
+            tracing::warn!("the prover failed; the search goes on without it");
+        }
+        work
+    }
+
+    fn slice(&mut self) -> Option<Work> {
+        let before = self.encoding.work();
+        while self.encoding.work() - before < SLICE
+            && !self.encoding.formulation.search().should_stop()
+        {
+            if !self.encoding.is_complete {
                 self.encoding.extend();
-            } else if incumbent.value() < self.ceiling {
-                let best = incumbent.best();
-                self.encoding.beat(&best);
-                self.ceiling = best.value;
-                self.ask(incumbent, self.probe);
-            } else if self.encoding.conflicts() >= self.until {
-                self.give_up(incumbent);
+            } else if self.encoding.formulation.gap()[1] < self.ceiling {
+                self.ceiling = self.encoding.beat_incumbent();
+                self.ask(self.probe);
+            } else if self.encoding.conflicts() >= self.until && self.ceiling < i64::MAX {
+                self.give_up();
             } else {
-                match self.encoding.search(stop)? {
-                    // The model is exact, so this would be a fault in Aries.
-                    Outcome::Found(plan) if plan.value >= self.ceiling => return None,
-                    Outcome::Found(plan) => incumbent.offer(&plan),
-                    Outcome::Refuted => self.refuted(incumbent),
-                    Outcome::Open => {}
+                match self.encoding.search()? {
+                    // The model is exact, so this would be a fault.
+                    Outcome::Found if self.encoding.formulation.gap()[1] >= self.ceiling => {
+                        return None;
+                    }
+                    Outcome::Refuted => self.refuted(),
+                    Outcome::Found | Outcome::Open => {}
                 }
             }
         }
         Some(self.encoding.work() - before)
     }
 
-    fn ask(&mut self, incumbent: &Incumbent<'_>, probe: Option<i64>) {
+    fn ask(&mut self, probe: Option<i64>) {
         self.probe = probe.filter(|&limit| limit < self.ceiling - 1);
         if !self.encoding.assume(self.probe) {
-            self.refuted(incumbent);
+            self.refuted();
         }
     }
 
-    fn refuted(&mut self, incumbent: &Incumbent<'_>) {
-        incumbent.raise_bound(self.probe.map_or(self.ceiling, |limit| limit + 1));
+    fn refuted(&mut self) {
+        self.encoding.formulation.raise_bound(self.probe.map_or(self.ceiling, |limit| limit + 1));
         (self.probe, self.until) = (None, 0);
         self.stride = (self.stride * 1.5).min(0.5);
     }
 
     /// Turns from a failed probe to the main search, or else to a new probe.
-    fn give_up(&mut self, incumbent: &Incumbent<'_>) {
+    fn give_up(&mut self) {
+        let [bound, _] = self.encoding.formulation.gap();
         if self.probe.is_some() {
-            let gap = (self.ceiling - incumbent.bound()) as f64 / self.ceiling as f64;
-            let difficulty = gap * self.encoding.size() as f64;
+            let gap = (self.ceiling - bound) as f64 / self.ceiling as f64;
+            let difficulty = gap * self.encoding.formulation.booleans() as f64;
             let factor = (EVEN_DIFFICULTY / difficulty).min(MAX_MAIN_FACTOR);
             self.until = self.encoding.conflicts() + (factor * self.patience as f64) as u64;
             self.patience += self.patience / 2;
             self.stride /= 3.0;
-            self.ask(incumbent, None);
+            self.ask(None);
         } else {
-            let bound = incumbent.bound();
             let rise = ((self.ceiling - bound) as f64 * self.stride) as i64;
             self.until = self.encoding.conflicts() + self.patience;
-            self.ask(incumbent, Some(bound + rise));
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::shop::JobKind::{Flow, Open, Staged};
-    use crate::shop::{Instance, Time};
-    use crate::solve::general::construct::dispatch;
-    use crate::solve::general::problem::{Plan, Problem};
-    use crate::solve::general::samples::rules;
-    use crate::solve::general::samples::{awkward, patient, serial_plan, shop};
-    use crate::solve::search::Search;
-    use crate::solve::{Control, exhaustive};
-
-    /// The bound and the makespan that the prover ends with, unaided.
-    fn close(instance: &Instance, first: impl Fn(&Problem) -> Plan) -> (Time, Time) {
-        let (problem, options, control) = (Problem::new(instance), patient(1), Control::new());
-        let search = Search::new(instance, &options, &control, None);
-        let incumbent = Incumbent::new(&search, &problem, first(&problem));
-        let mut prover = Prover::new(&incumbent, 0);
-        while !search.should_stop() {
-            prover.step(&incumbent).unwrap();
-        }
-        (search.bound(), search.value())
-    }
-
-    #[test]
-    fn the_prover_alone_closes_on_the_exhaustive_optimum() {
-        for seed in 0..500 {
-            let instance = awkward(seed, 4);
-            let optimum = exhaustive::optimum(&instance);
-            assert_eq!(close(&instance, serial_plan), (optimum, optimum), "{seed}");
-        }
-    }
-
-    #[test]
-    fn the_prover_alone_closes_on_the_optimum_under_every_rule() {
-        for seed in rules::seeds(300) {
-            let (instance, optimum) = rules::sample(seed);
-            assert_eq!(close(&instance, serial_plan), (optimum, optimum), "{seed}");
-        }
-    }
-
-    #[test]
-    fn a_model_that_is_searched_in_the_background_closes_too() {
-        // Many jobs on two machines in any order: the optimum is the larger load (Gonzalez and
-        // Sahni, 1976).
-        let instance = shop(1, &[Open], 60, 2);
-        let load = |machine| {
-            let ops = instance.operations().iter().filter(|op| op.machine.index() == machine);
-            ops.map(|op| op.duration).sum::<Time>()
-        };
-        let delayed = |problem: &Problem| {
-            let mut order = dispatch(problem, || false).order;
-            order[..12].sort_unstable();
-            problem.plan(order, Vec::new())
-        };
-        let optimum = load(0).max(load(1));
-        assert_eq!(close(&instance, delayed), (optimum, optimum));
-    }
-
-    #[test]
-    fn shops_that_need_many_probes_close_on_one_optimum_from_any_start() {
-        for (seed, kinds) in (0..12).zip([&[Flow][..], &[Flow, Open, Staged]].into_iter().cycle()) {
-            let instance = shop(seed, kinds, 7, 6);
-            let (bound, makespan) = close(&instance, |problem| dispatch(problem, || false));
-            assert_eq!(close(&instance, serial_plan), (makespan, bound), "{seed}");
+            self.ask(Some(bound + rise));
         }
     }
 }

@@ -16,6 +16,9 @@ const MIN_REACH: usize = 4;
 /// weighs this many of the first in its queue.
 const CANDIDATES: usize = 16;
 
+/// Looking at this many of a pool's machines takes as long as a visit.
+const LOOKS_PER_VISIT: usize = 16;
+
 /// Visits between two looks at the stop signal: a millisecond or two.
 const STOP_INTERVAL: usize = 1 << 14;
 
@@ -96,6 +99,11 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
+    #[cfg(test)]
+    pub fn started(&self) -> usize {
+        self.order.len()
+    }
+
     pub fn into_plan(self) -> Plan {
         self.timeline.into_plan(self.order, self.choices)
     }
@@ -123,7 +131,12 @@ impl<'a> Dispatcher<'a> {
             self.woken.sort_unstable_by_key(|&pool| (load(pool), pool));
             while let Some(pool) = self.woken.pop() {
                 self.is_woken[pool as usize] = false;
-                while self.start_next(pool as usize) {}
+                let mut busy = 0;
+                while self.start_next(pool as usize, &mut busy) {
+                    if must_stop(self.visits) {
+                        return false;
+                    }
+                }
             }
             let Some(&Reverse((next, _))) = self.events.peek() else { return true };
             self.now = next;
@@ -147,7 +160,7 @@ impl<'a> Dispatcher<'a> {
         while !unstarted.is_empty() {
             unstarted.retain_mut(|slots| {
                 for slot in slots.by_ref().take(at_once) {
-                    self.append(self.pending[slot as usize] as usize);
+                    self.append(self.pending[slot as usize] as usize, None);
                 }
                 slots.start < slots.end
             });
@@ -197,13 +210,16 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// Starts the best operation that waits for an idle machine of the pool. False if no other can
-    /// start there now.
-    fn start_next(&mut self, pool: usize) -> bool {
+    /// start there now. The pool's first so many machines are known to be `busy`.
+    fn start_next(&mut self, pool: usize, busy: &mut usize) -> bool {
         let problem = self.problem;
         let members = &problem.pools()[pool];
-        let Some(&machine) = members.iter().find(|&&it| !self.is_busy(it)) else { return false };
+        let passed = members[*busy..].iter().take_while(|&&it| self.is_busy(it)).count();
+        *busy += passed;
+        self.visits += (passed + members.len().min(problem.reach())) / LOOKS_PER_VISIT;
+        let Some(&machine) = members.get(*busy) else { return false };
         if !(problem.has_setups() || problem.has_downtime() || problem.has_choices()) {
-            self.pop(pool).into_iter().for_each(|(_, op, _)| self.start(op as usize));
+            self.pop(pool).into_iter().for_each(|(_, op, _)| self.start(op as usize, None));
             return false;
         }
         while self.candidates.len() < CANDIDATES.min(self.reach)
@@ -218,7 +234,8 @@ impl<'a> Dispatcher<'a> {
         };
         let Some(best) = self.candidates.iter().copied().max_by_key(merit) else { return false };
         self.queues[pool].extend(self.candidates.drain(..).filter(|&entry| entry != best));
-        self.start(best.1 as usize);
+        let duration = problem.way(best.2 as usize).duration;
+        self.start(best.1 as usize, Some(Choice { machine, duration }));
         true
     }
 
@@ -240,8 +257,8 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    fn start(&mut self, op: usize) {
-        let (problem, machine) = (self.problem, self.append(op));
+    fn start(&mut self, op: usize, idle: Option<Choice>) {
+        let (problem, machine) = (self.problem, self.append(op, idle));
         let (data, job) = (problem.ops[op], problem.job_of(op));
         data.resources.iter().for_each(|&it| self.work_left[it as usize] -= data.duration);
         let unstarted = &mut self.unstarted[job];
@@ -269,9 +286,9 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// Puts an operation on the machine that suits it, even a busy one, and returns that machine.
-    fn append(&mut self, op: usize) -> u32 {
+    fn append(&mut self, op: usize, idle: Option<Choice>) -> u32 {
         if let Some(choice) = self.choices.get_mut(op) {
-            *choice = self.timeline.best_choice(op);
+            *choice = self.timeline.best_choice(op, idle);
         }
         let choice = self.problem.chosen(&self.choices, op);
         self.timeline.append(op, choice);

@@ -18,7 +18,8 @@ use self::board::{Board, Placed};
 use self::steps::Shop;
 pub use super::rules::seeds;
 use crate::shop::{
-    Assignments, Instance, InstanceSpec, MachineId, ResourceId, Scale, Schedule, Time,
+    Assignments, Instance, InstanceSpec, JobSpec, MachineId, OperationSpec, ResourceId, Scale,
+    Schedule, Time, Work,
 };
 
 /// The beginnings that the search may try for one shop. A shop that takes more is drawn again with
@@ -98,10 +99,19 @@ impl Sample {
 /// The same shop, now and then in minutes or in tenths of an hour, and its ticks in an hour.
 ///
 /// Its optimum only scales: a schedule stays feasible when every beginning is rounded down to the
-/// hour, since each operation then takes for a whole hour what it took in that hour's last tick.
+/// hour, since each operation then takes for a whole hour what it took in that hour's last tick. That
+/// fails where a set-up can pause: one that leaves a single tick for the next shift lets its work
+/// start a tick into that shift. Such a shop stays in hours.
 fn in_finer_ticks(spec: &InstanceSpec, rng: &mut Rng) -> (InstanceSpec, Time) {
     let mut finer = spec.clone();
     let ticks = rng.choice([1, 1, 1, 1, 10, 60]).unwrap();
+    let is_set_up =
+        |it: &OperationSpec| it.conditions().setup_left.unwrap_or(it.conditions().setup) > 0;
+    let has_own =
+        |job: &JobSpec| matches!(&job.work, Work::Operations(all) if all.iter().any(is_set_up));
+    let has_setups = !spec.setups.is_empty() || spec.jobs.iter().any(has_own);
+    let has_pauses = spec.calendar.is_some() || spec.downtime.iter().any(|it| it.pause);
+    let ticks = if has_setups && has_pauses { 1 } else { ticks };
     match ticks {
         10 => finer.scale = Scale::new(1).unwrap(),
         60 => finer.unit = "min".into(),

@@ -2,10 +2,10 @@
 
 use aries_solver::prelude::{LinSum, Lit, Model, Var, VarCst, leq, or};
 
-use super::edge_finding::{EdgeFinding, Task};
-use super::{Meaning, Variables};
+use super::variables::{Meaning, Variables};
 use crate::shop::{Objective, Time};
 use crate::solve::general::problem::Problem;
+use crate::solve::general::prove::edge_finding::{EdgeFinding, Task};
 
 /// By job, the latest end in any plan whose value is at most `ceiling`.
 pub fn deadlines(problem: &Problem, ceiling: i64) -> Vec<Time> {

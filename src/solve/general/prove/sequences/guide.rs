@@ -2,7 +2,7 @@
 
 use aries_solver::prelude::{Domains, Lit, Solution};
 
-use super::model::Meaning;
+use super::variables::Meaning;
 use crate::solve::general::problem::{Plan, Problem};
 
 /// If the plan has the `fixed` pair in the other order, it is run backwards.

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use aries_solver::prelude::{Model, or};
 use foldhash::HashMap;
 
-use super::Variables;
+use super::variables::Variables;
 use crate::solve::general::problem::{Choice, Family, Problem};
 
 /// The operations that are held to the rule. By then most machines are in use.

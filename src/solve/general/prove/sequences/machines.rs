@@ -7,10 +7,10 @@
 
 use aries_solver::prelude::{Dom, LinSum, Lit, Model, leq, or};
 
-use super::edge_finding::{EdgeFinding, Task};
-use super::{Meaning, Times, Variables, distinct_choices};
+use super::variables::{Meaning, Times, Variables, distinct_choices};
 use crate::shop::Time;
 use crate::solve::general::problem::{Family, Problem};
+use crate::solve::general::prove::edge_finding::{EdgeFinding, Task};
 
 /// The operations that may run on one machine.
 #[derive(Default)]

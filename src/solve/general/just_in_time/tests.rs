@@ -79,7 +79,7 @@ fn kept(
 ) -> (Vec<Time>, Vec<OperationId>, Vec<OperationId>) {
     let timetable = Timetable::new(instance, schedule);
     let mut in_jobs: Vec<_> = instance.jobs().flat_map(|job| job.operation_ids()).collect();
-    in_jobs.retain(|&op| timetable.end_of_wait(op) > timetable.slot(op).start);
+    in_jobs.retain(|&op| timetable.slot(op).end + instance.wait(op) > timetable.slot(op).start);
     in_jobs.sort_by_key(|&op| (instance.job_of(op).id(), timetable.slot(op).start));
     (instance.jobs().map(|job| timetable.job_end(job)).collect(), timetable.by_machine(), in_jobs)
 }

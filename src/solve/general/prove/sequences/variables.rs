@@ -1,15 +1,11 @@
 //! The shop as Aries sees it: a start for each operation, a literal for each choice of machine,
 //! and literals for the order of each pair that may share a resource.
 
-mod edge_finding;
-mod jobs;
-mod machines;
-mod twins;
-
 use aries_solver::prelude::{Lit, Model, Var, VarCst, leq, or};
 
-use self::machines::Queue;
-use self::twins::Twins;
+use super::jobs;
+use super::machines::Queue;
+use super::twins::Twins;
 use crate::shop::Time;
 use crate::solve::general::bound::Windows;
 use crate::solve::general::problem::{Choice, Problem};
@@ -40,14 +36,14 @@ pub struct Times {
 }
 
 pub struct Variables<'a> {
-    problem: &'a Problem<'a>,
+    pub(super) problem: &'a Problem<'a>,
     pub value: Var,
     pub times: Vec<Times>,
     /// By operation, each machine that it can take, once.
     pub choices: Vec<Vec<(Choice, Lit)>>,
     /// The literals that the search decides. With all of them set, the least times are a schedule.
     pub decisions: Vec<(Meaning, Lit)>,
-    queues: Vec<Queue>,
+    pub(super) queues: Vec<Queue>,
     pub twins: Vec<Twins>,
 }
 
@@ -116,19 +112,19 @@ impl<'a> Variables<'a> {
         self.post_stage(model, op);
     }
 
-    fn decision(&mut self, model: &mut Model, meaning: Meaning) -> Lit {
+    pub(super) fn decision(&mut self, model: &mut Model, meaning: Meaning) -> Lit {
         let literal = model.new_variable(0, 1).geq(1);
         self.decisions.push((meaning, literal));
         literal
     }
 
     /// The literal that puts an operation on a machine.
-    fn runs_on(&self, op: usize, machine: u32) -> Option<Lit> {
+    pub(super) fn runs_on(&self, op: usize, machine: u32) -> Option<Lit> {
         self.choices[op].iter().find(|(choice, _)| choice.machine == machine).map(|it| it.1)
     }
 }
 
-fn distinct_choices(problem: &Problem, op: usize) -> Vec<Choice> {
+pub(super) fn distinct_choices(problem: &Problem, op: usize) -> Vec<Choice> {
     let mut choices: Vec<Choice> = problem.choices(op).collect();
     choices.sort_unstable_by_key(|choice| choice.machine);
     choices.dedup();

@@ -1,0 +1,37 @@
+//! Locks. Each is a reservation that is made before anything else is placed.
+
+use super::{Engine, Preference, Standing};
+use crate::shop::{OperationId, Time};
+
+impl Engine<'_> {
+    /// Reserves the place of every lock that fits, the earliest first.
+    pub fn reserve_locks(&mut self, preference: impl Fn(OperationId) -> Preference) {
+        for &op in &self.workload.locked {
+            let lock = self.instance.lock(op).filter(|&lock| lock >= self.instance.now());
+            lock.map(|lock| self.place_from(op, preference(op), lock, Some(Standing::Reserved)));
+        }
+    }
+
+    /// The turn of a locked operation. One that found no place at first may now, since its set-up
+    /// depends on what is before it. Otherwise it misses its lock by as little as it can.
+    pub(super) fn place_locked(
+        &mut self,
+        op: OperationId,
+        preference: Preference,
+        lock: Time,
+        ready: Time,
+    ) -> bool {
+        let standing = &mut self.state.placements[op.index()].standing;
+        let is_placed = if *standing == Standing::Reserved {
+            *standing = Standing::Placed;
+            true
+        } else {
+            (ready <= lock && self.place_from(op, preference, lock, Some(Standing::Placed)))
+                || self.place_from(op, preference, ready.max(lock), None)
+        };
+        if is_placed {
+            self.violate(self.state.placements[op.index()].run.start.max(ready) - lock);
+        }
+        is_placed
+    }
+}

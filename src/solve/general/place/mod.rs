@@ -1,0 +1,287 @@
+//! The placement engine, which knows every rule.
+//!
+//! An [`Engine`] puts one operation after another at its earliest fit, gaps included. It keeps every
+//! rule but locks, deadlines and hours that run out. What it misses of those is the `violation` in
+//! its [`Score`], and only a plan with none is a schedule.
+
+mod crews;
+mod downtime;
+mod fit;
+mod hours;
+mod jobs;
+mod loads;
+mod locks;
+mod machines;
+mod modes;
+mod pins;
+mod postpone;
+mod schedule;
+mod setups;
+mod timing;
+mod workload;
+
+pub use self::hours::Team;
+use self::jobs::StageState;
+use self::loads::Load;
+use self::machines::Queue;
+pub use self::timing::{Run, Take, Timing};
+pub use self::workload::Workload;
+use super::Work;
+use crate::shop::{Instance, MachineId, OperationId, ResourceId, Rule, Schedule, Time};
+
+/// Each rule names the file that sees to it.
+pub fn handles(rule: Rule) -> bool {
+    use Rule::*;
+    match rule {
+        // jobs.rs
+        OtherObjective | EarliestStarts | Links | Waits | Deadlines => true,
+        // pins.rs
+        Pins | ReportedProgress => true,
+        // modes.rs
+        Choices | NoMachine => true,
+        // setups.rs
+        FamilySetups | OwnSetups | SetupsUnderWay => true,
+        // downtime.rs
+        Downtime => true,
+        // crews.rs and loads.rs
+        Needs => true,
+        // hours.rs and timing.rs
+        Pauses | Unbroken => true,
+        // locks.rs
+        Locks => true,
+    }
+}
+
+/// What makes one plan better than another, in order of importance. Lower is better.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score {
+    /// The time by which locks and deadlines are missed, and the work that found no place.
+    pub violation: Time,
+    pub value: i64,
+    pub makespan: Time,
+}
+
+/// One of an operation's alternatives, on one of its machines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mode {
+    pub alternative: u32,
+    pub machine: MachineId,
+}
+
+impl Mode {
+    /// The one that a feasible schedule chose.
+    pub fn in_schedule(instance: &Instance, schedule: &Schedule, op: OperationId) -> Mode {
+        let machine = schedule.machine(instance, op);
+        let alternative = schedule.alternative(op).filter(|_| instance.has_alternative_needs(op));
+        let on_machine =
+            || instance.ways(op).position(|it| it.station.contains(machine, instance.groups()));
+        Mode { alternative: alternative.or_else(on_machine).unwrap_or(0) as u32, machine }
+    }
+
+    /// All of an operation's, each with its duration.
+    pub fn all(instance: &Instance, op: OperationId) -> impl Iterator<Item = (Mode, Time)> {
+        (0..).zip(instance.ways(op)).flat_map(|(alternative, way)| {
+            let machines = way.station.members(instance.groups());
+            machines.map(move |machine| (Mode { alternative, machine }, way.duration))
+        })
+    }
+}
+
+/// How a search steers one operation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Preference {
+    /// It runs like this if it can. Otherwise it takes the mode that suits it when its turn comes.
+    pub mode: Option<Mode>,
+    /// At 0 it takes, of the people who are equally soon done, the one with the fewest skills. Any
+    /// other number stands for another order of the people.
+    pub shuffle: u32,
+}
+
+/// The last thing that kept an operation from starting sooner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blocker {
+    /// Nothing but `now`, its job's dates, and what comes before it in its job.
+    Job,
+    /// Its machine was busy, or being set up.
+    Machine,
+    Resource(ResourceId),
+    /// Its machine was off or its people away, for then or for part of its unbroken work.
+    Closed,
+    Downtime,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Waiting,
+    /// It is pinned, or has been given its place.
+    Placed,
+    /// It holds the place of its lock, and its turn has not come.
+    Reserved,
+    /// It fits nowhere. Its times only stand in, so that what follows it has some.
+    Unplaced,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub standing: Standing,
+    pub mode: Mode,
+    /// The length of its set-up.
+    pub setup: Time,
+    pub run: Run,
+}
+
+/// How hard the engine looks. Without these limits, a plan would take quadratic time.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// How many bookings back from the latest it looks for gaps.
+    pub reach: usize,
+    /// How many of a group's machines it tries, and how many people for a need.
+    pub machines: usize,
+    pub people: usize,
+}
+
+impl Effort {
+    /// For the rest of a plan once the time is up.
+    pub const LEAST: Effort = Effort { reach: 0, machines: 1, people: 2 };
+
+    /// As much as lets a plan take about a second at the most, down to a floor.
+    pub fn suited_to(instance: &Instance) -> Effort {
+        let share = |total: usize, least: usize| (total / instance.operations().len()).max(least);
+        Effort { reach: share(400_000, 8), machines: share(40_000, 2), people: share(100_000, 4) }
+    }
+}
+
+/// A plan in the making.
+#[derive(Clone, Default)]
+struct State {
+    placements: Vec<Placement>,
+    /// Who meets each operation's needs, from [`Workload::crew_range`].
+    crews: Vec<Option<ResourceId>>,
+    /// Those of the machines, and then those of the stages that have several operations.
+    queues: Vec<Queue>,
+    loads: Vec<Load>,
+    /// By queue and by resource, the time before which no gap is sought any more.
+    queue_floors: Vec<Time>,
+    load_floors: Vec<Time>,
+    /// By machine, the last pinned operation.
+    pinned: Vec<Option<OperationId>>,
+    stages: Vec<StageState>,
+    score: Score,
+    /// The ends of the jobs that are complete, added up.
+    total_end: f64,
+}
+
+pub struct Engine<'a> {
+    pub workload: &'a Workload<'a>,
+    instance: &'a Instance,
+    pub effort: Effort,
+    state: State,
+    /// All the work that it has done.
+    pub work: Work,
+    timing: Timing<'a>,
+    crews: crews::Scratch,
+    modes: modes::Scratch,
+}
+
+impl<'a> Engine<'a> {
+    /// An engine that holds the pinned operations alone.
+    pub fn new(workload: &'a Workload<'a>) -> Self {
+        let instance = workload.instance;
+        debug_assert!(instance.rules().is_within(handles));
+        let (queues, resources) = (workload.queue_count(), instance.resources().len());
+        let mode = Mode { alternative: 0, machine: MachineId::NONE };
+        let waiting =
+            Placement { standing: Standing::Waiting, mode, setup: 0, run: Run::plain(0, 0) };
+        let state = State {
+            placements: vec![waiting; instance.operations().len()],
+            crews: vec![None; workload.crew_count()],
+            queues: vec![Queue::new(); queues],
+            loads: vec![Load::new(); resources],
+            queue_floors: vec![instance.now(); queues],
+            load_floors: vec![instance.now(); resources],
+            pinned: vec![None; instance.machines().len()],
+            stages: workload.stages().iter().map(StageState::new).collect(),
+            ..State::default()
+        };
+        let mut engine = Self { state, ..Self::blank(workload) };
+        engine.add_pins();
+        engine
+    }
+
+    /// An engine that is of no use until it has been made a copy of another.
+    pub fn blank(workload: &'a Workload<'a>) -> Self {
+        let instance = workload.instance;
+        Self {
+            workload,
+            instance,
+            effort: Effort::suited_to(instance),
+            state: State::default(),
+            work: 0,
+            timing: Timing::new(instance.availabilities()),
+            crews: crews::Scratch::default(),
+            modes: modes::Scratch::default(),
+        }
+    }
+
+    /// Takes over another engine's plan, in the memory that it already has.
+    pub fn copy_from(&mut self, other: &Engine<'_>) {
+        let State {
+            placements,
+            crews,
+            queues,
+            loads,
+            queue_floors,
+            load_floors,
+            pinned,
+            stages,
+            score,
+            total_end,
+        } = &mut self.state;
+        let from = &other.state;
+        placements.clone_from(&from.placements);
+        crews.clone_from(&from.crews);
+        queues.clone_from(&from.queues);
+        loads.clone_from(&from.loads);
+        queue_floors.clone_from(&from.queue_floors);
+        load_floors.clone_from(&from.load_floors);
+        pinned.clone_from(&from.pinned);
+        stages.clone_from(&from.stages);
+        (*score, *total_end) = (from.score, from.total_end);
+        self.work += (10 * (placements.len() + queues.len() + loads.len())) as Work;
+    }
+
+    /// Places an operation that is not pinned. Those of its job's earlier stages must have been,
+    /// and those of the jobs that it follows.
+    pub fn place(&mut self, op: OperationId, preference: Preference) {
+        let ready = self.ready(op);
+        let is_placed = match self.instance.lock(op) {
+            Some(lock) => self.place_locked(op, preference, lock, ready),
+            None => self.place_from(op, preference, ready, None),
+        };
+        if !is_placed {
+            let duration = self.instance.operations()[op.index()].duration;
+            let placement = &mut self.state.placements[op.index()];
+            (placement.standing, placement.run) = (Standing::Unplaced, Run::plain(ready, duration));
+            self.violate(self.workload.unplaced_penalty.saturating_add(duration));
+        }
+        self.complete(op, ready);
+    }
+
+    /// That of the jobs which are complete so far.
+    pub fn score(&self) -> Score {
+        self.state.score
+    }
+
+    /// The ends of those jobs, added up. It tells apart plans whose worst job is equally bad.
+    pub fn total_end(&self) -> f64 {
+        self.state.total_end
+    }
+
+    pub fn placement(&self, op: OperationId) -> &Placement {
+        &self.state.placements[op.index()]
+    }
+
+    fn violate(&mut self, amount: Time) {
+        self.state.score.violation = self.state.score.violation.saturating_add(amount.max(0));
+    }
+}

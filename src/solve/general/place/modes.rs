@@ -1,0 +1,178 @@
+//! The choice among an operation's alternatives and machines.
+
+use super::crews::{Crew, MAX_SCANNED};
+use super::fit::Request;
+use super::machines::{Gap, Hold};
+use super::{Engine, Mode, Placement, Preference, Run, Standing};
+use crate::shop::{MachineId, OperationId, Time, Way};
+
+/// A first look goes this many weeks past all that is placed, and past so many times the
+/// operation's length. It spares the search for hours that a machine and a person never share.
+const FIRST_LOOK_WEEKS: Time = 2;
+const FIRST_LOOK_LENGTHS: Time = 8;
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    shortlist: Vec<(Time, MachineId)>,
+    trial: Crew,
+    /// The crew of the operation after the gap that was tried last.
+    pub refitted: Crew,
+    /// Those two crews, for the best gap so far.
+    best: [Crew; 2],
+}
+
+/// What is known of an operation's search for a mode.
+struct Quest {
+    op: OperationId,
+    shuffle: u32,
+    ready: Time,
+    /// It must start exactly at `ready`, and then stands so.
+    exact: Option<Standing>,
+    limit: Time,
+    is_thorough: bool,
+    /// The best so far, with its cost.
+    best: Option<(Time, Mode, Gap)>,
+}
+
+impl Engine<'_> {
+    /// Places an operation at `ready` or later, or exactly then if it is to stand as `exact` says.
+    /// False if it fits nowhere.
+    pub(super) fn place_from(
+        &mut self,
+        op: OperationId,
+        preference: Preference,
+        ready: Time,
+        exact: Option<Standing>,
+    ) -> bool {
+        let instance = self.instance;
+        let horizon = instance.horizon() - instance.wait(op);
+        let limit = instance.availabilities().week().map_or(horizon, |week| {
+            let length = instance.operations()[op.index()].duration + instance.own_setup(op);
+            let placed = self.state.score.makespan.max(ready);
+            (placed + FIRST_LOOK_WEEKS * week + FIRST_LOOK_LENGTHS * length).min(horizon)
+        });
+        let shuffle = preference.shuffle;
+        let mut quest = Quest { op, shuffle, ready, exact, limit, is_thorough: false, best: None };
+        if let Some(mode) = preference.mode {
+            let way = instance.ways(op).nth(mode.alternative as usize);
+            way.into_iter().for_each(|way| self.try_mode(&mut quest, mode, way.duration));
+        }
+        if quest.best.is_none() {
+            self.try_modes(&mut quest, self.effort.machines);
+        }
+        if quest.best.is_none() {
+            (quest.limit, quest.is_thorough) = (horizon, true);
+            let people = std::mem::replace(&mut self.effort.people, MAX_SCANNED);
+            self.try_modes(&mut quest, usize::MAX);
+            self.effort.people = people;
+        }
+        let Some((_, mode, gap)) = quest.best else { return false };
+        self.commit(op, mode, gap, exact.unwrap_or(Standing::Placed));
+        true
+    }
+
+    fn try_modes(&mut self, quest: &mut Quest, most: usize) {
+        let (instance, mut list) = (self.instance, std::mem::take(&mut self.modes.shortlist));
+        for (alternative, Way { station, duration }) in (0..).zip(instance.ways(quest.op)) {
+            let (members, size) =
+                (station.members(instance.groups()), station.size(instance.groups()));
+            let scanned = MAX_SCANNED.max(most).min(size);
+            let first = if scanned < size { quest.op.index() * scanned % size } else { 0 };
+            let free_at = |machine: MachineId| {
+                let last = self.state.queues[machine.index()].last();
+                last.map_or(0, |hold| hold.end).max(quest.ready)
+            };
+            list.clear();
+            let scanned = members.clone().skip(first).chain(members).take(scanned);
+            list.extend(
+                scanned.map(|machine| (if size > most { free_at(machine) } else { 0 }, machine)),
+            );
+            self.work += 3 * list.len() as u64;
+            if list.len() > most {
+                list.select_nth_unstable(most);
+                list.truncate(most);
+            }
+            for &(_, machine) in &list {
+                self.try_mode(quest, Mode { alternative, machine }, duration);
+                // A thorough look is slow, and only has to find some place.
+                if quest.is_thorough && quest.best.is_some() {
+                    break;
+                }
+            }
+        }
+        self.modes.shortlist = list;
+    }
+
+    /// A mode costs its end, and its own time once more, since others could have used that.
+    fn try_mode(&mut self, quest: &mut Quest, mode: Mode, duration: Time) {
+        let &mut Quest { op, ready, shuffle, is_thorough, .. } = quest;
+        let limit =
+            quest.best.map_or(quest.limit, |(cost, ..)| quest.limit.min(cost - duration - 1));
+        if ready + duration > limit {
+            return;
+        }
+        let (needs, is_exact) =
+            (self.instance.needs(op, mode.alternative as usize), quest.exact.is_some());
+        let start = if is_exact { ready } else { ready.max(self.stage_floor(op, duration)) };
+        let begin = self.instance.now();
+        let request = Request {
+            op,
+            mode,
+            needs,
+            setup: 0,
+            duration,
+            begin,
+            start,
+            is_exact,
+            minds_stage: true,
+            limit,
+        };
+        let mut crew = std::mem::take(&mut self.modes.trial);
+        let gap = if duration > 0 {
+            self.first_gap(request, shuffle, is_thorough, &mut crew)
+        } else {
+            crew.clear();
+            let run = Run::plain(self.first_free_in_stage(op, start), 0);
+            (!is_exact || run.start == ready).then_some(Gap {
+                position: 0,
+                setup: 0,
+                run,
+                refit: None,
+            })
+        };
+        if let Some(gap) = gap {
+            let cost = gap.run.end + duration + gap.setup;
+            if quest.best.is_none_or(|(best, ..)| cost < best) {
+                quest.best = Some((cost, mode, gap));
+                std::mem::swap(&mut crew, &mut self.modes.best[0]);
+                std::mem::swap(&mut self.modes.refitted, &mut self.modes.best[1]);
+            }
+        }
+        self.modes.trial = crew;
+    }
+
+    fn commit(&mut self, op: OperationId, mode: Mode, gap: Gap, standing: Standing) {
+        let (Gap { position, setup, run, refit }, crews) =
+            (gap, std::mem::take(&mut self.modes.best));
+        let is_reserved = standing == Standing::Reserved;
+        if let Some(refit) = refit {
+            self.apply_refit(refit, &crews[1], mode.machine, position);
+        }
+        self.state.placements[op.index()] = Placement { standing, mode, setup, run };
+        self.state.crews[self.workload.crew_range(op)][..crews[0].len()].copy_from_slice(&crews[0]);
+        self.modes.best = crews;
+        self.book(op, 1);
+        if !is_reserved {
+            self.raise_load_floors(run);
+        }
+        if let Some(machine) = mode.machine.real().filter(|_| run.end > run.start) {
+            self.enqueue(
+                machine.index(),
+                position,
+                Hold { begin: run.begin, end: run.end, op },
+                is_reserved,
+            );
+        }
+        self.hold_stage(op, is_reserved);
+    }
+}
