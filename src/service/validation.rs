@@ -10,7 +10,7 @@ use super::uploads::MAX_REQUEST_BYTES;
 use super::work::LEAST_SHARE;
 use crate::shop::limits::{
     MAX_CHOICES, MAX_CLOSED_DAYS, MAX_DOWNTIME, MAX_GROUP_MEMBERS, MAX_MACHINE_SETUPS,
-    MAX_NAME_BYTES,
+    MAX_NAME_BYTES, MAX_SHIFTS,
 };
 use crate::shop::{Expansion, Instance, InstanceSpec, InvalidInstance};
 use crate::solve::{Options, Solver};
@@ -29,12 +29,13 @@ const MAX_STORED_BYTES: usize = 4 * MAX_REQUEST_BYTES;
 
 /// What is counted once groups are spelt out, with the limit for one instance and for a batch. A few
 /// bytes can name thousands of machines, so a small request could keep the daemon busy for hours.
-const EXPANDED: [(&str, usize, usize); 5] = [
+const EXPANDED: [(&str, usize, usize); 6] = [
     ("members of groups in all", MAX_GROUP_MEMBERS, 10_000_000),
     ("choices among groups' members in all", MAX_CHOICES, MAX_CHOICES),
     ("set-ups in all, counting each member of a group", MAX_MACHINE_SETUPS, MAX_MACHINE_SETUPS),
     ("stops in all, counting each machine stopped", MAX_DOWNTIME, 100_000_000),
     ("closed days in all", MAX_CLOSED_DAYS, 100_000_000),
+    ("shifts in all, counting each machine and person", MAX_SHIFTS, 100_000_000),
 ];
 
 /// A submission takes this much without waiting for work memory, since few are validated at once.
@@ -151,8 +152,9 @@ impl Validator {
     /// Whether the batch and the memory have room for this instance, which takes so many bytes so far.
     pub fn allows_expanding(&mut self, spec: &InstanceSpec, bytes: usize) -> bool {
         let expansion = Expansion::of(spec);
-        let Expansion { members, choices, setups, stops, closed_days, .. } = expansion;
-        let counts = [members, if members > 0 { choices } else { 0 }, setups, stops, closed_days];
+        let Expansion { members, choices, setups, stops, closed_days, shifts, .. } = expansion;
+        let counts =
+            [members, if members > 0 { choices } else { 0 }, setups, stops, closed_days, shifts];
         for (index, (noun, own_limit, limit)) in EXPANDED.into_iter().enumerate() {
             // An instance over its own limit is refused for that, and not expanded beyond it.
             self.expanded[index] += counts[index].min(own_limit);

@@ -62,4 +62,6 @@ fn join_head(whole: &mut v1::Instance, part: &mut v1::Instance) {
     whole.downtime.append(&mut part.downtime);
     whole.resources.append(&mut part.resources);
     whole.shifts.append(&mut part.shifts);
+    whole.resources.append(&mut part.resources);
+    whole.shifts.append(&mut part.shifts);
 }

@@ -10,7 +10,8 @@ use super::generated::DESCRIPTOR;
 use crate::api::wire::fields;
 use crate::shop::limits::{
     MAX_ALTERNATIVES, MAX_ATTRIBUTES, MAX_CLOSED_DAYS, MAX_DOWNTIME, MAX_GROUP_MEMBERS, MAX_GROUPS,
-    MAX_LINKS, MAX_MACHINES, MAX_SETUPS, MAX_WARNINGS,
+    MAX_LINKS, MAX_MACHINES, MAX_NEEDS, MAX_RESOURCES, MAX_SETUPS, MAX_SHIFTS, MAX_SKILLS,
+    MAX_WARNINGS,
 };
 
 /// The texts of all jobs' attributes together.
@@ -23,18 +24,23 @@ const MAX_OPERATION_BYTES: usize = 2 << 20;
 type Limit = (&'static str, &'static str, &'static str, &'static str, usize);
 
 /// Jobs and operations are left to [`super::size`], since one job may stand for many operations.
-const LIMITS: [Limit; 11] = [
+const LIMITS: [Limit; 16] = [
     ("Instance", "machines", "machines", "machines", MAX_MACHINES),
     ("Instance", "groups", "groups", "groups", MAX_GROUPS),
     ("Instance", "setups", "setups", "set-ups", MAX_SETUPS),
     ("Instance", "downtime", "downtime", "entries", MAX_DOWNTIME),
+    ("Instance", "resources", "resources", "resources", MAX_RESOURCES),
+    ("Instance", "shifts", "shifts", "shifts", MAX_SHIFTS),
     ("Instance", "warnings", "warnings", "warnings", MAX_WARNINGS),
     ("Instance", "attribute_names", "attribute_names", "attributes", MAX_ATTRIBUTES),
     ("Group", "members", "groups", "members of groups", MAX_GROUP_MEMBERS),
+    ("Resource", "skills", "resources", "skills", MAX_SKILLS),
     ("Calendar", "closed", "calendar.closed", "entries", MAX_CLOSED_DAYS),
     ("Job", "after", "jobs", "names in \"after\" lists", MAX_LINKS),
     ("Job", "attributes", "jobs", "attributes in all", MAX_ATTRIBUTE_TEXTS),
     ("Operation", "alternatives", "jobs", "alternatives", MAX_ALTERNATIVES),
+    ("Operation", "needs", "jobs", "needs", MAX_NEEDS),
+    ("NeedList", "needs", "jobs", "needs", MAX_NEEDS),
 ];
 
 /// A message of the protocol, with its fields by number.
@@ -44,6 +50,8 @@ struct Shape {
 }
 
 struct Field {
+    #[cfg(test)]
+    is_list: bool,
     /// Its position in [`LIMITS`].
     limit: Option<usize>,
     inner: Option<Shape>,
@@ -65,7 +73,12 @@ impl Shape {
             let inner = inner.and_then(|inner| Shape::of(inner, messages));
             let number = field.number() as usize;
             shape.fields.resize_with(shape.fields.len().max(number + 1), || None);
-            shape.fields[number] = Some(Field { limit, inner });
+            shape.fields[number] = Some(Field {
+                #[cfg(test)]
+                is_list: field.label() == prost_types::field_descriptor_proto::Label::Repeated,
+                limit,
+                inner,
+            });
         }
         Some(shape)
     }
@@ -123,14 +136,18 @@ impl Census {
 mod tests {
     use super::*;
 
-    fn limits_in(shape: &Shape) -> usize {
-        let of =
-            |it: &Field| usize::from(it.limit.is_some()) + it.inner.as_ref().map_or(0, limits_in);
-        shape.fields.iter().flatten().map(of).sum()
+    fn count(shape: &Shape, test: fn(&Field) -> bool) -> usize {
+        let within = |it: &Field| it.inner.as_ref().map_or(0, |inner| count(inner, test));
+        shape.fields.iter().flatten().map(|it| usize::from(test(it)) + within(it)).sum()
     }
 
     #[test]
     fn every_limit_names_a_field_of_the_protocol() {
-        assert_eq!(limits_in(&INSTANCE), LIMITS.len());
+        assert_eq!(count(&INSTANCE, |field| field.limit.is_some()), LIMITS.len());
+    }
+
+    #[test]
+    fn every_list_but_the_jobs_and_their_operations_has_a_limit() {
+        assert_eq!(count(&INSTANCE, |field| field.is_list && field.limit.is_none()), 2);
     }
 }

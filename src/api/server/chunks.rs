@@ -39,6 +39,8 @@ enum Part {
     Group(v1::Group),
     Setup(v1::Setup),
     Downtime(v1::Downtime),
+    Resource(v1::Resource),
+    Shift(v1::Shift),
     /// With whether it continues the job before.
     Job(v1::Job, bool),
 }
@@ -50,6 +52,8 @@ impl Part {
                 Self::Group(group) => group.encoded_len(),
                 Self::Setup(setup) => setup.encoded_len(),
                 Self::Downtime(stop) => stop.encoded_len(),
+                Self::Resource(resource) => resource.encoded_len(),
+                Self::Shift(shift) => shift.encoded_len(),
                 Self::Job(job, _) => job.encoded_len(),
             }
     }
@@ -60,6 +64,8 @@ pub fn instance_chunks(spec: InstanceSpec) -> impl Iterator<Item = v1::ReadInsta
     let mut parts = (take(&mut head.groups).into_iter().map(Part::Group))
         .chain(take(&mut head.setups).into_iter().map(Part::Setup))
         .chain(take(&mut head.downtime).into_iter().map(Part::Downtime))
+        .chain(take(&mut head.resources).into_iter().map(Part::Resource))
+        .chain(take(&mut head.shifts).into_iter().map(Part::Shift))
         .chain(jobs.flat_map(job_parts))
         .peekable();
     iter::from_fn(move || {
@@ -75,6 +81,8 @@ pub fn instance_chunks(spec: InstanceSpec) -> impl Iterator<Item = v1::ReadInsta
                 Part::Group(group) => instance.groups.push(group),
                 Part::Setup(setup) => instance.setups.push(setup),
                 Part::Downtime(stop) => instance.downtime.push(stop),
+                Part::Resource(resource) => instance.resources.push(resource),
+                Part::Shift(shift) => instance.shifts.push(shift),
                 Part::Job(job, continues) => {
                     instance.jobs.push(job);
                     continues_job |= continues;

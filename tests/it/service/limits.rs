@@ -51,6 +51,7 @@ async fn each_limit_is_refused_with_its_value_before_anything_is_expanded() {
         (one(v1::Instance { jobs: huge, ..small(1) }), "2^53"),
         (field(1, &field(9, &[]).repeat(4_000_001)), "4000001 set-ups, over the limit of 4000000"),
         (field(1, &field(8, &field(3, &[]).repeat(100_001))), "100001 members of groups, over"),
+        (field(1, &field(15, &[]).repeat(1_000_000)), "1000000 resources, over the limit of 10000"),
         (one(pooled(50_000)), "500000000 choices of machine in all operations, over the limit"),
         (request([pooled(1), pooled(40_000)]).encode_to_vec(), "400010000 choices among groups"),
         (one(lasting(3_600_001)), "1h 1ms is over this daemon's limit of 1h"),
