@@ -20,6 +20,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         // prost leaves these out once a message lists messages, and two of them were released.
         .type_attribute(".mixshop.v1.NeedList", "#[derive(Eq, Hash)]")
         .type_attribute(".mixshop.v1.Alternative", "#[derive(Eq, Hash)]")
+        .type_attribute(".mixshop.v1.ReadScheduleResponse", "#[derive(Eq, Hash)]")
         .compile_fds(compiler.file_descriptor_set())?;
 
     // The server is generated apart so that it stays private, and so that it receives a submission

@@ -24,6 +24,7 @@ pub struct Metrics {
     pub paused_runs: Counter,
     refusals: Family<[(&'static str, &'static str); 1], Counter>,
     ended_runs: Family<[(&'static str, &'static str); 1], Counter>,
+    unscheduled_runs: Family<[(&'static str, &'static str); 1], Counter>,
 }
 
 impl Default for Metrics {
@@ -43,10 +44,14 @@ impl Default for Metrics {
             paused_runs: Counter::default(),
             refusals: Family::default(),
             ended_runs: Family::default(),
+            unscheduled_runs: Family::default(),
         };
         // A rate needs the series to exist before its first event.
         for outcome in ["succeeded", "cancelled", "failed"] {
             metrics.count_ended(outcome, 0);
+        }
+        for status in ["infeasible", "unknown"] {
+            metrics.count_unscheduled(status, 0);
         }
         metrics
     }
@@ -55,6 +60,10 @@ impl Default for Metrics {
 impl Metrics {
     pub fn count_ended(&self, outcome: &'static str, runs: u64) {
         self.ended_runs.get_or_create(&[("outcome", outcome)]).inc_by(runs);
+    }
+
+    pub fn count_unscheduled(&self, status: &'static str, runs: u64) {
+        self.unscheduled_runs.get_or_create(&[("status", status)]).inc_by(runs);
     }
 
     pub fn count_refused(&self, reason: &'static str, refused: u64) {
@@ -78,6 +87,7 @@ impl Metrics {
             upload_bytes: "upload_bytes", "Memory that large requests take as they have arrived";
             work_bytes: "work_bytes", "Memory reserved for files and plans being expanded";
             ended_runs: "runs", "Runs that this daemon has ended, by outcome";
+            unscheduled_runs: "unscheduled_runs", "Failed runs whose search found no schedule, by status";
             paused_runs: "pauses", "Runs that this daemon has paused for others";
             refusals: "refusals", "Calls and connections refused, by reason";
             solve_time: "solve_seconds", "Time to solve a run";

@@ -18,7 +18,7 @@ fn code_and_delay(reason: Reason) -> (Code, Option<u64>) {
         Reason::InvalidRequest => (Code::InvalidArgument, None),
         Reason::RequestTooLarge => (Code::ResourceExhausted, None),
         Reason::NotFound => (Code::NotFound, None),
-        Reason::NoSchedule => (Code::FailedPrecondition, None),
+        Reason::NoSchedule | Reason::ClientTooOld => (Code::FailedPrecondition, None),
         Reason::RequestIdReused => (Code::AlreadyExists, None),
         Reason::QueueFull => (Code::ResourceExhausted, Some(5)),
         Reason::StorageFull => (Code::ResourceExhausted, Some(30)),
@@ -42,6 +42,7 @@ impl From<Error> for Status {
         if faults.count > 0 {
             metadata.insert("faults".to_owned(), faults.count.to_string());
         }
+        metadata.extend(error.status.map(|status| ("status".to_owned(), status.to_string())));
         details.set_error_info(error.reason.as_str(), DOMAIN, metadata);
         if let Some(seconds) = delay {
             details.set_retry_info(Some(Duration::from_secs(seconds)));

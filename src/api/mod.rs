@@ -31,6 +31,10 @@ mod wire;
 
 pub use client::{Client, ClientError, ClientOptions, Watch};
 
+/// The newest version of the model that these messages hold. [`Client`] sends it as the
+/// `model_version` of its requests, and a user of the bare client should too.
+pub const MODEL_VERSION: u32 = crate::store::encoding::NEWEST_VERSION as u32;
+
 /// The messages and the bare client, generated from `proto/`. Messages will gain fields, so build
 /// them with `..Default::default()`.
 #[allow(missing_docs, clippy::all)]

@@ -1,12 +1,11 @@
 //! Prints runs that come from a daemon, fetching what was too large to come along.
 
 use std::borrow::Cow;
-use std::mem::take;
 
 use super::failure::Failure;
 use super::output::Printer;
 use crate::api::convert::{
-    no_schedule_from, objective_from, run_progress, schedule_from, solution_from,
+    no_schedule_from, objective_from, run_progress, schedule_from, solution_from, take_schedule,
 };
 use crate::api::{Client, v1};
 use crate::formats::{Report, RunFacts};
@@ -101,11 +100,7 @@ pub async fn fetch<'a>(
     };
     let schedule = match sent.starts_omitted {
         true => client.read_schedule_with_machines(&run.id).await?,
-        false => v1::ReadScheduleResponse {
-            starts: take(&mut sent.starts),
-            machines: take(&mut sent.machines),
-            machine_names: take(&mut sent.machine_names),
-        },
+        false => take_schedule(&mut sent),
     };
     let schedule = schedule_from(&instance, schedule).ok_or_else(garbled)?;
     let solution = Some(solution_from(&instance, &run, &sent, schedule).ok_or_else(garbled)?);

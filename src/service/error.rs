@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_NAME_BYTES};
+use crate::solve::Status;
 use crate::store::StoreError;
 
 // An error stays small enough to travel in a header, of which stock clients take 8 KiB. There the
@@ -22,6 +23,8 @@ pub struct Error {
     pub message: String,
     /// Of an invalid request, the fields at fault.
     pub faults: Faults,
+    /// Of a search that ended with no schedule, whether it proved that there is none.
+    pub status: Option<Status>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +33,7 @@ pub enum Reason {
     RequestTooLarge,
     NotFound,
     NoSchedule,
+    ClientTooOld,
     RequestIdReused,
     QueueFull,
     StorageFull,
@@ -51,6 +55,7 @@ impl Reason {
             Self::RequestTooLarge => "REQUEST_TOO_LARGE",
             Self::NotFound => "NOT_FOUND",
             Self::NoSchedule => "NO_SCHEDULE",
+            Self::ClientTooOld => "CLIENT_TOO_OLD",
             Self::RequestIdReused => "REQUEST_ID_REUSED",
             Self::QueueFull => "QUEUE_FULL",
             Self::StorageFull => "STORAGE_FULL",
@@ -66,7 +71,12 @@ impl Reason {
     }
 
     pub fn error(self, message: impl Display) -> Error {
-        Error { reason: self, message: shorten(message.to_string()), faults: Faults::default() }
+        Error {
+            reason: self,
+            message: shorten(message.to_string()),
+            faults: Faults::default(),
+            status: None,
+        }
     }
 }
 

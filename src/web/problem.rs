@@ -50,7 +50,9 @@ impl From<Error> for Problem {
             Reason::InvalidRequest => StatusCode::BAD_REQUEST,
             Reason::RequestTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             Reason::Unauthenticated => StatusCode::UNAUTHORIZED,
-            Reason::NoSchedule | Reason::RequestIdReused => StatusCode::CONFLICT,
+            Reason::NoSchedule | Reason::ClientTooOld | Reason::RequestIdReused => {
+                StatusCode::CONFLICT
+            }
             Reason::QueueFull
             | Reason::StorageFull
             | Reason::Busy

@@ -18,6 +18,7 @@ pub fn report(outcomes: &[Outcome], lost: &[Lease], metrics: &Metrics) {
             // The instance is at fault, and not the daemon, so this is no error.
             let (status, seconds) = (result.status.as_str(), result.elapsed.as_secs_f64());
             metrics.solve_time.observe(seconds);
+            metrics.count_unscheduled(status, 1);
             tracing::info!(%batch, %run, state, status, seconds, "a run ended with no schedule");
             continue;
         }

@@ -46,9 +46,13 @@ pub fn validate(whole: Option<Assembly>) -> Option<Instance> {
 }
 
 pub fn join_schedule(whole: &mut v1::ReadScheduleResponse, chunk: v1::ReadScheduleResponse) {
-    whole.starts.extend(chunk.starts);
-    whole.machines.extend(chunk.machines);
-    whole.machine_names.extend(chunk.machine_names);
+    let v1::ReadScheduleResponse { starts, machines, machine_names, assignments, resource_names } =
+        chunk;
+    whole.starts.extend(starts);
+    whole.machines.extend(machines);
+    whole.machine_names.extend(machine_names);
+    whole.assignments.extend(assignments);
+    whole.resource_names.extend(resource_names);
 }
 
 pub fn join_timetable(whole: &mut v1::ReadTimetableResponse, chunk: v1::ReadTimetableResponse) {
@@ -60,8 +64,6 @@ fn join_head(whole: &mut v1::Instance, part: &mut v1::Instance) {
     whole.groups.append(&mut part.groups);
     whole.setups.append(&mut part.setups);
     whole.downtime.append(&mut part.downtime);
-    whole.resources.append(&mut part.resources);
-    whole.shifts.append(&mut part.shifts);
     whole.resources.append(&mut part.resources);
     whole.shifts.append(&mut part.shifts);
 }

@@ -6,6 +6,7 @@ use std::fmt;
 use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
+use crate::api::v1;
 use crate::service::Reason;
 
 /// Why a call to the daemon failed.
@@ -29,6 +30,14 @@ impl ClientError {
     pub fn reason(&self) -> Option<String> {
         let Self::Status(status) = self else { return None };
         status.get_details_error_info().map(|info| info.reason)
+    }
+
+    /// [`v1::Status::Infeasible`] or [`v1::Status::Unknown`], if [`Client::solve`](super::Client::solve)
+    /// failed because the search ended with no schedule.
+    pub fn no_schedule_status(&self) -> Option<v1::Status> {
+        let Self::Status(status) = self else { return None };
+        let word = status.get_details_error_info()?.metadata.remove("status")?;
+        v1::Status::from_str_name(&format!("STATUS_{}", word.to_uppercase()))
     }
 
     /// Whether the request itself is at fault.

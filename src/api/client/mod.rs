@@ -20,8 +20,8 @@ pub use connect::ClientOptions;
 pub use error::ClientError;
 pub use watch::Watch;
 
-use super::v1;
 use super::wire::Undecoded;
+use super::{MODEL_VERSION, v1};
 use crate::service::{Error, MAX_REQUEST_BYTES};
 use crate::shop::Instance;
 use connect::Transport;
@@ -129,7 +129,9 @@ impl Client {
 
     /// Follows a batch to its end.
     pub fn watch_batch(&self, request: v1::WatchBatchRequest) -> Watch {
-        Watch::new(self.clone(), request)
+        let model_version = Some(request.model_version).filter(|&given| given != 0);
+        let model_version = model_version.unwrap_or(MODEL_VERSION);
+        Watch::new(self.clone(), v1::WatchBatchRequest { model_version, ..request })
     }
 
     /// A batch and its counts.
@@ -140,7 +142,11 @@ impl Client {
 
     /// A run with its options, and its instance and schedule unless they are large.
     pub async fn get_run(&self, run_id: &str) -> Result<v1::GetRunResponse, ClientError> {
-        let request = v1::GetRunRequest { run_id: run_id.to_owned(), include_timetable: false };
+        let request = v1::GetRunRequest {
+            run_id: run_id.to_owned(),
+            include_timetable: false,
+            model_version: MODEL_VERSION,
+        };
         call!(self, get_run, request)
     }
 
@@ -149,7 +155,11 @@ impl Client {
         &self,
         run_id: &str,
     ) -> Result<v1::GetRunResponse, ClientError> {
-        let request = v1::GetRunRequest { run_id: run_id.to_owned(), include_timetable: true };
+        let request = v1::GetRunRequest {
+            run_id: run_id.to_owned(),
+            include_timetable: true,
+            model_version: MODEL_VERSION,
+        };
         let mut got = call!(self, get_run, request)?;
         // An older daemon passes over the request, and does not say that it has left them out.
         if got.solution.is_some() && got.jobs.is_empty() {
@@ -162,7 +172,8 @@ impl Client {
 
     /// A run's instance, whatever its size.
     pub async fn read_instance(&self, run_id: &str) -> Result<v1::Instance, ClientError> {
-        let request = v1::ReadInstanceRequest { run_id: run_id.to_owned() };
+        let request =
+            v1::ReadInstanceRequest { run_id: run_id.to_owned(), model_version: MODEL_VERSION };
         let whole: Option<_> = join!(self, read_instance, request, chunks::join_message)?;
         Ok(whole.unwrap_or_default())
     }
@@ -179,7 +190,8 @@ impl Client {
             let chunk = v1::ReadInstanceResponse { instance: sent, continues_job: false };
             chunks::join_instance(&mut whole, chunk);
         } else {
-            let request = v1::ReadInstanceRequest { run_id: run_id.to_owned() };
+            let request =
+                v1::ReadInstanceRequest { run_id: run_id.to_owned(), model_version: MODEL_VERSION };
             whole = join!(self, read_instance, request, chunks::join_instance)?;
         }
         Ok(chunks::validate(whole))
@@ -190,12 +202,13 @@ impl Client {
         Ok(self.read_schedule_with_machines(run_id).await?.starts)
     }
 
-    /// A run's start times and the machines chosen, as one message.
+    /// A run's start times, with the machines and resources chosen, as one message.
     pub async fn read_schedule_with_machines(
         &self,
         run_id: &str,
     ) -> Result<v1::ReadScheduleResponse, ClientError> {
-        let request = v1::ReadScheduleRequest { run_id: run_id.to_owned() };
+        let request =
+            v1::ReadScheduleRequest { run_id: run_id.to_owned(), model_version: MODEL_VERSION };
         join!(self, read_schedule, request, chunks::join_schedule)
     }
 
@@ -204,7 +217,8 @@ impl Client {
         &self,
         run_id: &str,
     ) -> Result<v1::ReadTimetableResponse, ClientError> {
-        let request = v1::ReadTimetableRequest { run_id: run_id.to_owned() };
+        let request =
+            v1::ReadTimetableRequest { run_id: run_id.to_owned(), model_version: MODEL_VERSION };
         join!(self, read_timetable, request, chunks::join_timetable)
     }
 

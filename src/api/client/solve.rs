@@ -30,6 +30,7 @@ impl Client {
     ///
     /// # Errors
     /// With the reason `NO_SCHEDULE` if the run fails, or is cancelled before it has a schedule.
+    /// [`ClientError::no_schedule_status`] then tells whether the instance is infeasible.
     /// [`ClientError::DaemonTooOld`] if the daemon does not have this call, or would leave out a
     /// rule of the instance.
     pub async fn solve(

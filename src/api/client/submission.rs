@@ -138,6 +138,16 @@ mod tests {
     }
 
     #[test]
+    fn the_second_release_is_known_by_the_field_that_it_refuses() {
+        let strict = submission(v1::Operation { no_machine: true, ..Default::default() });
+        assert_eq!(crate::api::wire::count(&strict.encoded, STRICT_INSTANCES), Ok(2));
+        let answer = |cause| tonic::Status::from(Faults::one("instances[1]", cause)).into();
+        let error = strict.explain(answer("this daemon is too old to know field 9 of Operation"));
+        assert!(matches!(error, ClientError::DaemonTooOld(text) if text.contains("instances[1]")));
+        assert!(matches!(strict.explain(answer("it has no jobs")), ClientError::Status(_)));
+    }
+
+    #[test]
     fn the_first_release_is_shown_a_classic_batch_and_nothing_of_any_other() {
         let classic = v1::Operation { machine: "Saw".into(), duration: 5, ..Default::default() };
         assert_eq!(released_daemon(&submission(classic.clone())), (2, false));

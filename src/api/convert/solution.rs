@@ -1,12 +1,13 @@
 //! Solutions and progress.
 
-use foldhash::HashMap;
+use std::mem::take;
 
 use super::duration::{duration_from, duration_message};
-use super::run::run_progress;
+use super::run::{run_progress, stop_reason_from, stop_reason_number};
+use super::schedule::schedule_message;
 use crate::api::v1;
-use crate::shop::{Instance, MachineId, Objective, Schedule, Timetable};
-use crate::solve::{Progress, Solution, StopReason};
+use crate::shop::{Instance, Objective, Schedule, Timetable};
+use crate::solve::{Progress, Solution};
 use crate::store::encoding::{Details, StoredSchedule};
 
 impl From<Progress> for v1::Progress {
@@ -19,38 +20,37 @@ impl From<Progress> for v1::Progress {
 }
 
 /// Without a schedule, the message says that it is omitted.
-pub fn solution_message(details: Details, schedule: Option<StoredSchedule>) -> v1::Solution {
-    let starts_omitted = schedule.is_none();
-    let StoredSchedule { starts, machines, machine_names } = schedule.unwrap_or_default();
-    let stop_reason = match details.stop_reason {
-        StopReason::Proved => v1::StopReason::Proved,
-        StopReason::GapReached => v1::StopReason::GapReached,
-        StopReason::TimeLimit => v1::StopReason::TimeLimit,
-        StopReason::Cancelled => v1::StopReason::Cancelled,
-        StopReason::Finished => v1::StopReason::Finished,
+pub fn solution_message(details: Details, stored: Option<StoredSchedule>) -> v1::Solution {
+    let starts_omitted = stored.is_none();
+    let whole = |StoredSchedule { schedule, machine_names, resource_names }| {
+        let all = schedule_message(&schedule, 0..schedule.starts().len());
+        v1::ReadScheduleResponse { machine_names, resource_names, ..all }
     };
+    let v1::ReadScheduleResponse { starts, machines, machine_names, assignments, resource_names } =
+        stored.map(whole).unwrap_or_default();
     v1::Solution {
         starts_omitted,
         starts,
         machines,
         machine_names,
+        assignments,
+        resource_names,
         algorithm: details.algorithm,
         guarantee: details.guarantee,
-        stop_reason: stop_reason.into(),
+        stop_reason: stop_reason_number(details.stop_reason),
         history: details.history.into_iter().map(Into::into).collect(),
     }
 }
 
-/// A schedule that a daemon has sent, unless it names a machine that the instance lacks.
-pub fn schedule_from(instance: &Instance, message: v1::ReadScheduleResponse) -> Option<Schedule> {
-    if message.machines.is_empty() {
-        return Some(Schedule::new(message.starts));
+/// Takes the schedule out of a solution's message.
+pub fn take_schedule(message: &mut v1::Solution) -> v1::ReadScheduleResponse {
+    v1::ReadScheduleResponse {
+        starts: take(&mut message.starts),
+        machines: take(&mut message.machines),
+        machine_names: take(&mut message.machine_names),
+        assignments: take(&mut message.assignments),
+        resource_names: take(&mut message.resource_names),
     }
-    let known: HashMap<&String, usize> = instance.machines().iter().zip(0..).collect();
-    let ids = message.machine_names.iter().map(|name| known.get(name).copied().map(MachineId::new));
-    let ids: Vec<_> = ids.collect::<Option<_>>()?;
-    let machines = message.machines.iter().map(|&position| ids.get(position as usize).copied());
-    Some(Schedule::with_machines(message.starts, machines.collect::<Option<_>>()?))
 }
 
 /// A solution that a daemon has sent, unless its schedule fails the check or has other values. It
@@ -84,13 +84,7 @@ pub fn solution_from(
         objective_bound: last.objective_bound,
         elapsed: last.elapsed,
         history: history.collect(),
-        stop_reason: match message.stop_reason() {
-            v1::StopReason::Proved => StopReason::Proved,
-            v1::StopReason::GapReached => StopReason::GapReached,
-            v1::StopReason::TimeLimit => StopReason::TimeLimit,
-            v1::StopReason::Cancelled => StopReason::Cancelled,
-            v1::StopReason::Finished | v1::StopReason::Unspecified => StopReason::Finished,
-        },
+        stop_reason: stop_reason_from(message.stop_reason),
         guarantee: message.guarantee,
         algorithm: message.algorithm.clone(),
         schedule,

@@ -17,13 +17,14 @@ use crate::shop::limits::{
 /// The texts of all jobs' attributes together.
 const MAX_ATTRIBUTE_TEXTS: usize = 16_000_000;
 
-/// An operation has to fit in one chunk to be read back.
-const MAX_OPERATION_BYTES: usize = 2 << 20;
+/// An operation or a resource has to fit in one chunk to be read back.
+const MAX_ENTRY_BYTES: usize = 2 << 20;
 
 /// A message, its list, the instance's field that holds it, what it lists, and the limit.
 type Limit = (&'static str, &'static str, &'static str, &'static str, usize);
 
 /// Jobs and operations are left to [`super::size`], since one job may stand for many operations.
+/// Lists of the same things in the same field share one count.
 const LIMITS: [Limit; 16] = [
     ("Instance", "machines", "machines", "machines", MAX_MACHINES),
     ("Instance", "groups", "groups", "groups", MAX_GROUPS),
@@ -68,7 +69,9 @@ impl Shape {
     fn of(name: &str, messages: &[DescriptorProto]) -> Option<Shape> {
         let mut shape = Shape { name: name.to_owned(), fields: Vec::new() };
         for field in &messages.iter().find(|message| message.name() == name)?.field {
-            let limit = LIMITS.iter().position(|limit| (limit.0, limit.1) == (name, field.name()));
+            let own = LIMITS.iter().find(|limit| (limit.0, limit.1) == (name, field.name()));
+            let limit =
+                own.and_then(|own| LIMITS.iter().position(|it| (it.2, it.3) == (own.2, own.3)));
             let inner = field.type_name().strip_prefix(".mixshop.v1.");
             let inner = inner.and_then(|inner| Shape::of(inner, messages));
             let number = field.number() as usize;
@@ -88,6 +91,7 @@ impl Shape {
 pub struct Census {
     counts: [usize; LIMITS.len()],
     largest_operation: usize,
+    largest_resource: usize,
     /// The first field that this daemon does not know: its message, and its number.
     pub unknown: Option<(&'static str, u32)>,
 }
@@ -105,15 +109,21 @@ impl Census {
 
     /// For each list: the instance's field that holds it, its count, what it lists, and the limit.
     pub fn lists(&self) -> impl Iterator<Item = (&'static str, usize, &'static str, usize)> {
-        let largest =
-            ("jobs", self.largest_operation, "bytes in one operation", MAX_OPERATION_BYTES);
+        let largest = [
+            ("jobs", self.largest_operation, "bytes in one operation", MAX_ENTRY_BYTES),
+            ("resources", self.largest_resource, "bytes in one resource", MAX_ENTRY_BYTES),
+        ];
         let lists = LIMITS.iter().zip(self.counts);
-        lists.map(|(&(.., field, noun, limit), count)| (field, count, noun, limit)).chain([largest])
+        lists.map(|(&(.., field, noun, limit), count)| (field, count, noun, limit)).chain(largest)
     }
 
     fn visit(&mut self, shape: &'static Shape, message: &[u8]) -> Result<(), DecodeError> {
-        if message.len() > MAX_OPERATION_BYTES && shape.name == "Operation" {
-            self.largest_operation = message.len();
+        if message.len() > MAX_ENTRY_BYTES {
+            match shape.name.as_str() {
+                "Operation" => self.largest_operation = message.len(),
+                "Resource" => self.largest_resource = message.len(),
+                _ => {}
+            }
         }
         for found in fields(message) {
             let found = found?;

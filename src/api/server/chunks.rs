@@ -7,9 +7,9 @@ use futures_util::stream::BoxStream;
 use prost::Message;
 use tonic::Status;
 
-use crate::api::convert::{SplitJob, operation_message, split_spec};
+use crate::api::convert::{SplitJob, operation_message, schedule_message, split_spec};
 use crate::api::v1;
-use crate::shop::InstanceSpec;
+use crate::shop::{InstanceSpec, OperationId};
 use crate::store::encoding::StoredSchedule;
 
 /// What fills a chunk. One part may be larger, such as the list of machines, and then comes alone.
@@ -18,20 +18,27 @@ pub const CHUNK_BYTES: usize = 1 << 20;
 /// A field's key and length, at most.
 pub const FRAMING_BYTES: usize = 4;
 
-/// At up to eight bytes each and two for the machine, these fill a chunk.
-const CHUNK_STARTS: usize = CHUNK_BYTES / 10;
+/// The most that an operation takes in a schedule's message: its start and its machine, then its
+/// assignment with an alternative, and each of its needs.
+const START_BYTES: usize = 13;
+const ASSIGNMENT_BYTES: usize = 12;
+const NEED_BYTES: usize = 5;
 
 pub type Chunks<T> = BoxStream<'static, Result<T, Status>>;
 
-pub fn schedule_chunks(schedule: StoredSchedule) -> impl Iterator<Item = v1::ReadScheduleResponse> {
-    let StoredSchedule { starts, machines, machine_names } = schedule;
-    let names = v1::ReadScheduleResponse { machine_names, ..Default::default() };
-    let rest = (0..starts.len()).step_by(CHUNK_STARTS).map(move |first| {
-        let range = first..starts.len().min(first + CHUNK_STARTS);
-        let machines = machines.get(range.clone()).unwrap_or_default().to_vec();
-        v1::ReadScheduleResponse { starts: starts[range].to_vec(), machines, ..Default::default() }
-    });
-    (!names.machine_names.is_empty()).then_some(names).into_iter().chain(rest)
+pub fn schedule_chunks(stored: StoredSchedule) -> impl Iterator<Item = v1::ReadScheduleResponse> {
+    let StoredSchedule { schedule, machine_names, resource_names } = stored;
+    let names = [
+        v1::ReadScheduleResponse { machine_names, ..Default::default() },
+        v1::ReadScheduleResponse { resource_names, ..Default::default() },
+    ];
+    let count = schedule.starts().len();
+    let needs = (0..count).map(|at| schedule.resources(OperationId::new(at)).len());
+    let most_needs = schedule.has_assignments().then(|| needs.max().unwrap_or(0));
+    let each = START_BYTES + most_needs.map_or(0, |needs| ASSIGNMENT_BYTES + needs * NEED_BYTES);
+    let length = CHUNK_BYTES.div_ceil(each);
+    let chunk = move |first| schedule_message(&schedule, first..count.min(first + length));
+    names.into_iter().filter(|it| it.encoded_len() > 0).chain((0..count).step_by(length).map(chunk))
 }
 
 /// An entry of one of the lists that may be too long for a chunk.

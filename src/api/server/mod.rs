@@ -9,6 +9,7 @@ mod cutoff;
 mod decode;
 mod gate;
 mod generated;
+mod model_version;
 mod paging;
 mod results;
 mod scheduler;

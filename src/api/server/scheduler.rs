@@ -8,11 +8,12 @@ use tonic::{Request, Response, Status};
 
 use super::chunks::{Chunks, instance_chunks, schedule_chunks};
 use super::generated::scheduler_service_server::SchedulerService;
+use super::model_version::ModelVersion;
 use super::results::{MAX_INLINE_BYTES, run_result};
 use super::watch::Watcher;
 use super::{paging, solve, submission, timetable};
-use crate::api::v1;
 use crate::api::wire::Undecoded;
+use crate::api::{MODEL_VERSION, v1};
 use crate::service::{
     Download, Error, Owner, Receipt, Recipient, Result, Sender, Service, Share, decoding_bytes,
     no_schedule, spec_of,
@@ -22,6 +23,9 @@ use crate::store::{BatchId, Run};
 
 /// What an operation takes in a schedule, both as it is stored and decoded.
 const SCHEDULE_BYTES: usize = 32;
+
+/// The most that decoding makes of a stored schedule's byte, which tells of its assignments too.
+const SCHEDULE_FACTOR: usize = 8;
 
 type Reply<T> = Result<Response<T>, Status>;
 
@@ -65,7 +69,9 @@ impl SchedulerService for Scheduler {
         let validate = move |validator: &mut _| submission::single(&bytes, caller, validator);
         let (batch, with_timetable) = self.service.submit(&owner, size, receipt, validate).await?;
         let run = self.service.store.run(&owner.0, batch.id.run(0), 0).await?.run;
-        let watch = self.watch(owner, batch.id, &v1::WatchBatchRequest::default())?;
+        // Whoever wrote the instance knows its rules.
+        let request = v1::WatchBatchRequest { model_version: MODEL_VERSION, ..Default::default() };
+        let watch = self.watch(owner, batch.id, &request)?;
         let timetable_for = with_timetable.then(|| (self.service.clone(), to));
         Ok(Response::new(solve::responses(run, watch, timetable_for)))
     }
@@ -105,9 +111,10 @@ impl SchedulerService for Scheduler {
         let full = self.service.run(&owner, &request.run_id, MAX_INLINE_BYTES).await?;
         let options =
             Some((&decode_options(&self.service.store.options(full.run.id).await?)?).into());
-        let (run, mut result) = (full.run.clone(), run_result(full)?);
+        let known = ModelVersion::new(request.model_version);
+        let (run, mut result) = (full.run.clone(), run_result(full, known)?);
         if request.include_timetable {
-            timetable::add_to(&mut result, &self.service, &owner, &run).await?;
+            timetable::add_to(&mut result, &self.service, &owner, &run, known).await?;
         }
         Ok(Response::new(v1::GetRunResponse { options, ..result.into() }))
     }
@@ -121,7 +128,8 @@ impl SchedulerService for Scheduler {
         let to = recipient(&request)?;
         let run = self.service.run(&to.owner, &request.get_ref().run_id, 0).await?.run;
         let (id, bytes) = (run.id, decoding_bytes(&run));
-        let load = async { Ok(self.service.store.instance(id).await?) };
+        let known = ModelVersion::new(request.get_ref().model_version);
+        let load = async { known.admit(id, self.service.store.instance(id).await?) };
         let split = move |encoded, share: &Share, send: Sender<'_, _>| {
             instance_chunks(spec_of(&run.name, encoded, share)?).try_for_each(send)
         };
@@ -136,8 +144,10 @@ impl SchedulerService for Scheduler {
     ) -> Reply<Self::ReadScheduleStream> {
         let to = recipient(&request)?;
         let run = self.scheduled_run(&to.owner, &request.get_ref().run_id).await?;
-        let load = async { Ok(self.service.store.schedule(run.id).await?) };
-        let split = |encoded: Vec<u8>, _: &Share, send: Sender<'_, _>| {
+        let known = ModelVersion::new(request.get_ref().model_version);
+        let load = async { known.admit(run.id, self.service.store.schedule(run.id).await?) };
+        let split = |encoded: Vec<u8>, share: &Share, send: Sender<'_, _>| {
+            share.blocking_reserve(encoded.len(), encoded.len() * SCHEDULE_FACTOR)?;
             schedule_chunks(decode_schedule(&encoded)?).try_for_each(send)
         };
         let bytes = run.operation_count as usize * SCHEDULE_BYTES;
@@ -152,7 +162,8 @@ impl SchedulerService for Scheduler {
     ) -> Reply<Self::ReadTimetableStream> {
         let to = recipient(&request)?;
         let run = self.scheduled_run(&to.owner, &request.get_ref().run_id).await?;
-        chunked(timetable::stream(&self.service, &to, &run).await)
+        let known = ModelVersion::new(request.get_ref().model_version);
+        chunked(timetable::stream(&self.service, &to, &run, known).await)
     }
 
     async fn list_batches(

@@ -6,10 +6,11 @@ use futures_util::stream::{self, Stream, StreamExt, TryStreamExt};
 use tonic::Status;
 
 use super::chunks::Chunks;
+use super::model_version::ModelVersion;
 use super::timetable;
-use crate::api::convert::run_state_from;
+use crate::api::convert::{run_state_from, status_from};
 use crate::api::v1::{self, SolveResponse};
-use crate::service::{Recipient, Service, no_schedule};
+use crate::service::{Error, Recipient, Service, no_schedule};
 use crate::store::{Run, RunState};
 
 /// `run` is as it was just after its submission. With a recipient, its timetable follows its result.
@@ -31,12 +32,16 @@ pub fn responses(
             (None, _) => {
                 let state = run_state_from(run.state).unwrap_or(RunState::Failed);
                 let error = Some(&*run.error).filter(|error| !error.is_empty());
-                stream::once(ready(Err(no_schedule(id, state, error).into()))).boxed()
+                let status = run.no_schedule.and_then(|it| status_from(it.status));
+                let error = Error { status, ..no_schedule(id, state, error) };
+                stream::once(ready(Err(error.into()))).boxed()
             }
             (Some(_), None) => stream::empty().boxed(),
             (Some(_), Some((service, to))) => {
                 let (run, submitted) = (run.clone(), submitted.clone());
-                let chunks = async move { timetable::stream(&service, &to, &submitted).await };
+                let chunks = async move {
+                    timetable::stream(&service, &to, &submitted, ModelVersion::NEWEST).await
+                };
                 let response = move |v1::ReadTimetableResponse { operations, jobs }| {
                     SolveResponse { operations, jobs, ..news_of(Some(run.clone())) }
                 };

@@ -3,12 +3,14 @@
 use prost::Message;
 
 use super::chunks::{CHUNK_BYTES, FRAMING_BYTES};
+use super::model_version::ModelVersion;
+use crate::api::convert::{scheduled_job, scheduled_operation};
 use crate::api::v1;
 use crate::service::{
     Download, Owner, Reason, Recipient, Result, Sender, Service, Share, decoding_bytes,
     instance_of, scheduled,
 };
-use crate::shop::{Moment, Slot, Timetable};
+use crate::shop::Timetable;
 use crate::store::{Run, RunId};
 
 /// The most operations of a timetable that is sent along with its run.
@@ -20,8 +22,13 @@ const MAX_RESULT_BYTES: usize = 3 << 20;
 type Chunk = v1::ReadTimetableResponse;
 
 /// The timetable of one of the recipient's runs.
-pub async fn stream(service: &Service, to: &Recipient, run: &Run) -> Result<Download<Chunk>> {
-    service.download(to, decoding_bytes(run), load(service, run.id), send_timetable).await
+pub async fn stream(
+    service: &Service,
+    to: &Recipient,
+    run: &Run,
+    known: ModelVersion,
+) -> Result<Download<Chunk>> {
+    service.download(to, decoding_bytes(run), load(service, run.id, known), send_timetable).await
 }
 
 /// Adds its timetable to the owner's result if that has a schedule, or marks it as left out.
@@ -30,13 +37,14 @@ pub async fn add_to(
     service: &Service,
     owner: &Owner,
     run: &Run,
+    known: ModelVersion,
 ) -> Result<()> {
     if result.solution.is_none() {
         return Ok(());
     }
-    let whole = match in_one_chunk(service, owner, run).await {
-        // One damaged run must not end a watch of its batch. `ReadTimetable` reports the damage.
-        Err(error) if error.reason == Reason::DataCorrupt => None,
+    let whole = match in_one_chunk(service, owner, run, known).await {
+        // One such run must not end a watch of its batch. `ReadTimetable` reports the cause.
+        Err(error) if matches!(error.reason, Reason::DataCorrupt | Reason::ClientTooOld) => None,
         whole => whole?,
     };
     match whole.filter(|it| result.encoded_len() + it.encoded_len() <= MAX_RESULT_BYTES) {
@@ -46,7 +54,12 @@ pub async fn add_to(
     Ok(())
 }
 
-async fn in_one_chunk(service: &Service, owner: &Owner, run: &Run) -> Result<Option<Chunk>> {
+async fn in_one_chunk(
+    service: &Service,
+    owner: &Owner,
+    run: &Run,
+    known: ModelVersion,
+) -> Result<Option<Chunk>> {
     if run.operation_count > MAX_INLINE_OPERATIONS {
         return Ok(None);
     }
@@ -58,11 +71,11 @@ async fn in_one_chunk(service: &Service, owner: &Owner, run: &Run) -> Result<Opt
         })?;
         Ok(last.filter(|_| count == 1))
     };
-    service.work(owner, decoding_bytes(run), load(service, run.id), only_chunk).await
+    service.work(owner, decoding_bytes(run), load(service, run.id, known), only_chunk).await
 }
 
-async fn load(service: &Service, run: RunId) -> Result<(Vec<u8>, Vec<u8>)> {
-    Ok((service.store.instance(run).await?, service.store.schedule(run).await?))
+async fn load(service: &Service, run: RunId, known: ModelVersion) -> Result<(Vec<u8>, Vec<u8>)> {
+    Ok((known.admit(run, service.store.instance(run).await?)?, service.store.schedule(run).await?))
 }
 
 /// Takes a run's instance and schedule as they are stored.
@@ -75,45 +88,18 @@ fn send_timetable(
     let (schedule, _) = scheduled(&instance, &schedule)?;
     share.shrink_to(kept);
     let timetable = Timetable::new(&instance, &schedule);
-    let in_units = |time| instance.scale().display(time).to_string();
-    // A time's date, if there is a calendar, and its text.
-    let written = |time, date: Option<Moment>| match date {
-        Some(date) => (date.to_string(), date.to_string()),
-        None => (String::new(), in_units(time)),
-    };
     let (mut chunk, mut bytes) = (Chunk::default(), 0);
     for job in instance.jobs() {
-        for (position, operation) in (0..).zip(job.operation_ids()) {
+        for operation in job.operation_ids() {
             if bytes >= CHUNK_BYTES {
                 send(std::mem::take(&mut chunk))?;
                 bytes = 0;
             }
-            let Slot { machine, setup, start, end, .. } = timetable.slot(operation);
-            let (start_at, start_text) = written(start, instance.start_at(start));
-            // Work of no length ends when it starts, even at opening time.
-            let end_date = if end > start { instance.end_at(end) } else { instance.start_at(end) };
-            let (end_at, end_text) = written(end, end_date);
-            let operation = v1::ScheduledOperation {
-                job: job.name().to_owned(),
-                position,
-                machine: instance.machine_name(machine).to_owned(),
-                setup,
-                start,
-                end,
-                start_at,
-                end_at,
-                start_text,
-                end_text,
-                setup_text: in_units(setup),
-            };
+            let operation = scheduled_operation(&timetable, job, operation);
             bytes += operation.encoded_len() + FRAMING_BYTES;
             chunk.operations.push(operation);
         }
-        let (name, end) = (job.name().to_owned(), timetable.job_end(job));
-        let (tardiness, (end_at, end_text)) =
-            (timetable.tardiness(job), written(end, instance.end_at(end)));
-        let tardiness_text = in_units(tardiness);
-        let job = v1::ScheduledJob { name, end, tardiness, end_at, end_text, tardiness_text };
+        let job = scheduled_job(&timetable, job);
         bytes += job.encoded_len() + FRAMING_BYTES;
         chunk.jobs.push(job);
     }

@@ -10,6 +10,7 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
+use super::model_version::ModelVersion;
 use super::results::{MAX_INLINE_BYTES, run_result};
 use super::timetable;
 use crate::api::v1;
@@ -30,6 +31,7 @@ pub struct Watcher {
     id: BatchId,
     with_instances: bool,
     with_timetables: bool,
+    known: ModelVersion,
     changes: Subscription,
     /// The place in the batch's order of results up to which they have been sent.
     sequence: i64,
@@ -63,6 +65,7 @@ impl Watcher {
             id,
             with_instances: request.include_instances,
             with_timetables: request.include_timetables,
+            known: ModelVersion::new(request.model_version),
             changes: service.store.signals().subscribe(id),
             sequence: sequence.ok_or_else(foreign)?,
             told: None,
@@ -142,9 +145,10 @@ impl Watcher {
             }
             self.sequence = full.sequence.unwrap_or(self.sequence);
             let run = self.with_timetables.then(|| full.run.clone());
-            let mut result = run_result(full)?;
+            let mut result = run_result(full, self.known)?;
             if let Some(run) = run {
-                timetable::add_to(&mut result, &self.service, &self.owner, &run).await?;
+                timetable::add_to(&mut result, &self.service, &self.owner, &run, self.known)
+                    .await?;
             }
             bytes += result.encoded_len();
             results.push(result);

@@ -15,6 +15,7 @@ mod tests;
 
 use std::time::Duration;
 
+pub use bytes::NEWEST_VERSION;
 pub use instance::{UNIT_BYTES, decode_instance, decode_unit, encode_instance};
 pub use solution::{
     Details, StoredSchedule, decode_details, decode_schedule, encode_details, encode_schedule,

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::bytes::{Reader, Writer};
-use crate::shop::{Instance, MachineId, Schedule, Time};
+use super::supplement;
+use crate::shop::{Assignments, Instance, MachineId, OperationId, ResourceId, Schedule};
 use crate::solve::{Progress, StopReason};
 use crate::store::error::Result;
 
@@ -65,42 +66,85 @@ pub fn decode_details(bytes: &[u8]) -> Result<Details> {
 }
 
 /// A schedule that can be read without its instance.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct StoredSchedule {
-    pub starts: Vec<Time>,
-    /// Each operation's position in `machine_names`. Both are empty if no machine was chosen.
-    pub machines: Vec<u32>,
+    pub schedule: Schedule,
+    /// Empty if no machine was chosen.
     pub machine_names: Vec<String>,
+    /// Empty if it has no assignments.
+    pub resource_names: Vec<String>,
 }
 
 impl From<StoredSchedule> for Schedule {
-    fn from(StoredSchedule { starts, machines, .. }: StoredSchedule) -> Self {
-        if machines.is_empty() {
-            return Schedule::new(starts);
-        }
-        let machines = machines.into_iter().map(|machine| MachineId::new(machine as usize));
-        Schedule::with_machines(starts, machines.collect())
+    fn from(stored: StoredSchedule) -> Self {
+        stored.schedule
     }
 }
 
-/// Encoding 2 adds the machines chosen, and the names of all.
+/// Encoding 2 adds the machines chosen, and the names of all. Encoding 3 adds the assignments, and
+/// is that of every schedule whose instance has it: a start may not tell the end there.
 pub fn encode_schedule(instance: &Instance, schedule: &Schedule) -> Vec<u8> {
     let machines = schedule.machines().filter(|_| !instance.is_classic());
-    let mut out = Writer::new(if machines.is_some() { 2 } else { 1 });
+    let version =
+        if supplement::is_binding(instance) { 3 } else { 1 + u8::from(machines.is_some()) };
+    let mut out = Writer::new(version);
     out.list(schedule.starts(), |out, &start| out.time(start));
-    if let Some(machines) = machines {
-        out.list(machines, |out, machine| out.count(machine.index()));
-        out.list(instance.machines(), |out, name| out.text(name));
+    if version > 1 {
+        out.list(machines.unwrap_or_default(), |out, machine| match version {
+            2 => out.count(machine.index()),
+            _ => encode_position(out, machine.real().map(MachineId::index)),
+        });
+        out.list(machines.map_or(&[][..], |_| instance.machines()), |out, name| out.text(name));
+    }
+    if version > 2 {
+        let (operations, resources) = match schedule.has_assignments() {
+            true => (schedule.starts().len(), instance.resources()),
+            false => (0, &[][..]),
+        };
+        out.list((0..operations).map(OperationId::new), |out, operation| {
+            encode_position(out, schedule.alternative(operation));
+            out.list(schedule.resources(operation), |out, resource| {
+                encode_position(out, resource.map(ResourceId::index));
+            });
+        });
+        out.list(resources, |out, resource| out.text(&resource.name));
     }
     out.finish()
 }
 
 pub fn decode_schedule(bytes: &[u8]) -> Result<StoredSchedule> {
     let mut from = Reader::new(bytes)?;
-    let mut schedule = StoredSchedule { starts: from.list(Reader::time)?, ..Default::default() };
+    let starts = from.list(Reader::time)?;
+    let (mut machines, mut machine_names, mut resource_names) = Default::default();
     if from.version > 1 {
-        schedule.machines = from.list(|from| Ok(from.number()? as u32))?;
-        schedule.machine_names = from.list(Reader::text)?;
+        machines = from.list(|from| match from.version {
+            2 => Ok(MachineId::new(from.number()? as u32 as usize)),
+            _ => Ok(decode_position(from)?.map_or(MachineId::NONE, MachineId::new)),
+        })?;
+        machine_names = from.list(Reader::text)?;
     }
-    Ok(schedule)
+    let mut assignments = Assignments::new();
+    if from.version > 2 {
+        for _ in 0..from.count()? {
+            let alternative = decode_position(&mut from)?;
+            let resources = from.list(|from| Ok(decode_position(from)?.map(ResourceId::new)))?;
+            assignments.push(alternative, &resources);
+        }
+        resource_names = from.list(Reader::text)?;
+    }
+    let schedule = match Vec::is_empty(&machines) {
+        true => Schedule::new(starts),
+        false => Schedule::with_machines(starts, machines),
+    };
+    let schedule = schedule.with_assignments(assignments);
+    Ok(StoredSchedule { schedule, machine_names, resource_names })
+}
+
+/// A position from 1, or 0 for none.
+fn encode_position(out: &mut Writer, position: Option<usize>) {
+    out.count(position.map_or(0, |position| position + 1));
+}
+
+fn decode_position(from: &mut Reader<'_>) -> Result<Option<usize>> {
+    Ok((from.number()? as u32 as usize).checked_sub(1))
 }

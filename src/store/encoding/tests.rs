@@ -146,6 +146,16 @@ fn version_three_keeps_its_bytes() {
     ];
     assert_eq!(encode_instance(&staffed()), parts.concat());
     assert_eq!(read_back(&parts.concat()), staffed());
+
+    let mut assignments = Assignments::new();
+    assignments.push(None, &[]);
+    assignments.push(Some(1), &[Some(ResourceId::new(1)), None]);
+    let schedule = Schedule::with_machines(vec![0, 9], vec![MachineId::new(0), MachineId::NONE]);
+    let schedule = schedule.with_assignments(assignments);
+    let bytes = b"\x03\x02\0\x09\x02\x01\0\x01\x01m\x02\0\0\x02\x02\x02\0\x02\x01r\x01t";
+    assert_eq!(encode_schedule(&staffed(), &schedule), bytes);
+    assert_eq!(Schedule::from(decode_schedule(bytes).unwrap()), schedule);
+    assert_eq!(encode_schedule(&staffed(), &Schedule::new(vec![7])), [3, 1, 7, 0, 0, 0, 0]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::formats::write::chart;
 use crate::formats::write::wording::{self, capitalised};
 use crate::service::{Owner, Share, Stored, decoding_bytes, instance_of};
 use crate::shop::{Instance, Scale};
-use crate::solve::gap;
+use crate::solve::{Status, gap};
 use crate::store::encoding::decode_options;
 use crate::store::{Run, RunState, Score};
 use crate::web::app::App;
@@ -24,6 +24,7 @@ const MAX_DECODED_OPERATIONS: u32 = 50_000;
 
 pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {
     let (store, run) = (&app.service.store, heading.run.clone());
+    let status = run.no_schedule.map(|(status, _)| status);
     let content = match run.state {
         RunState::Queued | RunState::Running => {
             let limit = decode_options(&store.options(run.id).await?)?.time_limit;
@@ -37,8 +38,17 @@ pub async fn show(app: &App, heading: Heading) -> Result<Markup, Problem> {
         }
         RunState::Failed => html! {
             section.notice.error {
-                h2 { "This run failed, and has no plan" }
+                h2 {
+                    @match status {
+                        Some(Status::Infeasible) => "No plan can keep to every rule",
+                        Some(_) => "No plan was found that keeps to every rule",
+                        None => "This run failed, and has no plan",
+                    }
+                }
                 p { (sentence(run.error.as_deref().unwrap_or_default())) }
+                @if status == Some(Status::Unknown) {
+                    p.hint { "There may be one all the same, and more time may find it." }
+                }
             }
         },
         _ => html! { p.card.empty { "This run was cancelled before it had a plan." } },

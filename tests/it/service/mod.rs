@@ -40,6 +40,9 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod memory;
 mod monitoring;
+mod no_schedule;
+mod old_clients;
+mod people;
 mod postgres_setup;
 mod release;
 mod rules;

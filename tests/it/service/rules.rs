@@ -113,6 +113,11 @@ async fn every_rule_is_kept_and_honoured_over_a_restart(site: Site) {
         start_text: "2027-01-04T08:35".into(),
         end_text: "2027-01-06T08:05".into(),
         setup_text: "15".into(),
+        setup_start: Some(20),
+        setup_start_at: "2027-01-04T08:20".into(),
+        setup_start_text: "2027-01-04T08:20".into(),
+        alternative: None,
+        resources: vec![],
     };
     assert_eq!(timetable.operations[2], painted);
     assert!(timetable.jobs.iter().map(|it| (it.end, it.tardiness)).eq([

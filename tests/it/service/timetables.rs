@@ -124,7 +124,11 @@ async fn a_timetable_that_is_larger_than_a_message_reaches_a_stock_client(site: 
     let results = watched(&client, &batch, true).await;
     let sent = results.iter().map(|it| (it.timetable_omitted, it.operations.len()));
     assert!(sent.eq([(true, 0), (true, 0), (false, 10_000)]));
-    let request = v1::GetRunRequest { run_id: format!("{batch}-0"), include_timetable: true };
+    let request = v1::GetRunRequest {
+        run_id: format!("{batch}-0"),
+        include_timetable: true,
+        model_version: 0,
+    };
     assert!(
         daemon.stock_client().await.get_run(request).await.unwrap().into_inner().timetable_omitted
     );

@@ -93,7 +93,10 @@ async fn unread_download(daemon: &Daemon<'_>, run: &str) -> TcpStream {
 async fn unread_timetable(daemon: &Daemon<'_>, run: &str) -> Streaming<v1::ReadTimetableResponse> {
     let endpoint = Endpoint::new(format!("http://{}", daemon.address)).unwrap();
     let channel = endpoint.initial_stream_window_size(1 << 16).connect().await.unwrap();
-    let mut request = tonic::Request::new(v1::ReadTimetableRequest { run_id: run.to_owned() });
+    let mut request = tonic::Request::new(v1::ReadTimetableRequest {
+        run_id: run.to_owned(),
+        ..Default::default()
+    });
     request.metadata_mut().insert("authorization", format!("Bearer {ANN}").parse().unwrap());
     SchedulerServiceClient::new(channel).read_timetable(request).await.unwrap().into_inner()
 }
