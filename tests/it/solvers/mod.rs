@@ -5,6 +5,7 @@ mod control;
 mod open_case;
 mod paper;
 mod rules;
+mod staffed;
 mod validation;
 
 use mixshop::shop::{Instance, InstanceSpec, JobKind, JobSpec, Time};

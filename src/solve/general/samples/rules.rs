@@ -11,9 +11,12 @@ use crate::shop::{
     OperationSpec, SetupSpec, Time, Work,
 };
 
-/// The seeds of a quick test, or as many as the variable `MIXSHOP_TEST_SEEDS` says.
+/// The seeds of a quick test, or those that the variable `MIXSHOP_TEST_SEEDS` gives: a count, or a
+/// range such as `700..800`.
 pub fn seeds(quick: u64) -> Range<u64> {
-    0..std::env::var("MIXSHOP_TEST_SEEDS").map_or(quick, |count| count.parse().unwrap())
+    let Ok(text) = std::env::var("MIXSHOP_TEST_SEEDS") else { return 0..quick };
+    let (first, end) = text.split_once("..").unwrap_or(("0", &text));
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 /// An instance that is small enough for exhaustive search, and its optimum.

@@ -1,6 +1,7 @@
 //! The solver as a whole, against exhaustive search and at its extremes.
 
 mod rules;
+mod staffed;
 
 use std::sync::Mutex;
 use std::time::Duration;

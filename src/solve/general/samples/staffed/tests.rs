@@ -20,7 +20,7 @@ fn the_search_misses_nothing_that_brute_force_finds() {
             compared += 1;
         }
     }
-    assert!(compared > seeds(60).end / 2, "{compared}");
+    assert!(compared > seeds(60).count() / 2, "{compared}");
 }
 
 #[test]
