@@ -1,6 +1,7 @@
 //! Files in; tables, JSON, workbooks and charts out. `read` and `write` share only the files
 //! beside them.
 
+pub mod extent;
 mod formula_guard;
 mod name_escapes;
 mod plan_headings;

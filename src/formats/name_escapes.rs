@@ -44,6 +44,16 @@ pub fn unescaped(text: &str) -> Cow<'_, str> {
     Cow::Owned(name)
 }
 
+/// Several names in one cell.
+pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    names.map(|name| escaped(name).replace(';', "\\u{3b}")).collect::<Vec<_>>().join("; ")
+}
+
+/// The names that [`listed`] gave this text for.
+pub fn unlisted(text: &str) -> impl Iterator<Item = Cow<'_, str>> + Clone {
+    text.split(';').map(str::trim).filter(|name| !name.is_empty()).map(unescaped)
+}
+
 /// Whether a character could steer a terminal, or be dropped as a byte-order mark.
 pub fn is_hidden(char: char) -> bool {
     is_unprintable(char) || char == '\u{feff}'

@@ -16,14 +16,21 @@ pub enum PlanColumn {
     StartAt,
     EndAt,
     Unit,
+    SetupStart,
+    /// The position of the alternative chosen, from 0.
+    Alternative,
+    /// Who or what meets the operation's needs.
+    Resources,
 }
 
 impl PlanColumn {
-    pub const ALL: [PlanColumn; 10] = {
-        use PlanColumn::{
-            End, EndAt, Instance, Job, Machine, Operation, Start, StartAt, Step, Unit,
-        };
-        [Instance, Job, Operation, Step, Machine, Start, End, StartAt, EndAt, Unit]
+    #[rustfmt::skip]
+    pub const ALL: [PlanColumn; 13] = {
+        use PlanColumn::*;
+        [
+            Instance, Job, Operation, Step, Machine, Start, End, StartAt, EndAt, Unit, SetupStart,
+            Alternative, Resources,
+        ]
     };
 
     /// Its headings, the one that a workbook writes first. A sheet that has two means the earlier.
@@ -39,6 +46,9 @@ impl PlanColumn {
             PlanColumn::StartAt => &["Start at"],
             PlanColumn::EndAt => &["End at"],
             PlanColumn::Unit => &["Unit"],
+            PlanColumn::SetupStart => &["Setup start"],
+            PlanColumn::Alternative => &["Alternative"],
+            PlanColumn::Resources => &["Resources"],
         }
     }
 
@@ -53,3 +63,5 @@ pub const NAME_LABEL: &str = "Plan for";
 pub const START_LABEL: &str = "Calendar start";
 pub const HOURS_LABEL: &str = "Working hours";
 pub const CLOSED_LABEL: &str = "Closed";
+pub const CLOCK_LABEL: &str = "Clock";
+pub const ZONE_LABEL: &str = "Time zone";

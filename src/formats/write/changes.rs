@@ -27,7 +27,7 @@ impl Change {
         Some(match instance.previous(task.id) {
             _ if instance.pin(task.id).is_some() => Change::Pinned,
             None => return instance.has_previous().then_some(Change::New),
-            Some(previous) if previous.machine != Some(task.machine) => Change::Reassigned,
+            Some(previous) if previous.machine != task.machine.real() => Change::Reassigned,
             Some(previous) if previous.start != task.start => Change::Shifted,
             Some(_) => Change::Kept,
         })
@@ -69,15 +69,28 @@ pub fn summary(plan: &Plan<'_>) -> Option<String> {
     Some(format!("{moved} moved{elsewhere}, {new} new, {kept} kept, {pinned} begun"))
 }
 
+/// Whether an operation has begun, is locked, or can be compared with an earlier plan.
+pub fn may_have_remark(instance: &Instance, task: &Task<'_>) -> bool {
+    Change::of(instance, task).is_some() || instance.lock(task.id).is_some()
+}
+
 /// What there is to tell of one operation, such as `from Saw 1, 20 min later`. Empty if nothing.
 pub fn remark(instance: &Instance, task: &Task<'_>) -> String {
+    match (instance.lock(task.id), change(instance, task)) {
+        (None, change) => change,
+        (Some(_), change) if change.is_empty() => "locked".to_owned(),
+        (Some(_), change) => format!("locked, {change}"),
+    }
+}
+
+fn change(instance: &Instance, task: &Task<'_>) -> String {
     let previous = match (Change::of(instance, task), instance.previous(task.id)) {
         (Some(Change::Pinned), _) => return "begun".to_owned(),
         (Some(Change::New), _) => return "new".to_owned(),
         (_, None) => return String::new(),
         (_, Some(previous)) => previous,
     };
-    let machine = (previous.machine != Some(task.machine)).then(|| {
+    let machine = (previous.machine != task.machine.real()).then(|| {
         format!(
             "from {}",
             previous.machine.map_or("another machine", |it| instance.machine_name(it))

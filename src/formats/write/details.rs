@@ -9,6 +9,7 @@ use super::plan::{Plan, Task};
 use super::report::Report;
 use super::table::Table;
 use super::wording::{self, title};
+use crate::formats::extent::{has_needs, has_setups};
 use crate::formats::printable;
 
 /// A longer schedule would scroll its own summary out of sight.
@@ -48,8 +49,8 @@ fn late_jobs(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
     let mut table =
         Table::new(&["LATE JOB", "DUE", "END", "BY"]).align_right(&["DUE", "END", "BY"]);
     for outcome in late.iter().take(MAX_EXCERPT_ROWS) {
-        let [due, end] =
-            [outcome.end - outcome.tardiness, outcome.end].map(|it| wording::end(instance, it));
+        let due = wording::due(instance, outcome.job).unwrap_or_default();
+        let end = wording::end(instance, outcome.end);
         table.row([
             outcome.job.name(),
             &due,
@@ -85,25 +86,26 @@ fn excerpt(out: &mut impl Write, table: &Table, rows: usize) -> io::Result<()> {
 
 fn operations(plan: &Plan<'_>, tasks: &[Task<'_>]) -> Table {
     let instance = plan.instance;
-    let has_remarks = tasks.iter().any(|task| Change::of(instance, task).is_some());
-    let is_shown = [true, instance.has_setups(), true, true, true, has_remarks];
-    let shown = |cells: [&str; 6]| -> Vec<String> {
+    let has_remarks = tasks.iter().any(|task| changes::may_have_remark(instance, task));
+    let is_shown = [true, has_setups(instance), true, true, true, has_needs(instance), has_remarks];
+    let shown = |cells: [&str; 7]| -> Vec<String> {
         cells.into_iter().zip(is_shown).filter(|it| it.1).map(|it| it.0.to_owned()).collect()
     };
-    let headings = shown(["MACHINE", "SET-UP", "START", "END", "JOB", "CHANGE"]);
+    let headings = shown(["MACHINE", "SET-UP", "START", "END", "JOB", "WITH", "CHANGE"]);
     let headings: Vec<&str> = headings.iter().map(String::as_str).collect();
     let mut table = Table::new(&headings).align_right(&["SET-UP", "START", "END"]);
     for task in tasks {
         let [start, end] = wording::span(instance, task.start, task.end);
         let setup = (task.setup > 0).then(|| instance.scale().display(task.setup).to_string());
         let (machine, remark) =
-            (instance.machine_name(task.machine), changes::remark(instance, task));
+            (wording::machine(instance, task.machine), changes::remark(instance, task));
         table.row(shown([
             machine,
             &setup.unwrap_or_default(),
             &start,
             &end,
             task.job.name(),
+            &plan.resource_names(task).collect::<Vec<_>>().join(", "),
             &remark,
         ]));
     }

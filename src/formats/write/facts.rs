@@ -58,11 +58,10 @@ fn words(reason: StopReason) -> String {
 }
 
 pub fn size(instance: &Instance) -> String {
-    let counts = [
-        count(instance.jobs().len(), "job"),
-        count(instance.machines().len(), "machine"),
-        count(instance.operations().len(), "operation"),
-    ];
+    let mut counts = vec![count(instance.jobs().len(), "job")];
+    let means = [(instance.machines().len(), "machine"), (instance.resources().len(), "resource")];
+    counts.extend(means.into_iter().filter(|it| it.0 > 0).map(|it| count(it.0, it.1)));
+    counts.push(count(instance.operations().len(), "operation"));
     counts.join(", ")
 }
 

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::changes::{self, Change};
-use super::extent::{has_setup_starts, has_setups};
 use super::plan::{Plan, Task};
 use super::report::Report;
+use crate::formats::extent::{has_needs, has_setup_starts, has_setups};
 use crate::formats::name_escapes::is_hidden;
-use crate::shop::{Instance, MachineId, Moment, Scale, Time};
+use crate::shop::{Instance, Moment, Scale, Time};
 use crate::solve::{Solution, StopReason};
 
 pub fn json_line(out: &mut impl Write, report: &Report<'_>) -> io::Result<()> {
@@ -137,7 +137,9 @@ fn rules(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Result<(
         time(out, ",\"setup_start\":", scale, task.setup_start)?;
         date(out, ",\"setup_start_at\":", instance.start_at(task.setup_start))?;
     }
-    assignment(out, plan, task)?;
+    if has_needs(instance) {
+        assignment(out, plan, task)?;
+    }
     if instance.lock(task.id).is_some() {
         out.write_all(b",\"locked\":true")?;
     }
@@ -153,7 +155,7 @@ fn rules(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Result<(
     }
     if let Some(previous) = instance.previous(task.id).filter(|_| change.is_move()) {
         time(out, ",\"previous_start\":", scale, previous.start)?;
-        if let Some(machine) = previous.machine.and_then(MachineId::real) {
+        if let Some(machine) = previous.machine {
             text(out, ",\"previous_machine\":", instance.machine_name(machine))?;
         }
     }
@@ -165,7 +167,7 @@ fn assignment(out: &mut impl Write, plan: &Plan<'_>, task: &Task<'_>) -> io::Res
         write!(out, ",\"alternative\":{alternative}")?;
     }
     let mut opening = None;
-    for resource in plan.resources(task.id) {
+    for resource in plan.resources(task) {
         let before = opening.replace(",").unwrap_or(",\"resources\":[");
         match resource {
             Some(resource) => text(out, before, &plan.instance.resource(resource).name)?,

@@ -1,9 +1,12 @@
 //! A schedule as the writers see it, whether a solver or a person made it.
 
+use std::ops::Range;
+
 use super::report::{Report, RunFacts};
 use crate::formats::Verdict;
 use crate::shop::{
-    Instance, Job, JobId, MachineId, Moment, OperationId, ResourceId, Slot, Time, Timetable,
+    Course, During, Instance, Job, JobId, MachineId, Moment, OperationId, ResourceId, Slot, Time,
+    Timetable,
 };
 use crate::solve::Solution;
 
@@ -44,14 +47,10 @@ pub struct Outcome<'a> {
     pub tardiness: Time,
 }
 
-/// How a machine spends the plan.
-#[derive(Clone, Copy, Default)]
-pub struct Load {
-    pub operations: usize,
-    pub work: Time,
-    pub setups: Time,
-    /// The share that those two take of the time up to the makespan, downtime aside.
-    pub share: f64,
+/// When an operation is set up, and when it is worked on. The gaps are its pauses.
+pub struct Stretches {
+    pub setup: Vec<Range<Time>>,
+    pub work: Vec<Range<Time>>,
 }
 
 impl<'a> Plan<'a> {
@@ -100,11 +99,43 @@ impl<'a> Plan<'a> {
         Task { job, id, position, machine, setup, setup_start, start, end, wait }
     }
 
+    pub fn task_of(&self, id: OperationId) -> Task<'a> {
+        self.task(self.instance.job_of(id), id)
+    }
+
     /// Who or what meets each of an operation's needs, if that need is used.
-    pub fn resources(&self, id: OperationId) -> impl Iterator<Item = Option<ResourceId>> + use<'a> {
-        let schedule = self.timetable.schedule();
-        let (needs, chosen) = (schedule.needs(self.instance, id), schedule.resources(id));
-        (0..needs.len()).map(|at| chosen.get(at).copied().flatten())
+    pub fn resources(&self, task: &Task<'_>) -> impl Iterator<Item = Option<ResourceId>> + use<'a> {
+        let (schedule, has_setup) = (self.timetable.schedule(), task.setup > 0);
+        let has_work = task.end > task.start && self.instance.reported_end(task.id).is_none();
+        let chosen = schedule.resources(task.id);
+        schedule.needs(self.instance, task.id).iter().enumerate().map(move |(at, need)| {
+            let is_used = has_work && (has_setup || need.during == During::Whole);
+            chosen.get(at).copied().flatten().filter(|_| is_used)
+        })
+    }
+
+    /// The names of the resources that an operation uses, in the order of its needs.
+    pub fn resource_names(&self, task: &Task<'_>) -> impl Iterator<Item = &'a str> + use<'a> {
+        let instance = self.instance;
+        self.resources(task).flatten().map(|resource| &*instance.resource(resource).name)
+    }
+
+    /// An operation of no length has one empty stretch of work.
+    pub fn stretches(&self, task: &Task<'_>) -> Stretches {
+        if self.instance.has_pauses() && task.end > task.start {
+            let Course { setup, work, .. } = self.timetable.course(task.id);
+            return Stretches { setup, work };
+        }
+        let setup = (task.setup > 0).then_some(task.setup_start..task.start);
+        Stretches { setup: Vec::from_iter(setup), work: Vec::from_iter(Some(task.start..task.end)) }
+    }
+
+    /// How long an operation is worked on, pauses left out.
+    pub fn work(&self, task: &Task<'_>) -> Time {
+        match self.instance.has_pauses() {
+            true => self.stretches(task).work.iter().map(|it| it.end - it.start).sum(),
+            false => task.end - task.start,
+        }
     }
 
     /// Every operation, by machine and then in order of time.
@@ -120,7 +151,7 @@ impl<'a> Plan<'a> {
     /// The same as tasks, which take some twenty times the memory.
     pub fn tasks_by_machine(&self) -> Vec<Task<'a>> {
         let ids = self.operations_by_machine().into_iter();
-        ids.map(|id| self.task(self.instance.job_of(id), id)).collect()
+        ids.map(|id| self.task_of(id)).collect()
     }
 
     /// Every job, in the instance's order.
@@ -152,24 +183,8 @@ impl<'a> Plan<'a> {
         self.instance.jobs().any(|job| job.due().is_some())
     }
 
-    /// Each machine's load.
-    pub fn loads(&self) -> Vec<Load> {
-        let mut loads = vec![Load::default(); self.instance.machines().len()];
-        for task in self.tasks() {
-            let load = &mut loads[task.machine.index()];
-            load.operations += 1;
-            load.work += task.end - task.start;
-            load.setups += task.setup;
-        }
-        for (machine, load) in loads.iter_mut().enumerate() {
-            let stops = self.instance.downtime(MachineId::new(machine)).iter();
-            let down: Time =
-                stops.map(|stop| (stop.end.min(self.makespan) - stop.start).max(0)).sum();
-            // Pinned work may lie in downtime.
-            let busy = load.work + load.setups;
-            load.share = busy as f64 / (self.makespan - down).max(busy).max(1) as f64;
-        }
-        loads
+    pub fn has_deadlines(&self) -> bool {
+        self.instance.jobs().any(|job| job.deadline().is_some())
     }
 
     /// The dates of a stretch of work, if there is a calendar. One of no length has a single date,

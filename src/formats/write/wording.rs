@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::shop::{Instance, Moment, Time};
+use crate::shop::{Instance, Job, MachineId, Moment, Time};
 
 pub fn title(instance: &Instance) -> &str {
     if instance.name().is_empty() { "(unnamed)" } else { instance.name() }
@@ -38,9 +38,32 @@ pub fn start(instance: &Instance, time: Time) -> String {
     instance.start_at(time).map_or_else(|| instance.scale().display(time).to_string(), date)
 }
 
-/// When something ends or is due: its date, or without a calendar the bare time.
+/// When something ends: its date, or without a calendar the bare time.
 pub fn end(instance: &Instance, time: Time) -> String {
     instance.end_at(time).map_or_else(|| instance.scale().display(time).to_string(), date)
+}
+
+/// A job's due date as it was given, or without a calendar the bare time.
+pub fn due(instance: &Instance, job: Job<'_>) -> Option<String> {
+    job.due().map(|due| limit(instance, due, job.due_at()))
+}
+
+pub fn deadline(instance: &Instance, job: Job<'_>) -> Option<String> {
+    job.deadline().map(|deadline| limit(instance, deadline, job.deadline_at()))
+}
+
+/// Midnight is the end of the day before, which is the day that its author named.
+fn limit(instance: &Instance, time: Time, moment: Option<Moment>) -> String {
+    let Some(moment) = moment else { return instance.scale().display(time).to_string() };
+    let eve = moment.later(-1).filter(|_| moment.time_of_day() == 0);
+    eve.map_or_else(|| date(moment), |eve| eve.civil().strftime("%a %-d %b 24:00").to_string())
+}
+
+/// What stands for the machine of work that takes none.
+pub const NO_MACHINE: &str = "No machine";
+
+pub fn machine(instance: &Instance, machine: MachineId) -> &str {
+    machine.real().map_or(NO_MACHINE, |machine| instance.machine_name(machine))
 }
 
 /// When a stretch of work starts and ends.

@@ -6,6 +6,7 @@ mod exports;
 mod help;
 pub mod memory;
 mod names;
+pub mod people;
 mod plant;
 mod replan;
 mod results;

@@ -6,7 +6,7 @@ use rust_xlsxwriter::Workbook;
 use super::plant::{PLAN, PLANT, VALID};
 use super::sandbox::Sandbox;
 
-fn sheets(sandbox: &Sandbox, name: &str) -> Vec<(String, Vec<Vec<Data>>)> {
+pub fn sheets(sandbox: &Sandbox, name: &str) -> Vec<(String, Vec<Vec<Data>>)> {
     let mut book: Xlsx<_> = calamine::open_workbook(sandbox.path(name)).unwrap();
     for name in book.sheet_names() {
         assert!(book.worksheet_formula(&name).unwrap().is_empty());
@@ -20,7 +20,7 @@ fn sheets(sandbox: &Sandbox, name: &str) -> Vec<(String, Vec<Vec<Data>>)> {
 }
 
 /// A row as text, with each real date in angle brackets.
-fn shown(row: &[Data]) -> String {
+pub fn shown(row: &[Data]) -> String {
     let cell = |cell: &Data| match cell {
         Data::DateTime(date) => {
             let (year, month, day, hour, minute, ..) = date.to_ymd_hms_milli();

@@ -3,6 +3,7 @@
 
 mod history;
 mod names;
+mod people;
 mod planning;
 mod serving;
 mod signing_in;

@@ -2,23 +2,25 @@
 //!
 //! They come from any program, so keys that are not needed are passed over.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 
-use super::entries::{Entries, Entry, Origin};
+use super::entries::{Details, Entries, Entry, Origin};
 use super::plans::Plans;
 use super::times::{Given, Times};
 use crate::formats::read::ReadOptions;
-use crate::formats::read::faults::Faults;
+use crate::formats::read::faults::{Faults, within};
 use crate::formats::read::json::{Document, Node, records};
 use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::notation::{Notation, Written};
 use crate::formats::read::unit::Unit;
+use crate::shop::limits::MAX_OPERATION_NEEDS;
 
 pub fn read(text: String, options: &ReadOptions, plans: &mut Plans<'_>, faults: &mut Faults) {
     let (mut bare_operations, mut results) = (0, 0);
     records(text, faults, |document, record, _| {
-        let [name, unit, operations, job, state] =
-            members(record, ["name", "unit", "operations", "job", "state"]);
+        let [name, unit, operations, job, state, status] =
+            members(record, ["name", "unit", "operations", "job", "state", "status"]);
         if job.is_some() {
             let entries = plans.of(None, String::new);
             let added = entries.and_then(|it| add(it, record, bare_operations, None, options));
@@ -34,12 +36,16 @@ pub fn read(text: String, options: &ReadOptions, plans: &mut Plans<'_>, faults: 
                 Ok(entries) => result(document, operations, entries, unit.as_ref(), options),
                 Err(cause) => document.fault(record, "name", cause),
             }
-        } else if state.is_none() {
+        } else if state.is_none() && !status.is_some_and(says_no_schedule) {
             // With a state, it is a daemon's run that ended without a schedule.
             document.fault(record, "", record.is_not("a result with \"operations\""));
         }
         document.proceed()
     });
+}
+
+fn says_no_schedule(status: Node<'_>) -> bool {
+    status.text().is_ok_and(|status| matches!(&*status, "infeasible" | "unknown"))
 }
 
 fn result(
@@ -72,6 +78,9 @@ fn add(
     }
     let [job, operation, machine, start, end, start_at, end_at] =
         members(node, ["job", "operation", "machine", "start", "end", "start_at", "end_at"]);
+    let keys = ["alternative", "resources", "setup_start", "setup_start_at"];
+    let [alternative, resources, setup_start, setup_start_at] =
+        if entries.takes_details { members(node, keys) } else { [None; 4] };
     let notation = Notation::with_point(options.decimal_mark, entries.unit());
     let (times, origin) = (Times { notation, order: options.dates }, Origin::Element(position));
     let mut time = |side, time: Option<Node<'_>>, date: Option<Node<'_>>| {
@@ -86,7 +95,30 @@ fn add(
     let position = operation.map(|node| parse_ordinal(&node.text()?)).transpose()?;
     let start = time("start", start, start_at)?.ok_or("\"start\" is missing")?;
     let end = time("end", end, end_at)?;
-    entries.add(Entry { origin, job: &job, position, machine: machine.as_deref(), start, end })
+    let details = Details {
+        alternative: alternative.map(|node| parse_ordinal(&node.text()?)).transpose()?,
+        resources: resources.map(names).transpose()?.unwrap_or_default(),
+        setup_start: time("set-up's start", setup_start, setup_start_at)?,
+    };
+    let machine = machine.as_deref();
+    entries.add(Entry { origin, job: &job, position, machine, start, end }, details)
+}
+
+fn names(list: Node<'_>) -> Result<Vec<Option<Cow<'_, str>>>, String> {
+    if !list.is_list() {
+        return Err(list.is_not("a list of resources"));
+    }
+    let mut names = Vec::new();
+    list.elements(|position, name| {
+        names.push((!name.is_null()).then(|| name.text()).transpose());
+        if position < MAX_OPERATION_NEEDS {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    });
+    within("resources", names.len(), MAX_OPERATION_NEEDS)?;
+    names.into_iter().collect()
 }
 
 /// The values of these keys, in any case, that are there and not null.

@@ -1,10 +1,13 @@
 //! Reads plans from anywhere, to check them against their instances or to plan on from them.
 
+mod begun;
+mod delays;
 mod entries;
 mod header;
 mod index;
 mod json;
 mod judge;
+mod mode;
 mod pairing;
 mod plans;
 mod replan;

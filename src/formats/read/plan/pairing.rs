@@ -6,6 +6,7 @@ use std::fmt::{self, Display};
 use foldhash::HashMap;
 
 use super::entries::Entry;
+use crate::formats::extent::has_irregular_ends;
 use crate::shop::{Instance, MachineId, OperationId, Station, Time};
 
 /// A way to run an operation that no entry has taken yet. A group is not spelt out, since many
@@ -47,7 +48,7 @@ pub fn pair_by_machine(
         return;
     }
     open.sort_by_cached_key(|&at| (entries[at].job, ticks(at)));
-    let has_ends = entries.iter().all(|entry| entry.end.is_some());
+    let has_ends = !has_irregular_ends(instance) && entries.iter().all(|entry| entry.end.is_some());
     let mut is_taken = vec![false; instance.operations().len()];
     paired.iter().flatten().for_each(|operation| is_taken[operation.index()] = true);
 
@@ -88,18 +89,37 @@ pub fn pair_by_machine(
     }
 }
 
-/// `operation 2 of "Shaft" on "Saw"`, or `on any of 3 machines`.
+/// `operation 2 of "Shaft" on "Saw"`, or `on "Saw" or 2 other machines`.
 pub fn describe(instance: &Instance, operation: OperationId) -> impl Display {
     fmt::from_fn(move |f| {
         let job = instance.job_of(operation);
         let position = operation.index() - job.operation_range().start;
         write!(f, "operation {position} of {:?} on ", job.name())?;
-        let mut names = instance.choices(operation).map(|it| instance.machine_name(it.machine));
-        write!(f, "{:?}", names.next().unwrap_or_default())?;
-        match (names.next(), names.count()) {
+        let first = instance.operations()[operation.index()].machine;
+        let mut others = instance.choices(operation).map(|it| it.machine).filter(|&it| it != first);
+        write!(f, "{}", named(instance, first))?;
+        match (others.next(), others.count()) {
             (None, _) => Ok(()),
-            (Some(second), 0) => write!(f, " or {second:?}"),
+            (Some(second), 0) => write!(f, " or {}", named(instance, second)),
             (Some(_), more) => write!(f, " or {} other machines", more + 1),
         }
+    })
+}
+
+/// A machine's name in quotes, or `no machine`.
+pub fn named(instance: &Instance, machine: MachineId) -> impl Display {
+    fmt::from_fn(move |f| match machine.real() {
+        Some(machine) => write!(f, "{:?}", instance.machine_name(machine)),
+        None => f.write_str("no machine"),
+    })
+}
+
+/// The machine that an entry means. If it names none, that is none where the operation can do
+/// without, and else its only one.
+pub fn machine_of(instance: &Instance, operation: OperationId, entry: &Entry) -> Option<MachineId> {
+    entry.machine.or_else(|| {
+        let first = instance.operations()[operation.index()].machine;
+        let none = instance.duration_on(operation, MachineId::NONE).map(|_| MachineId::NONE);
+        none.or_else(|| instance.choices(operation).all(|it| it.machine == first).then_some(first))
     })
 }

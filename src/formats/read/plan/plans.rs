@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::entries::{Entries, Entry, Origin};
+use super::entries::{Details, Entries, Entry, Origin};
 use super::index::NameIndex;
 use super::times::compare;
 use crate::formats::read::budget::Budget;
@@ -11,7 +11,7 @@ use crate::formats::read::faults::{Faults, quoted};
 use crate::formats::read::fraction::Fraction;
 use crate::formats::read::names::words;
 use crate::formats::read::unit::Unit;
-use crate::shop::{Instance, Schedule, Timetable};
+use crate::shop::{Instance, ResourceId, Schedule, Timetable};
 
 /// The entries of all the instances that a file of plans may speak of.
 pub struct Plans<'a> {
@@ -125,15 +125,21 @@ impl<'a> Plans<'a> {
                 if let Some(date) = instance.start_at(slot.start) {
                     compare(entries, &origin, "start", start, date);
                 }
-                let machine = Some(instance.machine_name(slot.machine));
-                entries.add(Entry {
-                    origin,
-                    job: job.name(),
-                    position: Some(position),
-                    machine,
-                    start,
-                    end,
-                })?;
+                let name = |&id: &ResourceId| instance.resource(id).name.as_str().into();
+                let details = Details {
+                    alternative: schedule.alternative(id).map(|position| position as u32),
+                    resources: schedule
+                        .resources(id)
+                        .iter()
+                        .map(|it| it.as_ref().map(name))
+                        .collect(),
+                    setup_start: (slot.setup > 0 && entries.takes_details)
+                        .then(|| time(slot.setup_start))
+                        .transpose()?,
+                };
+                let machine = slot.machine.real().map(|machine| instance.machine_name(machine));
+                let (job, position) = (job.name(), Some(position));
+                entries.add(Entry { origin, job, position, machine, start, end }, details)?;
             }
         }
         Ok(())

@@ -1,14 +1,19 @@
 //! Re-planning: pins what an earlier plan has begun, and notes where it had the rest.
 
-use std::ops::Range;
+use foldhash::HashMap;
 
-use super::entries::{Entries, Entry, Origin, Stray};
-use super::pairing::{at_position, describe, pair_by_machine};
+use super::begun::{Begun, find_ends, narrow, setup_left};
+use super::delays::{Delays, is_reported};
+use super::entries::{Details, Entries, Entry, Origin, Stray, ticks};
+use super::mode::modes;
+use super::pairing::{at_position, describe, machine_of, pair_by_machine};
+use super::times::shown;
+use crate::formats::extent::is_of_machines_alone;
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::{Faults, quoted};
 use crate::shop::limits::{MAX_TEXT_BYTES, MAX_WARNINGS};
 use crate::shop::{
-    Instance, InstanceSpec, MachineId, OperationId, OperationSpec, PreviousSpec, Time, Work,
+    During, Instance, InstanceSpec, MachineId, OperationId, OperationSpec, PreviousSpec, Time, Work,
 };
 
 /// Enough of the jobs that are gone to see whether they were meant to go.
@@ -44,11 +49,11 @@ pub fn replan(mut plan: Entries<'_>, faults: &mut Faults) -> Option<Instance> {
     let mut replan = Replan::new(&instance);
     replan.notes.extend(gone_jobs_note(gone_jobs));
     let paired = pair(&instance, &plan.known, &gone_machines);
-    for ((entry, operation), gone_machine) in plan.known.iter().zip(paired).zip(&gone_machines) {
-        if let Err(cause) = replan.add(entry, operation, gone_machine.as_deref()) {
-            faults.add(&entry.origin, cause);
-        }
+    for (at, (entry, operation)) in plan.known.iter().zip(paired).enumerate() {
+        let added = replan.add(entry, plan.details(at), operation, gone_machines[at].as_deref());
+        added.unwrap_or_else(|cause| faults.add(&entry.origin, cause));
     }
+    replan.settle_waiting(faults);
     if faults.count() > before {
         return None;
     }
@@ -99,6 +104,10 @@ struct Replan<'a> {
     /// Every operation, job by job, and the entry that is about it.
     operations: Vec<OperationSpec>,
     origins: Vec<Option<&'a Origin>>,
+    /// What has begun, where its end and its fate depend on the rest of the plan.
+    waiting: Vec<Begun<'a>>,
+    /// When and where the plan had begun the operations that the instance reports on.
+    overridden: HashMap<OperationId, (Time, MachineId)>,
     notes: Vec<String>,
 }
 
@@ -109,12 +118,20 @@ impl<'a> Replan<'a> {
         if instance.has_previous() {
             operations.iter_mut().for_each(|operation| operation.rules_mut().previous = None);
         }
-        Self { instance, origins: vec![None; operations.len()], operations, notes: Vec::new() }
+        Self {
+            instance,
+            origins: vec![None; operations.len()],
+            operations,
+            waiting: Vec::new(),
+            overridden: HashMap::default(),
+            notes: Vec::new(),
+        }
     }
 
     fn add(
         &mut self,
         entry: &'a Entry,
+        details: &Details,
         operation: Option<OperationId>,
         gone_machine: Option<&str>,
     ) -> Result<(), String> {
@@ -123,11 +140,8 @@ impl<'a> Replan<'a> {
         if start < 0 {
             return Err("the operation starts before 0".to_owned());
         }
-        let only_machine = operation.and_then(|it| {
-            let first = instance.operations()[it.index()].machine;
-            instance.choices(it).all(|choice| choice.machine == first).then_some(first)
-        });
-        let machine = entry.machine.or(only_machine).filter(|_| gone_machine.is_none());
+        let machine = operation.map_or(entry.machine, |it| machine_of(instance, it, entry));
+        let machine = machine.filter(|_| gone_machine.is_none());
         let name = gone_machine.or(machine.map(|it| instance.machine_name(it))).unwrap_or_default();
         if let Some(operation) = operation {
             if let Some(earlier) = self.origins[operation.index()].replace(&entry.origin) {
@@ -140,70 +154,182 @@ impl<'a> Replan<'a> {
                 Some(PreviousSpec::new(name, start));
         }
         if start >= instance.now() {
+            let setup_start = details.setup_start.map(|it| ticks(it, scale)).transpose()?;
+            if let (Some(operation), Some(machine)) = (operation, machine)
+                && setup_start.is_some_and(|it| it < instance.now())
+                && instance.lock(operation) == Some(start)
+            {
+                self.keep_setup(operation, machine, details, start);
+            }
             return Ok(());
         }
 
-        let job = instance.job(entry.job).name();
-        let begun = format!("job {job:?} began on {} at {}", quoted(name), self.moment(start));
-        let shop = format!("in the instance {:?}", instance.name());
+        let begun = || began(instance, entry, machine, name, start);
+        let shop = || format!("in the instance {:?}", instance.name());
         let Some(operation) = operation else {
             return Err(format!(
-                "{begun}, but {shop} it has no such operation; keep the operations that have begun"
+                "{}, but {} it has no such operation; keep the operations that have begun",
+                begun(),
+                shop()
             ));
         };
-        let Some((machine, duration)) =
-            machine.and_then(|it| Some((it, instance.duration_on(operation, it)?)))
-        else {
+        if is_reported(instance, operation) {
+            self.overridden.insert(operation, (start, machine.unwrap_or(MachineId::NONE)));
+            return Ok(());
+        }
+        let what = describe(instance, operation);
+        let mut others = machine.map_or(Vec::new(), |it| modes(instance, operation, it, details));
+        if others.is_empty() {
             return Err(match name {
-                "" => format!("{} has begun; say on which machine", describe(instance, operation)),
+                "" => format!("{what} has begun; say on which machine"),
                 _ => format!(
-                    "{begun}, but {shop} that is {}; keep the machine, and give it downtime if it has broken",
-                    describe(instance, operation)
+                    "{}, but {} that is {what}; keep the machine, and give it downtime if it has broken",
+                    begun(),
+                    shop()
                 ),
             });
-        };
+        }
         match instance.pin(operation) {
-            Some(pin) if pin == start => Ok(()),
-            Some(pin) => Err(format!(
-                "{begun}, but {shop} {} is pinned at {}",
-                describe(instance, operation),
-                self.moment(pin)
-            )),
-            None => match end.filter(|end| end - start != duration) {
-                Some(end) if end <= instance.now() => Err(format!(
-                    "{begun} and took {}, but {shop} {} takes {}; correct one of the two",
-                    scale.display(end - start),
-                    describe(instance, operation),
-                    scale.display(duration)
+            Some(pin) if pin == start => return Ok(()),
+            Some(pin) => {
+                let pin = shown(instance, pin);
+                return Err(format!("{}, but {} {what} is pinned at {pin}", begun(), shop()));
+            }
+            None => {}
+        }
+        let (mode, planned_end) = (others.remove(0), end);
+        let end = start + mode.duration;
+        let begun = Begun { entry, operation, start, planned_end, end, mode, others };
+        if is_of_machines_alone(instance) {
+            return self.pin(&begun);
+        }
+        self.waiting.push(begun);
+        Ok(())
+    }
+
+    /// A set-up that is under way is planned again in full, but a lock would leave no time for that.
+    fn keep_setup(
+        &mut self,
+        operation: OperationId,
+        machine: MachineId,
+        details: &Details,
+        start: Time,
+    ) {
+        let instance = self.instance;
+        if let [mode] = &modes(instance, operation, machine, details)[..]
+            && instance.setup_left(operation).is_none()
+            && machine.real().is_some()
+        {
+            let spec = &mut self.operations[operation.index()];
+            narrow(spec, instance, operation, mode);
+            spec.conditions_mut().setup_left = Some(setup_left(instance, operation, mode, start));
+        }
+    }
+
+    /// Pins what has begun, in order of time, unless it lies behind a reported delay.
+    fn settle_waiting(&mut self, faults: &mut Faults) {
+        let (instance, mut waiting) = (self.instance, std::mem::take(&mut self.waiting));
+        if waiting.is_empty() {
+            return;
+        }
+        find_ends(instance, &mut waiting);
+        waiting.sort_by_key(|it| (it.start, it.end));
+        let operations = (0..instance.operations().len()).map(OperationId::new);
+        let reports = operations.filter(|&it| is_reported(instance, it)).filter_map(|operation| {
+            let (planned, machine) = self.overridden.get(&operation).copied().unzip();
+            let since = planned.into_iter().chain(instance.pin(operation)).min()?;
+            Some((since, operation, machine.unwrap_or(MachineId::NONE)))
+        });
+        let mut reports: Vec<_> = reports.collect();
+        reports.sort_unstable();
+        let (mut reports, mut delays) = (reports.into_iter().peekable(), Delays::new(instance));
+        for begun in waiting {
+            while let Some((_, operation, machine)) = reports.next_if(|it| it.0 <= begun.start) {
+                delays.report(operation, machine);
+            }
+            let Begun { operation, start, end, .. } = begun;
+            match delays.holding_up(operation, begun.mode.machine, start..end, &begun.takes(instance)) {
+                Some(blamed) => self.notes.push(format!(
+                    "{} was to begin at {}, but lies behind {}, which is late, and is planned again; if it has begun, give it its start",
+                    instance.describe(operation),
+                    shown(instance, start),
+                    instance.describe(blamed),
                 )),
-                planned_end => {
-                    self.notes.extend(planned_end.map(|end| {
-                        let (old, new) = (scale.display(end - start), scale.display(duration));
-                        format!("{begun}, and now takes {new} in place of {old}")
-                    }));
-                    self.pin(operation, machine, start..start + duration, &begun);
-                    Ok(())
-                }
-            },
+                None => self.pin(&begun).unwrap_or_else(|cause| faults.add(&begun.entry.origin, cause)),
+            }
         }
     }
 
     /// Pins an operation that has begun, unless the rest of it would run into downtime.
-    fn pin(&mut self, operation: OperationId, machine: MachineId, times: Range<Time>, begun: &str) {
-        let (instance, now) = (self.instance, self.instance.now());
-        let stops = instance.downtime(machine);
-        let next = stops.get(stops.partition_point(|stop| stop.end <= now));
-        if let Some(stop) = next.filter(|stop| times.end > now && stop.start < times.end) {
-            let since = self.moment(stop.start);
-            return self.notes.push(format!(
-                "{begun}, but would run into the downtime from {since}, and is done again"
+    fn pin(&mut self, begun: &Begun<'_>) -> Result<(), String> {
+        let &Begun { entry, operation, start, planned_end, end, ref mode, .. } = begun;
+        let (instance, scale, now) = (self.instance, self.instance.scale(), self.instance.now());
+        let name = instance.machine_name(mode.machine);
+        let began = || began(instance, entry, Some(mode.machine), name, start);
+        if !begun.others.is_empty() {
+            return Err(format!(
+                "{}, where it has several alternatives; say which it runs as",
+                began()
             ));
         }
+        let over_at = Some(planned_end.unwrap_or(end)).filter(|&end| end <= now);
+        let mut staffing = mode.staffing(instance, operation).filter(|_| mode.duration > 0);
+        let unmet = staffing.find(|&(need, resource)| {
+            need.during == During::Whole
+                && resource.is_none_or(|it| !instance.able(need).contains(&it))
+        });
+        let mut reported_end = over_at.filter(|_| unmet.is_some());
+        if let (Some((need, _)), None) = (unmet, over_at) {
+            let need = instance.need_name(need);
+            return Err(format!(
+                "{}, but no one that the plan names can meet its need for {need:?}; say who does",
+                began()
+            ));
+        }
+        match planned_end.filter(|&planned| planned != end) {
+            None => {}
+            Some(planned) if planned < start => {
+                return Err("the operation ends before it starts".to_owned());
+            }
+            // It may be the hours that differ, and finished work is done whatever they say.
+            Some(planned) if instance.has_pauses() && planned <= now => {
+                let over = shown(instance, planned);
+                self.notes.push(format!("{}, and is taken to have ended at {over}, though its duration and hours say otherwise", began()));
+                reported_end = Some(planned);
+            }
+            Some(planned) if instance.has_pauses() => {
+                let [old, new] = [planned, end].map(|it| shown(instance, it));
+                self.notes.push(format!("{}, and now ends at {new} in place of {old}", began()));
+            }
+            Some(planned) => {
+                let (old, new) = (scale.display(planned - start), scale.display(mode.duration));
+                if planned <= now {
+                    return Err(format!(
+                        "{} and took {old}, but in the instance {:?} {} takes {new}; correct one of the two",
+                        began(),
+                        instance.name(),
+                        describe(instance, operation),
+                    ));
+                }
+                self.notes.push(format!("{}, and now takes {new} in place of {old}", began()));
+            }
+        }
+        if let Some(stop) = begun.next_stop(instance).filter(|_| reported_end.is_none()) {
+            let since = shown(instance, stop.start);
+            self.notes.push(format!(
+                "{}, but would run into the downtime from {since}, and is done again",
+                began()
+            ));
+            return Ok(());
+        }
         let spec = &mut self.operations[operation.index()];
-        (spec.machine, spec.duration) =
-            (instance.machine_name(machine).to_owned(), times.end - times.start);
-        spec.rules_mut().alternatives.clear();
-        spec.rules_mut().start = Some(times.start);
+        narrow(spec, instance, operation, mode);
+        spec.rules_mut().start = Some(start);
+        if spec.conditions().locked || reported_end.is_some() {
+            let conditions = spec.conditions_mut();
+            (conditions.locked, conditions.end) = (false, reported_end);
+        }
+        Ok(())
     }
 
     fn finish(self, faults: &mut Faults) -> Option<Instance> {
@@ -244,9 +370,20 @@ impl<'a> Replan<'a> {
         faults.add_unlisted(invalid.unlisted);
         None
     }
+}
 
-    fn moment(&self, time: Time) -> String {
-        let number = || self.instance.scale().display(time).to_string();
-        self.instance.start_at(time).map_or_else(number, |date| date.to_string())
-    }
+/// `job "A" began on "Saw" at 0`. The machine has a name even if the shop no longer has it.
+fn began(
+    instance: &Instance,
+    entry: &Entry,
+    machine: Option<MachineId>,
+    name: &str,
+    start: Time,
+) -> String {
+    let on = if machine == Some(MachineId::NONE) {
+        "a step".to_owned()
+    } else {
+        format!("on {}", quoted(name))
+    };
+    format!("job {:?} began {on} at {}", instance.job(entry.job).name(), shown(instance, start))
 }

@@ -2,21 +2,23 @@
 
 use std::rc::Rc;
 
-use super::entries::{Entry, Origin};
+use super::entries::{Details, Entry, Origin};
 use super::header::{Column, Header};
 use super::plans::Plans;
 use super::times::{Given, Times};
 use crate::formats::formula_guard::unguarded;
-use crate::formats::name_escapes::unescaped;
+use crate::formats::name_escapes::{unescaped, unlisted};
 use crate::formats::plan_headings::{
-    CLOSED_LABEL, HOURS_LABEL, NAME_LABEL, PlanColumn, START_LABEL, SUMMARY_SHEET,
+    CLOCK_LABEL, CLOSED_LABEL, HOURS_LABEL, NAME_LABEL, PlanColumn, START_LABEL, SUMMARY_SHEET,
+    ZONE_LABEL,
 };
 use crate::formats::read::ReadOptions;
-use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::faults::{Faults, quoted, within};
 use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::notation::{Survey, Written};
 use crate::formats::read::sheet::{Grid, Row, is_total};
 use crate::formats::read::unit::Unit;
+use crate::shop::limits::MAX_OPERATION_NEEDS;
 use crate::shop::{Calendar, CalendarSpec, DateOrder};
 
 pub const NO_HEADER: &str = "found no JSON, and no header with the columns \"job\" and \
@@ -73,8 +75,17 @@ impl<'a> Summary<'a> {
         let calendar = values(START_LABEL).next().and_then(|start| {
             let hours = values(HOURS_LABEL).next().unwrap_or_default().to_owned();
             let closed = values(CLOSED_LABEL).map(str::to_owned).collect();
+            let zone = values(ZONE_LABEL).next().map(str::to_owned);
             let calendar =
-                Calendar::new(&CalendarSpec { hours, closed, ..CalendarSpec::new(start) });
+                values(CLOCK_LABEL).next().map(str::parse).transpose().and_then(|clock| {
+                    Calendar::new(&CalendarSpec {
+                        start: start.to_owned(),
+                        hours,
+                        closed,
+                        clock,
+                        zone,
+                    })
+                });
             calendar.map_err(|invalid| faults.add(grid.place(None, None), invalid)).ok()
         });
         Some(Self { name, calendar })
@@ -173,19 +184,31 @@ impl<'a> Sheet<'a> {
         };
         let (origin, own_unit) =
             (Origin::Row(self.name.clone(), row.number), self.unit(row, entries.unit()));
-        let mut time = |side, role: PlanColumn, dated: PlanColumn| {
+        let takes_details = entries.takes_details;
+        let mut time = |side, role: PlanColumn, dated: Option<PlanColumn>| {
             let column = self.columns[role as usize];
             let unit = column.and_then(|it| it.unit.as_ref()).or(own_unit.as_ref());
             let given = Given {
                 time: column.and_then(|it| it.cell(row)),
                 unit,
-                date: self.text(row, dated),
+                date: dated.and_then(|dated| self.text(row, dated)),
             };
             times
                 .read(entries, &origin, side, given)
-                .map_err(|(is_date, cause)| (Some(if is_date { dated } else { role }), cause))
+                .map_err(|(is_date, cause)| (dated.filter(|_| is_date).or(Some(role)), cause))
         };
-        let (start, end) = (time("start", Start, StartAt)?, time("end", End, EndAt)?);
+        let (start, end) = (time("start", Start, Some(StartAt))?, time("end", End, Some(EndAt))?);
+        let mut details = Details::default();
+        if takes_details {
+            use PlanColumn::{Alternative, Resources, SetupStart};
+            details.setup_start = time("set-up's start", SetupStart, None)?;
+            let alternative = self.text(row, Alternative).map(parse_ordinal);
+            details.alternative = alternative.transpose().map_err(at(Alternative))?;
+            let names = unlisted(self.text(row, Resources).unwrap_or_default());
+            within("resources", names.clone().count(), MAX_OPERATION_NEEDS)
+                .map_err(at(Resources))?;
+            details.resources = names.map(Some).collect();
+        }
 
         let step =
             |text| parse_ordinal(text)?.checked_sub(1).ok_or("steps count from 1".to_owned());
@@ -200,7 +223,7 @@ impl<'a> Sheet<'a> {
         })?;
         let (job, machine) = (&*unescaped(job), self.text(row, Machine).map(unescaped));
         let entry = Entry { origin, job, position, machine: machine.as_deref(), start, end };
-        entries.add(entry).map_err(|cause| (None, cause))
+        entries.add(entry, details).map_err(|cause| (None, cause))
     }
 
     /// The unit that a row names, unless it is spelt as the instance's is.

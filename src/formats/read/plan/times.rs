@@ -5,8 +5,9 @@ use crate::formats::read::decimal::Decimal;
 use crate::formats::read::faults::quoted;
 use crate::formats::read::fraction::Fraction;
 use crate::formats::read::notation::{Notation, Written};
+use crate::formats::read::timeline::parse_when;
 use crate::formats::read::unit::Unit;
-use crate::shop::{Calendar, DateError, DateOrder, DayEdge, Moment, When};
+use crate::shop::{Calendar, Clock, DateError, DateOrder, DayEdge, Instance, Moment, Time, When};
 
 /// A workbook's dates are read to the second.
 const TOLERANCE_MICROS: u128 = 1_000_000;
@@ -50,7 +51,7 @@ impl Times {
             Ok(whole) if given.unit.is_none() => Decimal::new(whole.into(), 0),
             _ => self.notation.read(written, given.unit),
         };
-        let when = || When::parse(written.text, self.order);
+        let when = || self.when(entries, written.text);
         let is_date = match number {
             // With a calendar, 8:30 is a time of day, and no longer 510 minutes.
             _ if written.is_clock() && entries.calendar().is_some() => {
@@ -70,9 +71,12 @@ impl Times {
         Ok(Some(time))
     }
 
+    fn when(&self, entries: &Entries<'_>, text: &str) -> Result<When, DateError> {
+        parse_when(text, self.order, entries.calendar().map(|(calendar, _)| calendar))
+    }
+
     fn moment(&self, entries: &Entries<'_>, text: &str) -> Result<Moment, String> {
-        let when =
-            When::parse(text, self.order).map_err(|error| format!("{} {error}", quoted(text)))?;
+        let when = self.when(entries, text).map_err(|error| format!("{} {error}", quoted(text)))?;
         let (calendar, _) = entries.calendar().ok_or_else(|| no_calendar(text))?;
         Ok(calendar.moment(when, DayEdge::Start))
     }
@@ -90,10 +94,13 @@ impl Times {
         let time = Decimal::exactly(Fraction::new(micros.into(), unit.micros().into()))
             .map_err(|error| format!("{} {error}", quoted(text)))?;
         let closing = calendar.after_working(micros - 1).and_then(|last| last.later(1));
-        if date < calendar.start() {
+        if is_before_start(date, calendar) {
             let misdated = too_early(origin, side, date, calendar);
             entries.misdated.push(misdated);
-        } else if calendar.after_working(micros) != Some(date) && closing != Some(date) {
+        } else if calendar.clock() == Clock::Working
+            && calendar.after_working(micros) != Some(date)
+            && closing != Some(date)
+        {
             let cause = format!("its {side}, {date}, is outside the working hours");
             entries.misdated.push(Misdated { origin: origin.clone(), start: Some(time), cause });
         }
@@ -114,7 +121,7 @@ pub fn compare(
     let (dated, scale) = (calendar.working_micros(date), time.scale());
     let ticks = time.ticks_at(scale).unwrap_or(0);
     let timed = i128::from(ticks) * i128::from(unit.micros() / scale.ticks_per_unit());
-    if date < calendar.start() {
+    if is_before_start(date, calendar) {
         let misdated = too_early(origin, side, date, calendar);
         return entries.misdated.push(misdated);
     } else if timed.abs_diff(dated.into()) < TOLERANCE_MICROS {
@@ -130,6 +137,11 @@ pub fn compare(
     entries.misdated.push(Misdated { origin: origin.clone(), start, cause });
 }
 
+/// Under a zone, one of the two may have an offset and the other none.
+fn is_before_start(date: Moment, calendar: &Calendar) -> bool {
+    if calendar.has_zone() { calendar.micros_at(date) < 0 } else { date < calendar.start() }
+}
+
 fn too_early(origin: &Origin, side: &str, date: Moment, calendar: &Calendar) -> Misdated {
     let cause = format!(
         "its {side}, {date}, is before the calendar's start, {}; keep the start that the plan was \
@@ -141,4 +153,10 @@ fn too_early(origin: &Origin, side: &str, date: Moment, calendar: &Calendar) -> 
 
 fn no_calendar(text: &str) -> String {
     format!("{} is a date, but the instance has no calendar; add --start", quoted(text))
+}
+
+/// A time as a message gives it: as a date, if it has one.
+pub fn shown(instance: &Instance, time: Time) -> String {
+    let number = || instance.scale().display(time).to_string();
+    instance.start_at(time).map_or_else(number, |date| date.to_string())
 }

@@ -1,7 +1,7 @@
-//! The days and clock times along an axis of working time, which leaves out the closed hours.
+//! The days and clock times along an axis. On the working clock it leaves out the closed hours.
 
 use super::axis::Axis;
-use crate::shop::{Calendar, Instance, Moment, Time};
+use crate::shop::{Calendar, DayEdge, Instance, Moment, Time, When};
 
 const MINUTE: i64 = 60_000_000;
 const DAY: i64 = 24 * 60 * MINUTE;
@@ -38,8 +38,11 @@ impl DateMarks {
         let mut worked = 0;
         while let Some(opening) = calendar.after_working(worked).filter(|_| worked < end) {
             days.push((place(worked), opening.civil().strftime(format).to_string()));
-            let next = opening.later((length / MAX_MARKS + 1) * DAY - opening.time_of_day());
-            worked = next.map_or(end, |midnight| calendar.working_micros(midnight));
+            // This midnight has no offset, since the clocks may change before the next.
+            let midnight = calendar.moment(When::Date(opening.civil().date()), DayEdge::Start);
+            let next = midnight.later((length / MAX_MARKS + 1) * DAY);
+            let next = next.map_or(end, |midnight| calendar.working_micros(midnight));
+            worked = if next > worked { next } else { worked + DAY };
         }
 
         let step = STEPS.into_iter().find(|step| end / (step * MINUTE) <= MAX_MARKS);

@@ -91,7 +91,7 @@ fn marker(
          <title>{}\ndue {}\n{}</title></path>",
         outcome.job.id().index(),
         escaped(outcome.job.name()),
-        wording::end(instance, due),
+        wording::due(instance, outcome.job).unwrap_or_default(),
         escaped(&verdict),
     )?;
     if let Some(label) = label.map(escaped) {

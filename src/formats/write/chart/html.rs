@@ -101,7 +101,7 @@ fn alerts(
 fn job_names(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
     let instance = layout.plan.instance;
     let bars = layout.rows.iter().flat_map(|row| &row.bars);
-    let drawn: foldhash::HashSet<_> = bars.map(|task| task.job.id()).collect();
+    let drawn: foldhash::HashSet<_> = bars.map(|bar| bar.task.job.id()).collect();
     writeln!(out, "<datalist id=\"job-names\"></datalist>\n<template id=\"job-facts\">")?;
     for outcome in layout.plan.outcomes().filter(|it| drawn.contains(&it.job.id())) {
         let (job, index) = (outcome.job, outcome.job.id().index());
@@ -123,7 +123,8 @@ fn job_names(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
 fn about(layout: &Layout<'_>, outcome: Outcome<'_>) -> String {
     let instance = layout.plan.instance;
     let mut about = format!("ends {}", wording::end(instance, outcome.end));
-    about.extend(outcome.job.due().map(|due| format!(", due {}", wording::end(instance, due))));
+    about.extend(wording::due(instance, outcome.job).map(|due| format!(", due {due}")));
+    about.extend(wording::deadline(instance, outcome.job).map(|it| format!(", deadline {it}")));
     if outcome.tardiness > 0 {
         about += &format!(", late by {}", with_unit(instance, outcome.tardiness));
     }

@@ -1,5 +1,7 @@
 //! Where a chart's parts stand.
 
+use std::ops::Range;
+
 use super::axis::Axis;
 use super::dates::DateMarks;
 use super::labels::Tags;
@@ -8,7 +10,7 @@ use super::palette::{Colour, colours};
 use super::rows::{Row, is_pooled, rows};
 use crate::formats::printable::shortened;
 use crate::formats::write::plan::Plan;
-use crate::shop::Job;
+use crate::shop::{Job, Time};
 
 pub const MARGIN: f64 = 16.0;
 pub const MAX_NAME_CHARS: usize = 26;
@@ -24,6 +26,11 @@ const MIN_ROW_HEIGHT: f64 = 26.0;
 const MAX_ROW_HEIGHT: f64 = 38.0;
 const POOLED_ROW_HEIGHT: f64 = 18.0;
 const ROW_GAP: f64 = 5.0;
+/// The room above the first row of resources.
+const BAND_GAP: f64 = 12.0;
+
+/// Even an operation of no duration can be seen and pointed at.
+const MIN_BAR_WIDTH: f64 = 0.5;
 
 /// The height of a line of the axis, and of the strip of due dates.
 pub const LINE: f64 = 18.0;
@@ -80,7 +87,15 @@ impl<'a> Layout<'a> {
     /// Each row, with the top of its bars.
     pub fn lanes(&self) -> impl Iterator<Item = (&Row<'a>, f64)> {
         let top = |index: usize| self.top + self.row_height * index as f64 + ROW_GAP / 2.0;
-        self.rows.iter().enumerate().map(move |(index, row)| (row, top(index)))
+        self.rows.iter().enumerate().map(move |(index, row)| (row, top(index) + band_gap(row)))
+    }
+
+    /// The attributes that place a rectangle, as far as it lies on the axis.
+    pub fn placed(&self, times: Range<Time>, y: f64, height: f64) -> String {
+        let [x, right] =
+            [times.start, times.end].map(|it| self.axis.at(it.clamp(0, self.axis.span)));
+        let width = if times.is_empty() { MIN_BAR_WIDTH } else { (right - x).max(0.001) };
+        format!(r#"x="{x:.3}" y="{y}" width="{width:.3}" height="{height}""#)
     }
 
     pub fn bar_height(&self) -> f64 {
@@ -94,7 +109,7 @@ impl<'a> Layout<'a> {
 
     /// Where the last row ends.
     pub fn bottom(&self) -> f64 {
-        self.top + self.row_height * self.rows.len() as f64
+        self.top + self.row_height * self.rows.len() as f64 + self.rows.last().map_or(0.0, band_gap)
     }
 
     /// Where the strip of due dates ends, or the rows if there is none.
@@ -110,4 +125,8 @@ impl<'a> Layout<'a> {
     pub fn tag<'s>(&'s self, job: Job<'s>) -> &'s str {
         self.tags.as_ref().map_or(job.name(), |tags| &tags.by_job[job.id().index()])
     }
+}
+
+fn band_gap(row: &Row<'_>) -> f64 {
+    if row.is_of_resources() { BAND_GAP } else { 0.0 }
 }

@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::bars::is_overdue;
+use super::bars::{PADLOCK, has_pauses, is_overdue};
+use super::ground::CLOSED_OPACITY;
 use super::layout::{Layout, MARGIN, MAX_NAME_CHARS};
 use super::markup::{escaped, text_width};
-use super::palette::{ALERT, SETUP};
+use super::palette::{ALERT, LOAD, SETUP};
+use super::rows::Row;
 use crate::formats::printable::shortened;
-use crate::shop::MachineId;
+use crate::shop::Clock;
 
 /// A longer list is not worth searching by eye, unless nothing else explains the bars' tags.
 const MAX_JOBS: usize = 30;
@@ -41,13 +43,18 @@ pub fn draw(out: &mut impl Write, layout: &Layout<'_>, top: f64) -> io::Result<f
 /// A swatch and its meaning, for each kind of mark that the chart has.
 fn meanings(layout: &Layout<'_>) -> Vec<(String, String)> {
     let (plan, instance) = (layout.plan, layout.plan.instance);
-    let tasks = || layout.rows.iter().flat_map(|row| &row.bars);
-    let has_downtime = (0..instance.machines().len()).any(|machine| {
-        instance
-            .downtime(MachineId::new(machine))
-            .first()
-            .is_some_and(|it| it.start < layout.axis.span)
-    });
+    let bars = || layout.rows.iter().flat_map(|row| &row.bars);
+    let tasks = || bars().map(|bar| &bar.task);
+    let any_row = |has: fn(&Row<'_>) -> bool| layout.rows.iter().any(has);
+    let has_downtime = layout
+        .rows
+        .iter()
+        .any(|row| row.downtime(instance).first().is_some_and(|it| it.start < layout.axis.span));
+    let closed = format!(r#"<rect width="12" height="12" opacity="{CLOSED_OPACITY}"/>"#);
+    let closed = format!(r#"<rect width="12" height="12" opacity=".05"/>{closed}"#);
+    let pause = format!(r#"<path d="M0 0h3v5h6v-5h3v12h-3v-5h-6v5h-3z" fill="{LOAD}"/>"#);
+    let level = format!(r#"<path d="M0 8h4v-7h4v4h4v7h-12z" fill="{LOAD}"/>"#);
+    let padlock = format!(r#"<g transform="translate(2 1)">{PADLOCK}</g>"#);
     let rect = |y: u8, height: u8, fill: &str| {
         format!(r#"<rect y="{y}" width="12" height="{height}" fill="{fill}"/>"#)
     };
@@ -59,6 +66,10 @@ fn meanings(layout: &Layout<'_>) -> Vec<(String, String)> {
     let is_late = tasks().any(is_overdue);
     let keys = [
         (tasks().any(|task| task.setup > 0), rect(3, 6, SETUP), "set-up"),
+        (any_row(|row| !row.closed.is_empty()), closed, "closed or away"),
+        (bars().any(has_pauses), pause, "pause"),
+        (any_row(|row| !row.levels.is_empty()), level, "share taken"),
+        (tasks().any(|task| instance.lock(task.id).is_some()), padlock, "locked"),
         (has_downtime, rect(0, 12, "url(#hatching)"), "downtime"),
         (tasks().any(|task| instance.pin(task.id).is_some()), strip(0, "currentColor"), "begun"),
         (is_late, strip(9, ALERT), "late work"),
@@ -66,13 +77,17 @@ fn meanings(layout: &Layout<'_>) -> Vec<(String, String)> {
         (layout.has_due_dates && is_late, marker(ALERT), "due date, missed"),
         (plan.verdict.is_some_and(|verdict| !verdict.culprits.is_empty()), outline, "conflict"),
         (
-            layout.tags.is_none(),
-            rect(0, 12, "#5b7fa6"),
+            layout.tags.is_none() || any_row(|row| !row.blocks.is_empty()),
+            rect(0, 12, LOAD),
             "short operations, pooled: the stronger, the busier",
         ),
     ];
-    let unit = match (&layout.dates, instance.unit()) {
-        (Some(_), _) => "working time".to_owned(),
+    let unit = match (layout.dates.as_ref().and(instance.calendar()), instance.unit()) {
+        (Some(calendar), _) => match (calendar.clock(), &calendar.spec().zone) {
+            (Clock::Working, _) => "working time".to_owned(),
+            (_, None) => "time".to_owned(),
+            (_, Some(zone)) => format!("time in {}", zone.trim()),
+        },
         (None, "") => "time".to_owned(),
         (None, unit) => format!("time ({})", shortened(unit, MAX_NAME_CHARS)),
     };

@@ -1,4 +1,4 @@
-//! What frames the bars: the axis, the machines' names and loads, and the lines that mark a time.
+//! What frames the bars: the axis, the rows' names and loads, and the lines that mark a time.
 
 use std::io::{self, Write};
 
@@ -17,27 +17,30 @@ const CLOCK_SPACING: f64 = 44.0;
 
 const LOAD_BAR_WIDTH: f64 = 34.0;
 
-/// Each machine's name, the ground of its row, and its load.
+/// Each row's name, its ground, and its load.
 pub fn lanes(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
-    let (instance, loads) = (layout.plan.instance, layout.plan.loads());
+    let instance = layout.plan.instance;
     let (Axis { left, width, .. }, height) = (layout.axis, layout.bar_height());
     let (meter, edge) = (layout.axis.right() + 10.0, layout.width - MARGIN);
     let heading = layout.top - 5.0;
     writeln!(out, r#"<text x="{edge}" y="{heading}" text-anchor="end" opacity=".75">Load</text>"#)?;
     for (row, y) in layout.lanes() {
-        let loads = &loads[row.machines.clone()];
-        let share = loads.iter().map(|load| load.share).sum::<f64>() / loads.len() as f64;
         let baseline = layout.baseline(y);
-        writeln!(
+        write!(
             out,
             "<rect x=\"{left}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" opacity=\".05\"/>\
-             <text class=\"machine\" x=\"{}\" y=\"{baseline}\" text-anchor=\"end\">{}</text>\
-             <path d=\"M{meter} {middle}h{LOAD_BAR_WIDTH}\" stroke=\"{SETUP}\" stroke-width=\"6\" \
+             <text class=\"{}\" x=\"{}\" y=\"{baseline}\" text-anchor=\"end\">{}</text>",
+            if row.is_of_resources() { "resource" } else { "machine" },
+            left - 8.0,
+            escaped(&shortened(&row.name(instance), MAX_NAME_CHARS)),
+        )?;
+        let Some(share) = row.load else { continue };
+        writeln!(
+            out,
+            "<path d=\"M{meter} {middle}h{LOAD_BAR_WIDTH}\" stroke=\"{SETUP}\" stroke-width=\"6\" \
              opacity=\".3\"/><path d=\"M{meter} {middle}h{:.1}\" stroke=\"currentColor\" \
              stroke-width=\"6\" opacity=\".6\"/>\
              <text class=\"load\" x=\"{edge}\" y=\"{baseline}\" text-anchor=\"end\">{:.0}%</text>",
-            left - 8.0,
-            escaped(&shortened(&row.name(instance), MAX_NAME_CHARS)),
             LOAD_BAR_WIDTH * share,
             100.0 * share,
             middle = baseline - 4.0,

@@ -1,9 +1,11 @@
 //! Gantt charts: as SVG, as an HTML page around that SVG, and in the terminal.
 
 mod axis;
+mod band;
 mod bars;
 mod dates;
 mod due_dates;
+mod ground;
 mod history;
 mod html;
 mod labels;

@@ -8,6 +8,8 @@ use super::rows::Row;
 pub const ALERT: &str = "#e0312b";
 /// Nor has any job this grey.
 pub const SETUP: &str = "#9aa4af";
+/// Work that belongs to no one job.
+pub const LOAD: &str = "#5b7fa6";
 pub const INK: &str = "#1f2328";
 
 /// Far apart in hue or lightness. Nobody tells more colours than these apart.
@@ -54,11 +56,11 @@ impl fmt::Display for Colour {
 }
 
 /// Each job's colour. Where colours must repeat, a job takes the one that it has least often
-/// beside it on a machine.
+/// beside it in a row.
 pub fn colours(jobs: usize, rows: &[Row<'_>]) -> Vec<Colour> {
     let pairs = rows.iter().flat_map(|row| row.bars.array_windows());
     let mut neighbours: Vec<(usize, usize)> = pairs
-        .map(|[a, b]| (a.job.id().index(), b.job.id().index()))
+        .map(|[a, b]| (a.task.job.id().index(), b.task.job.id().index()))
         .map(|(a, b)| (a.max(b), a.min(b)))
         .filter(|(later, earlier)| later != earlier)
         .collect();

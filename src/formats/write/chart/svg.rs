@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::layout::{LINE, Layout, MARGIN};
 use super::markup::{FONT_SIZE, chars_in, escaped};
 use super::palette::{ALERT, INK, SETUP};
-use super::{bars, due_dates, legend, marks};
+use super::{bars, due_dates, ground, legend, marks};
 use crate::formats::printable::shortened;
 use crate::formats::write::facts;
 use crate::formats::write::plan::Plan;
@@ -60,6 +60,7 @@ pub fn element(out: &mut impl Write, layout: &Layout<'_>, heading: &str) -> io::
     let mut body = Vec::new();
     marks::lanes(&mut body, layout)?;
     marks::axis(&mut body, layout)?;
+    ground::draw(&mut body, layout)?;
     bars::draw(&mut body, layout)?;
     due_dates::draw(&mut body, layout)?;
     let below = marks::lines(&mut body, layout)?;

@@ -18,6 +18,8 @@ pub fn jobs(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
     let (plan, instance) = (layout.plan, layout.plan.instance);
     let (outcomes, has_due_dates) = (plan.outcomes_late_first(), plan.has_due_dates());
     let dated = ["Due", "Late by"].into_iter().filter(|_| has_due_dates);
+    let has_deadlines = plan.has_deadlines();
+    let dated = dated.chain(has_deadlines.then_some("Deadline"));
     let own = instance.attributes().iter().map(|attribute| &*attribute.name);
     open(out, "jobs", "Jobs", ["Job", "Start", "End"].into_iter().chain(dated).chain(own))?;
     for (row, outcome) in outcomes.iter().take(MAX_ROWS).enumerate() {
@@ -34,9 +36,12 @@ pub fn jobs(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
             escaped(job.name())
         )?;
         if has_due_dates {
-            let due = job.due().map(|due| wording::end(instance, due)).unwrap_or_default();
+            let due = wording::due(instance, job).unwrap_or_default();
             let late = (outcome.tardiness > 0).then(|| with_unit(instance, outcome.tardiness));
             write!(out, "<td>{due}<td class=\"alert\">{}", escaped(&late.unwrap_or_default()))?;
+        }
+        if has_deadlines {
+            write!(out, "<td>{}", wording::deadline(instance, job).unwrap_or_default())?;
         }
         instance
             .attributes()
@@ -63,7 +68,7 @@ pub fn moves(out: &mut impl Write, layout: &Layout<'_>) -> io::Result<()> {
             "<tr data-job=\"{}\"><th scope=\"row\">{}<td>{}<td>{}<td>{}",
             task.job.id().index(),
             escaped(task.job.name()),
-            escaped(instance.machine_name(task.machine)),
+            escaped(wording::machine(instance, task.machine)),
             wording::start(instance, task.start),
             escaped(&changes::remark(instance, task))
         )?;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::iter::repeat_n;
+use std::ops::Range;
 
 use console::Style;
 use unicode_width::UnicodeWidthStr;
@@ -9,14 +10,16 @@ use unicode_width::UnicodeWidthStr;
 use super::axis::Axis;
 use super::dates::DateMarks;
 use super::palette::Colour;
+use super::rows::{Row, rows};
 use crate::formats::printable::{padding, shortened};
 use crate::formats::write::plan::Plan;
-use crate::shop::{Instance, Job, JobId, MachineId, Time};
+use crate::shop::{Instance, Job, JobId, Time};
 
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 /// With more, the chart leaves the screen, or most bars are under a column wide.
 const MAX_MACHINES: usize = 25;
+const MAX_ROWS: usize = 40;
 const MAX_OPERATIONS: usize = 400;
 
 const MAX_NAME_COLUMNS: usize = 18;
@@ -31,6 +34,9 @@ const WHITE: u8 = 231;
 const IDLE: char = '·';
 const SETUP: char = '~';
 const DOWNTIME: char = '#';
+const CLOSED: char = ' ';
+/// More than nine of a crew.
+const MANY: char = '+';
 
 /// What standard output can show.
 #[derive(Clone, Copy)]
@@ -48,53 +54,62 @@ pub fn terminal_chart(out: &mut impl Write, plan: &Plan<'_>, terminal: Terminal)
     {
         return Ok(());
     }
-    let names: Vec<_> =
-        instance.machines().iter().map(|it| shortened(it, MAX_NAME_COLUMNS)).collect();
+    let mut rows = rows(plan);
+    if rows.len() > MAX_ROWS {
+        rows.retain(|row| !row.is_of_resources());
+    }
+    if rows.len() > MAX_ROWS || rows.iter().any(|row| !row.blocks.is_empty()) {
+        return Ok(());
+    }
+    let name = |row: &Row<'_>| shortened(&row.name(instance), MAX_NAME_COLUMNS).into_owned();
+    let names: Vec<String> = rows.iter().map(name).collect();
     let margin = names.iter().map(|name| name.width()).max().unwrap_or(0) + 2;
     let columns = terminal.columns.clamp(MIN_COLUMNS, MAX_COLUMNS);
     let axis = Axis::new(0.0, (columns - margin - 1) as f64, plan.makespan);
-    let column = |time: Time| axis.at(time.clamp(0, axis.span)).round() as usize;
     let pen = Pen::new(instance, terminal.has_colour);
 
-    let tasks = plan.tasks_by_machine();
-    let mut rows = String::new();
-    let (mut has_setups, mut has_downtime) = (false, false);
-    for (machine, name) in names.iter().enumerate() {
-        let machine = MachineId::new(machine);
-        let tasks = tasks.iter().filter(|task| task.machine == machine && task.end > task.start);
-        let mut ground = vec![IDLE; column(axis.span)];
-        for stop in instance.downtime(machine) {
-            ground[column(stop.start)..column(stop.end)].fill(DOWNTIME);
-        }
-        for task in tasks.clone() {
-            ground[column(task.start - task.setup)..column(task.start)].fill(SETUP);
-        }
-        has_setups |= ground.contains(&SETUP);
-        has_downtime |= ground.contains(&DOWNTIME);
-
-        rows.extend([&**name, &padding(name, margin)]);
-        let mut drawn = 0;
-        for task in tasks {
-            // A short operation borrows a column from the next rather than vanish.
-            let start = column(task.start).max(drawn);
-            let end = column(task.end).max(start + 1).min(ground.len());
-            if end > start {
-                rows.extend(&ground[drawn..start]);
-                rows += &pen.bar(task.job.id(), end - start);
-                drawn = end;
-            }
-        }
-        rows.extend(ground[drawn..].iter().chain(&['\n']));
+    let grounds: Vec<_> = rows.iter().map(|row| ground(instance, row, axis)).collect();
+    for ((row, name), ground) in rows.iter().zip(&names).zip(&grounds) {
+        let line = format!("{name}{}{}", padding(name, margin), pen.row(row, ground, axis));
+        writeln!(out, "{}", line.trim_end_matches(CLOSED))?;
     }
-    writeln!(out, "{rows}{:margin$}{}", "", ruler(plan, axis))?;
+    writeln!(out, "{:margin$}{}", "", ruler(plan, axis))?;
     pen.legend(out, instance, margin, columns)?;
-    let keys = [(has_setups, SETUP, "set-up"), (has_downtime, DOWNTIME, "downtime")];
-    let keys: Vec<_> =
-        keys.iter().filter(|it| it.0).map(|it| format!("{} {}", it.1, it.2)).collect();
+    let has = |mark: char| grounds.iter().any(|ground| ground.contains(&mark));
+    let keys = [
+        has(SETUP).then(|| format!("{SETUP} set-up")),
+        has(DOWNTIME).then(|| format!("{DOWNTIME} downtime")),
+        has(CLOSED).then(|| "blank: closed or away".to_owned()),
+        rows.iter().any(|row| !row.levels.is_empty()).then(|| "1-9: how many are taken".to_owned()),
+    ];
+    let keys: Vec<_> = keys.into_iter().flatten().collect();
     if !keys.is_empty() {
         writeln!(out, "{:margin$}{}", "", keys.join("   "))?;
     }
     writeln!(out)
+}
+
+fn columns_of(axis: Axis, span: &Range<Time>) -> Range<usize> {
+    let column = |time: Time| axis.at(time.clamp(0, axis.span)).round() as usize;
+    column(span.start)..column(span.end)
+}
+
+/// What each column of a row shows where it has no bar.
+fn ground(instance: &Instance, row: &Row<'_>, axis: Axis) -> Vec<char> {
+    let mut ground = vec![IDLE; columns_of(axis, &(0..axis.span)).end];
+    let mut fill = |span: &Range<Time>, mark: char| ground[columns_of(axis, span)].fill(mark);
+    let closed = row.closed.iter().filter(|period| period.capacity == 0);
+    closed.for_each(|period| fill(&(period.start..period.end), CLOSED));
+    row.downtime(instance).iter().for_each(|stop| fill(stop, DOWNTIME));
+    row.bars.iter().flat_map(|bar| &bar.setup).for_each(|stretch| fill(stretch, SETUP));
+    for (span, taken) in &row.levels {
+        let Range { start, end } = columns_of(axis, span);
+        let digit = u32::try_from(*taken).ok().and_then(|taken| char::from_digit(taken, 10));
+        // A short stretch takes a whole column rather than vanish.
+        let start = start.min(ground.len() - 1);
+        ground[start..end.max(start + 1)].fill(digit.unwrap_or(MANY));
+    }
+    ground
 }
 
 /// The line of times below the rows.
@@ -127,6 +142,33 @@ impl Pen {
         let own: Option<Vec<char>> = instance.jobs().map(own_letter).collect();
         let needs_legend = own.is_none();
         Self { letters: own.unwrap_or_else(|| LETTERS.chars().collect()), needs_legend, has_colour }
+    }
+
+    fn row(&self, row: &Row<'_>, ground: &[char], axis: Axis) -> String {
+        let mut pieces = Vec::new();
+        for bar in row.bars.iter().filter(|bar| bar.task.end > bar.task.start) {
+            let mut own: Vec<_> = bar.work.iter().map(|it| columns_of(axis, it)).collect();
+            own.dedup_by(|later, earlier| {
+                let touches = later.start <= earlier.end;
+                earlier.end = if touches { later.end } else { earlier.end };
+                touches || later.start == later.end
+            });
+            pieces.extend(own.into_iter().map(|columns| (columns, bar.task.job.id())));
+        }
+        pieces.sort_by_key(|(columns, _)| columns.start);
+        let (mut line, mut drawn) = (String::new(), 0);
+        for (columns, job) in pieces {
+            // A short operation borrows a column from the next rather than vanish.
+            let start = columns.start.max(drawn);
+            let end = columns.end.max(start + 1).min(ground.len());
+            if end > start {
+                line.extend(&ground[drawn..start]);
+                line += &self.bar(job, end - start);
+                drawn = end;
+            }
+        }
+        line.extend(&ground[drawn..]);
+        line
     }
 
     fn bar(&self, job: JobId, columns: usize) -> String {

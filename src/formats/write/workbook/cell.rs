@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::package::{Style, as_xml};
 use crate::formats::name_escapes::escaped;
 use crate::formats::plan_headings::PlanColumn;
-use crate::shop::{Attribute, Instance, Moment, Scale, Time};
+use crate::shop::{Attribute, DayEdge, Instance, Moment, Scale, Time, When};
 
 /// Excel shows no more digits than this, and would round a longer number when it saves.
 const MAX_EXACT_TICKS: Time = 999_999_999_999_999;
@@ -20,6 +20,7 @@ const DATE_WIDTH: usize = 22;
 
 pub const SECOND: i64 = 1_000_000;
 
+#[derive(Clone)]
 pub enum Cell<'a> {
     Blank,
     Text(Cow<'a, str>),
@@ -43,6 +44,22 @@ impl<'a> Cell<'a> {
     /// A name that has to be found again when the plan is read back.
     pub fn name(name: &'a str) -> Self {
         Cell::Text(escaped(name))
+    }
+
+    /// A date cell has no offset, and stands for the first of two moments that the clock shows
+    /// alike. So the second is written as text.
+    pub fn date(instance: &Instance, moment: Moment) -> Self {
+        let is_repeated = instance.calendar().filter(|it| it.has_zone()).is_some_and(|calendar| {
+            let midnight = calendar.moment(When::Date(moment.civil().date()), DayEdge::Start);
+            let local = midnight.later(moment.time_of_day()).unwrap_or(moment);
+            calendar.micros_at(local) != calendar.micros_at(moment)
+        });
+        if is_repeated { Cell::text(moment.to_string()) } else { Cell::Date(moment) }
+    }
+
+    /// A date if there is one, and else the time.
+    pub fn moment(instance: &Instance, date: Option<Moment>, time: Time) -> Self {
+        date.map_or(Cell::Time(time), |date| Cell::date(instance, date))
     }
 
     /// A time that is left blank when it is 0.
@@ -135,6 +152,11 @@ pub fn timed(instance: &Instance, heading: &str) -> String {
         "" => heading.to_owned(),
         unit => format!("{heading} ({unit})"),
     }
+}
+
+/// The heading of a column of [`Cell::moment`]s.
+pub fn dated(instance: &Instance, heading: &str) -> String {
+    if instance.calendar().is_some() { heading.to_owned() } else { timed(instance, heading) }
 }
 
 /// Whether a date cell, which is read back to the second, holds each of the instance's times.

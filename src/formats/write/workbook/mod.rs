@@ -1,10 +1,12 @@
-//! A plan as an Excel workbook: a summary, the jobs, and a work list for each machine.
+//! A plan as an Excel workbook: a summary, the jobs, and a work list for each machine and
+//! each person.
 //!
 //! Each row goes into the archive as it is made. Libraries keep a sheet in memory or in a temporary
 //! file, at up to 1 KB a row.
 
 mod book;
 mod cell;
+mod duty_lists;
 mod jobs;
 mod package;
 mod summary;
@@ -17,8 +19,10 @@ use book::Book;
 
 pub fn xlsx(out: &mut impl Write, plan: &Plan<'_>) -> io::Result<()> {
     let mut book = Book::new(out, plan.instance);
-    summary::add(&mut book, plan)?;
+    let duties = plan.duties();
+    summary::add(&mut book, plan, &duties)?;
     jobs::add(&mut book, plan)?;
     work_lists::add(&mut book, plan)?;
+    duty_lists::add(&mut book, plan, duties)?;
     book.finish()
 }

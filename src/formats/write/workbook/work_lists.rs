@@ -4,24 +4,26 @@ use std::io;
 
 use super::book::Book;
 use super::cell::{Cell, Column, has_whole_seconds, timed};
+use crate::formats::extent;
+use crate::formats::name_escapes::listed;
 use crate::formats::plan_headings::PlanColumn;
-use crate::formats::write::changes::{self, Change};
 use crate::formats::write::plan::{Plan, Task};
+use crate::formats::write::{changes, wording};
 use crate::shop::OperationId;
 
-/// With more machines at work, a filter finds one sooner than a tab does.
-const MAX_SHEETS: usize = 100;
+/// With more machines or people at work, a filter finds one sooner than a tab does.
+pub const MAX_SHEETS: usize = 100;
 
 pub fn add<'a>(book: &mut Book<'_>, plan: &'a Plan<'a>) -> io::Result<()> {
     let (instance, columns) = (plan.instance, columns(plan));
     let machine = |operation| plan.timetable.schedule().machine(instance, operation);
-    let task = |&operation: &OperationId| plan.task(instance.job_of(operation), operation);
+    let task = |&operation: &OperationId| plan.task_of(operation);
     let operations = plan.operations_by_machine();
     let lists: Vec<_> = operations.chunk_by(|&a, &b| machine(a) == machine(b)).collect();
     if lists.len() > MAX_SHEETS {
         return book.table("Work lists", &columns, &operations, task);
     }
-    let name = |list: &[OperationId]| instance.machine_name(machine(list[0]));
+    let name = |list: &[OperationId]| wording::machine(instance, machine(list[0]));
     lists.into_iter().try_for_each(|list| book.table(name(list), &columns, list, task))
 }
 
@@ -39,7 +41,8 @@ fn columns<'a>(plan: &'a Plan<'a>) -> Vec<Column<'a, Task<'a>>> {
     // Where the dates say it all, they stand alone, so that an edit has one place.
     let has_dates = instance.end_at(plan.makespan).is_some();
     let mut dated = [PlanColumn::Start, PlanColumn::End];
-    if !has_dates || !has_whole_seconds(instance) {
+    let has_times = !has_dates || !has_whole_seconds(instance);
+    if has_times {
         let [start, end] = dated.map(|column| timed(instance, column.heading()));
         columns.push(Column::new(start, |it: &Task<'a>| Cell::Time(it.start)));
         columns.push(Column::new(end, |it: &Task<'a>| Cell::Time(it.end)));
@@ -49,15 +52,33 @@ fn columns<'a>(plan: &'a Plan<'a>) -> Vec<Column<'a, Task<'a>>> {
         columns.extend([0, 1].map(|side| {
             Column::new(dated[side].heading(), move |it: &Task<'a>| {
                 let dates = plan.dates(it.start, it.end);
-                dates.map_or(Cell::Blank, |(start, end)| Cell::Date([start, end][side]))
+                dates.map_or(Cell::Blank, |(start, end)| Cell::date(instance, [start, end][side]))
             })
         }));
     }
-    columns
-        .push(Column::new(timed(instance, "Takes"), |it: &Task<'a>| Cell::Time(it.end - it.start)));
-    if instance.has_setups() {
+    columns.push(Column::new(timed(instance, "Takes"), |it: &Task<'a>| Cell::Time(plan.work(it))));
+    if extent::has_setups(instance) {
         columns.push(Column::new(timed(instance, "Set-up before"), |it: &Task<'a>| {
             Cell::time_if_any(it.setup)
+        }));
+    }
+    if extent::has_setup_starts(instance) {
+        let heading = PlanColumn::SetupStart.heading();
+        let heading = if has_times { timed(instance, heading) } else { heading.to_owned() };
+        columns.push(Column::new(heading, move |it: &Task<'a>| {
+            let date = instance.start_at(it.setup_start).filter(|_| !has_times);
+            if it.setup > 0 { Cell::moment(instance, date, it.setup_start) } else { Cell::Blank }
+        }));
+    }
+    if extent::has_needs(instance) {
+        columns.push(Column::new(PlanColumn::Resources.heading(), |it: &Task<'a>| {
+            Cell::text(listed(plan.resource_names(it)))
+        }));
+    }
+    if extent::has_alternatives(instance) {
+        columns.push(Column::new(PlanColumn::Alternative.heading(), |it: &Task<'a>| {
+            let alternative = plan.timetable.schedule().alternative(it.id);
+            alternative.map_or(Cell::Blank, |position| Cell::Count(position as i64))
         }));
     }
     if plan.tasks().any(|task| task.wait > 0) {
@@ -71,7 +92,7 @@ fn columns<'a>(plan: &'a Plan<'a>) -> Vec<Column<'a, Task<'a>>> {
             family.map_or(Cell::Blank, |family| Cell::text(&*instance.families()[family.index()]))
         }));
     }
-    if plan.tasks().any(|task| Change::of(instance, &task).is_some()) {
+    if plan.tasks().any(|task| changes::may_have_remark(instance, &task)) {
         columns
             .push(Column::new("Change", |it: &Task<'a>| Cell::text(changes::remark(instance, it))));
     }
