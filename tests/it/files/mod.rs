@@ -4,6 +4,7 @@ mod charts;
 mod check;
 mod exports;
 mod help;
+mod manual;
 pub mod memory;
 mod names;
 pub mod people;

@@ -136,7 +136,8 @@ impl<'a> Timing<'a> {
         // From this beginning on, the weeks that have been tried are like all that follow.
         let mut regular: Option<Time> = None;
         stretches.clear();
-        while *setup > 0 {
+        let mut is_settled = *setup == 0;
+        while !is_settled {
             // The work starts at its first moment after the set-up. So to start no sooner, the
             // set-up must still be unfinished at the last moment before that at which work could run.
             let last_open = work_team.last_beginning(start, 1, from);
@@ -149,13 +150,11 @@ impl<'a> Timing<'a> {
             } else {
                 work_team.first_stretch(first, stretch, last_start)?
             };
-            if start == first {
-                break;
-            }
-            stretches.clear();
-            let regular = *regular.get_or_insert_with(|| self.all.last_exception(begin));
-            if self.all.week().is_some_and(|week| begin > regular + 2 * week) {
-                return None;
+            is_settled = start == first;
+            if !is_settled {
+                stretches.clear();
+                let regular = *regular.get_or_insert_with(|| self.all.last_exception(begin));
+                self.all.week().is_none_or(|week| begin <= regular + 2 * week).then_some(())?;
             }
         }
         self.first_of_work = stretches.len();
