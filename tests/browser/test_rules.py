@@ -69,6 +69,25 @@ def test_the_date_axis_leaves_out_breaks_and_the_weekend(draw):
     )
 
 
+def test_closed_hours_pauses_and_locks_keep_their_times_in_a_zoom(draw):
+    # The work runs from 11:00 to 12:00, and after the break from 13:00 to 16:00.
+    work = {"machine": "Saw", "duration": 240, "start": "11:00", "locked": True}
+    calendar = {"start": "2027-01-04T08:00", "hours": "08:00-12:00,13:00-17:00", "clock": "wall"}
+    shop = {"unit": "min", "calendar": calendar, "jobs": [{"name": "Gate", "operations": [work]}]}
+    page, _ = draw(shop, time_limit="1h")
+    for _ in range(2):
+        (closed,), (pause,) = boxes(page, ".closed rect"), boxes(page, ".pauses rect")
+        morning, afternoon = boxes(page, ".bars rect")
+        ticks = {it["text"]: it["left"] for it in boxes(page, ".ticks text")}
+        for box in closed, pause:
+            between = (morning["right"], afternoon["left"])
+            assert (box["left"], box["right"]) == pytest.approx(between, abs=2)
+        assert ticks["12:00"] == pytest.approx(closed["left"] + 4, abs=3)
+        assert middle(boxes(page, ".lock path")[0])[0] == pytest.approx(morning["left"], abs=2)
+        assert_no_text_overlaps(page)
+        page.get_by_role("button", name="Zoom in").click()
+
+
 def test_a_warning_is_shown_above_the_chart(draw, tmp_path):
     plan = tmp_path / "old.csv"
     plan.write_text("job,machine,start\nGate,Saw,0\n<b>Fence</b>,Saw,60\n")

@@ -64,7 +64,7 @@ async fn what_an_address_or_a_refused_file_says_stays_text() {
     let (page, ids) = (&served.stranger, Ids::new(&served.stranger, "a.csv", &sheet()).await);
     let encoded: String = form_urlencoded::byte_serialize(MARKUP.as_bytes()).collect();
     let fields = "name state status objective label since until before zone machine resource row just_in_time \
-        start hours closed now from unit format rows machines dates decimal encoding column instance \
+        start hours closed clock now from unit format rows machines dates decimal encoding column instance \
         time gap per_piece group.Saw";
     for route in routes::all().into_iter().filter(|route| route.method.is_safe()) {
         for field in fields.split(' ').chain([&*format!("group.{encoded}")]) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 
 use crate::formats::read::{self, ReadOptions, quoted};
-use crate::shop::DateOrder;
+use crate::shop::{Clock, DateOrder};
 use crate::solve::Options;
 use crate::web::query::Query;
 
@@ -49,6 +49,8 @@ impl Choices {
             start: text("start"),
             hours: text("hours"),
             closed: list("closed"),
+            clock: fields.one("clock", |word| word.parse::<Clock>().map_err(|it| it.cause)),
+            zone: text("zone"),
             now: text("now"),
             ..ReadOptions::default()
         };

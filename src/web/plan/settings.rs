@@ -46,7 +46,7 @@ pub fn panel(reading: &Reading) -> Markup {
                 @if reading.earlier.is_some() { (field(now(reading))) }
                 div #goal data-part { (field(objective(reading))) }
                 (field(Field::new("time", "Search for up to", times(reading))))
-                details open[["start", "hours", "closed"].iter().any(is_wanted)] {
+                details open[["start", "hours", "closed", "clock", "zone"].iter().any(is_wanted)] {
                     summary { "Calendar" }
                     (calendar(reading))
                 }
@@ -141,7 +141,12 @@ fn times(reading: &Reading) -> Control<'_> {
 
 fn calendar(reading: &Reading) -> Markup {
     let own = reading.instances.first().and_then(Instance::calendar).map(|it| it.spec().clone());
-    let CalendarSpec { start, hours, closed, .. } = own.unwrap_or_default();
+    let CalendarSpec { start, hours, closed, zone, .. } = own.unwrap_or_default();
+    let clocks = [
+        ("", "As the file needs"),
+        ("working", "Working hours only"),
+        ("wall", "Nights and weekends too"),
+    ];
     let part = |name, label, control, own: String, usual: &str| {
         let hint = if reading.query.has(name) {
             format!("{usual} It replaces what the file may say.")
@@ -173,6 +178,14 @@ fn calendar(reading: &Reading) -> Markup {
             Control::Text(""),
             closed.join(", "),
             "Such as 2027-01-06, 2027-12-24..2027-12-31.",
+        ))
+        (shown(reading, &Field::new("clock", "Times count", Control::choice(clocks))))
+        (part(
+            "zone",
+            "Time zone",
+            Control::Text(""),
+            zone.unwrap_or_default(),
+            "Such as Europe/Berlin, to follow its daylight saving.",
         ))
     }
 }

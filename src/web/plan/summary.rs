@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use super::reading::{Earlier, Reading};
+use crate::formats::extent::{has_needs, has_setups};
 use crate::formats::printable;
 use crate::formats::write::wording;
 use crate::shop::{Instance, JobKind, MachineId, OperationId};
@@ -74,7 +75,10 @@ fn rules(instance: &Instance) -> Vec<String> {
         (instance.jobs().any(|job| job.due().is_some()), "due dates"),
         (instance.jobs().any(|job| job.terms().release > 0), "earliest starts"),
         (instance.has_choices(), "a choice of machines"),
-        (instance.has_setups(), "set-ups"),
+        (has_setups(instance), "set-ups"),
+        (has_needs(instance), "people or tools"),
+        (!instance.shifts().is_empty(), "shifts"),
+        (instance.jobs().any(|job| job.deadline().is_some()), "deadlines"),
         (machines.any(|it| !instance.downtime(it).is_empty()), "downtime"),
     ];
     let found: Vec<_> = found.into_iter().filter(|it| it.0).map(|it| it.1).collect();

@@ -7,7 +7,7 @@ use super::heading::Heading;
 use crate::formats::printable;
 use crate::formats::write::wording;
 use crate::service::Solved;
-use crate::shop::Instance;
+use crate::shop::{Clock, Instance};
 use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
@@ -77,6 +77,8 @@ fn choices(heading: &Heading, instance: &Instance) -> Query {
             let spec = instance.calendar().map(|it| it.spec().clone()).unwrap_or_default();
             let query = Query::default().and("objective", instance.objective());
             let query = query.and("unit", instance.unit()).and("start", spec.start);
+            let query = query.and("clock", spec.clock.map_or("", Clock::as_str));
+            let query = query.and("zone", spec.zone.unwrap_or_default());
             query.and("hours", spec.hours).and("closed", spec.closed.join(","))
         }
     };

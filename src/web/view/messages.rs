@@ -7,11 +7,13 @@ use crate::formats::printable;
 use crate::formats::read::Role;
 
 /// Each flag, with its field and what a sentence calls that.
-const FLAGS: [(&str, &str, &str); 16] = [
+const FLAGS: [(&str, &str, &str); 18] = [
     ("--objective", "objective", "Goal"),
     ("--start", "start", "Plan begins"),
     ("--hours", "hours", "Working hours"),
     ("--closed", "closed", "Closed days"),
+    ("--clock", "clock", "Times count"),
+    ("--zone", "zone", "Time zone"),
     ("--now", "now", "Re-plan from"),
     ("--from", "content", "Re-plan"),
     ("--group", "groups", "Identical machines"),

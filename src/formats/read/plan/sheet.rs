@@ -143,7 +143,9 @@ impl<'a> Sheet<'a> {
         use PlanColumn::{Job, Machine, Operation, Start, StartAt, Step};
         let has = |role| self.text(row, role).is_some();
         let is_note = ![Machine, Operation, Step, Start, StartAt].into_iter().any(has);
-        let is_partial = !has(Job) || (self.columns[Machine as usize].is_some() && !has(Machine));
+        // A step that takes no machine still has its position.
+        let is_placed = [Machine, Operation, Step].into_iter().any(has);
+        let is_partial = !has(Job) || (self.columns[Machine as usize].is_some() && !is_placed);
         if is_note || (is_partial && row.cells().any(|(_, cell)| is_total(cell.text))) {
             return;
         }

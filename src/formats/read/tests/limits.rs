@@ -38,6 +38,29 @@ fn a_short_file_that_stands_for_too_much_is_refused_before_it_is_expanded() {
     assert_has(&refusal(wide), "over the limit of 16384");
 }
 
+#[test]
+fn needs_skills_and_shifts_count_against_the_budget() {
+    let many = |text: &str| vec![text; 250].join(",");
+    let file = |[skills, shifts, needs, own]: [&str; 4]| {
+        let ways = format!(r#""alternatives": [{{"duration": 1, "needs": [{own}]}}]"#);
+        format!(
+            r#"{{"unit": "h", "calendar": {{"start": "2027-01-04"}}, "shifts": [{shifts}],
+            "resources": [{{"name": "A", "capacity": 999, "skills": [{skills}]}}],
+            "jobs": [{{"operations": [{{"needs": [{needs}], {ways}}}]}}]}}"#
+        )
+    };
+    let tight = options(|it| it.max_bytes = Some(12_000));
+    read_with(file([""; 4]), &tight).unwrap();
+    let need = r#"{"resource": "A"}"#;
+    let entries = [r#""S""#, r#"{"resource": "A", "hours": "08:00-16:00"}"#, need, need];
+    for (at, entry) in entries.into_iter().enumerate() {
+        let (list, mut lists) = (many(entry), [""; 4]);
+        lists[at] = &list;
+        read_with(file(lists), &ReadOptions::default()).unwrap();
+        assert_has(&read_with(file(lists), &tight).unwrap_err(), "over its limit of 12000");
+    }
+}
+
 /// The workbook, with `size` declared as the inflated size of its first part.
 fn declaring(mut book: Vec<u8>, size: u32) -> Vec<u8> {
     let directory = book.windows(4).position(|it| it == b"PK\x01\x02").unwrap();

@@ -10,7 +10,7 @@ const DAY: i64 = 24 * 60 * MINUTE;
 const MAX_MARKS: i64 = 3_000;
 
 /// The minutes between clock times. The page's script has the same.
-const STEPS: [i64; 7] = [1, 5, 15, 30, 60, 120, 240];
+const STEPS: [i64; 9] = [1, 5, 15, 30, 60, 120, 240, 360, 720];
 
 /// How much of the spacing between clock times a label fills.
 const LABEL_SHARE: f64 = 0.85;

@@ -8,7 +8,7 @@ const MIN_OUTLINED_WIDTH = 3;
 const MIN_UPRIGHT_WIDTH = 8;
 const TICK_SPACING = 90;
 const CLOCK_SPACING = 44;
-const CLOCK_STEPS = [1, 5, 15, 30, 60, 120, 240];
+const CLOCK_STEPS = [1, 5, 15, 30, 60, 120, 240, 360, 720];
 const LINE = 18;
 
 const svg = document.querySelector(".gantt");

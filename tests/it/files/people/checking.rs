@@ -9,6 +9,7 @@ fn our_own_plans_are_valid_in_every_format_whatever_people_are_called() {
     let sandbox = shop(|shop| {
         shop["resources"][0]["name"] = json!(" A;da, \"<b>\"");
         shop["resources"][2]["name"] = json!("=Cy");
+        shop["jobs"][0]["name"] = json!("Total");
     });
     for flag in ["", "--just-in-time"] {
         let result =
