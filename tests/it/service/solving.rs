@@ -222,7 +222,7 @@ async fn a_solve_is_held_to_the_rules_and_limits_of_a_strict_submission() {
         (encoded(lasting(3_600_001)), "instance.options.time_limit: 1h 1ms is over"),
         (field(1, &field(3, &[]).repeat(1_333_334)), "instance.jobs: 4000002 operations"),
         (v1::SolveRequest { labels, ..solve_request(small(1)) }.encode_to_vec(), "33 labels"),
-        (field(1, &[instance, field(15, b"new")].concat()), "too old to know field 15 of Instance"),
+        (field(1, &[instance, field(99, b"new")].concat()), "too old to know field 99 of Instance"),
         ([encoded(small(1)), field(7, b"new")].concat(), "field 7 of SolveRequest"),
         (b"\x0a\x7f".to_vec(), "failed to decode"),
     ] {

@@ -124,10 +124,10 @@ async fn a_faulty_rule_is_named_by_its_path() {
 }
 
 /// A field that holds a message.
-pub fn field(number: u8, contents: &[u8]) -> Vec<u8> {
-    let mut bytes = vec![number << 3 | 2];
-    prost::encode_length_delimiter(contents.len(), &mut bytes).unwrap();
-    [&bytes, contents].concat()
+pub fn field(number: u32, contents: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    prost::encoding::bytes::encode(number, &contents.to_vec(), &mut bytes);
+    bytes
 }
 
 /// Sends these bytes as a submission of the declared length, and gives the refusal if there is one.
