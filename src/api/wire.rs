@@ -71,7 +71,22 @@ pub fn fields(mut message: &[u8]) -> impl Iterator<Item = Result<Field<'_>, Deco
     })
 }
 
+#[inline]
 fn first_field(message: &[u8]) -> Result<Field<'_>, DecodeError> {
+    // Nearly every field has a number under 16, and a value or a length under 128, each in one byte.
+    if let [key @ 8..128, small @ 0..128, ref rest @ ..] = *message {
+        let (number, length) = (u32::from(key >> 3), usize::from(small));
+        if key & 7 == WireType::Varint as u8 {
+            return Ok(Field { number, encoded: &message[..2], contents: None });
+        } else if key & 7 == WireType::LengthDelimited as u8 && length <= rest.len() {
+            let (encoded, contents) = (&message[..2 + length], Some(&rest[..length]));
+            return Ok(Field { number, encoded, contents });
+        }
+    }
+    any_first_field(message)
+}
+
+fn any_first_field(message: &[u8]) -> Result<Field<'_>, DecodeError> {
     let mut rest = message;
     let (number, wire_type) = decode_key(&mut rest)?;
     let mut value = rest;

@@ -37,6 +37,9 @@ const SMALL_SHARE: f64 = 0.04;
 const LAST_WORK_PER_PAIR: Work = 10_000;
 const MAX_LAST_WORK: Work = 200_000_000;
 
+/// On more operations than this, that much work would gain nothing.
+const MAX_LAST_OPERATIONS: Work = 10_000;
+
 pub fn solve(search: &Search<'_>, resumed: Option<&Schedule>) {
     let workload = Workload::new(search.instance);
     let incumbent = Incumbent::new(search, &workload);
@@ -112,6 +115,9 @@ fn finish(incumbent: &Incumbent<'_>) {
         };
         search.is_interrupted() || (goal == Goal::Shorten && is_shortest())
     };
+    if count > MAX_LAST_OPERATIONS || is_done() {
+        return;
+    }
     let budget = (LAST_WORK_PER_PAIR * count * count).min(MAX_LAST_WORK);
     let mut annealer = Annealer::new(incumbent, goal, 0);
     while annealer.work() < budget && !is_done() {

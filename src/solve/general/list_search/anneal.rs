@@ -20,6 +20,9 @@ const MOVES_PER_WINDOW: u32 = 24;
 const FIRST_COOLING: Work = 4_000_000;
 const COOLING_GROWTH: Work = 3;
 
+/// No cooling is shorter than placing the whole list this many times.
+const MIN_PLANS: Work = 10;
+
 /// A cooling begins at this share of what a move that does harm usually costs.
 const HEAT: f64 = 0.12;
 
@@ -127,16 +130,14 @@ impl<'a> Annealer<'a> {
     fn reheat(&mut self, time_left: Work, stop: impl Fn() -> bool) {
         let length = (COOLING_GROWTH * self.cooling.1).max(FIRST_COOLING);
         let is_last = time_left < COOLING_GROWTH * length;
+        let before = self.work();
         self.plan.clone_from(&self.incumbent.best().1);
         self.rewind();
         self.engine.copy_from(&self.base);
         self.plan.place(&mut self.engine, 0..self.plan.order.len(), |_| !stop());
         self.current = (self.engine.score().violation, energy(&self.engine, self.goal, self.slope));
-        let one_plan = self.work() - self.cooling.0.saturating_add(self.cooling.1).min(self.work());
-        self.cooling = (
-            self.work(),
-            if is_last { time_left } else { length }.max(10 * one_plan).max(FIRST_COOLING),
-        );
+        let least = FIRST_COOLING.max(MIN_PLANS * (self.work() - before));
+        self.cooling = (self.work(), if is_last { time_left } else { length }.max(least));
     }
 
     fn rewind(&mut self) {

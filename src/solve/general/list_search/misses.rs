@@ -87,7 +87,9 @@ fn missed_deadline(engine: &Engine<'_>, job: Job<'_>, deadline: Time) -> String 
                 awaited(engine, op)
             )
         }
-        None if job.after().is_empty() => "though it waits for nothing".to_owned(),
+        None if job.after().is_empty() => {
+            "though it starts as soon as it may and waits for no other work".to_owned()
+        }
         None => "though it waits only for the jobs that it follows".to_owned(),
     };
     format!("job {:?} ends {late} after its deadline at {date}, {cause}", job.name())
@@ -98,7 +100,7 @@ fn awaited(engine: &Engine<'_>, op: OperationId) -> String {
     let (instance, &Placement { mode, run, .. }) = (engine.workload.instance, engine.placement(op));
     let machine = mode.machine.real().map(|machine| instance.machine_name(machine));
     match (run.blocker, machine) {
-        (Blocker::Job, _) if instance.lock(op) == Some(run.start) => "its lock".to_owned(),
+        _ if instance.lock(op) == Some(run.start) => "its lock".to_owned(),
         (Blocker::Machine, Some(machine)) => format!("{machine:?} to be free and set up"),
         (Blocker::Job | Blocker::Machine, _) => "other work of its job".to_owned(),
         (Blocker::Resource(resource), _) => {

@@ -2,7 +2,7 @@
 
 use super::fit::Request;
 use super::{Engine, Run};
-use crate::shop::{During, Need, ResourceId, Time};
+use crate::shop::{Availability, Class, During, Need, ResourceId, Time};
 
 /// Rounds of matching, each at a later time than the last, after which the best so far is taken.
 const MAX_ROUNDS: usize = 12;
@@ -12,6 +12,9 @@ const MAX_TRIALS: usize = 2_000;
 
 /// A shortlist is drawn from this many people or machines at the most.
 pub(super) const MAX_SCANNED: usize = 256;
+
+/// Enough periods to see past a break and a night.
+const ROUGH_PERIODS: usize = 5;
 
 pub(super) type Crew = Vec<Option<ResourceId>>;
 
@@ -59,36 +62,53 @@ impl<'a> Engine<'a> {
         found
     }
 
-    /// The candidates for a need, the preferred first. Of many, it keeps those who are free soonest.
+    /// The candidates for a need of an operation that could begin at `begin`, the preferred first. Of
+    /// many, it keeps those who would be done soonest after all their other work.
     fn shortlist(
         &mut self,
         request: &Request<'_>,
         need: Need,
+        begin: Time,
         shuffle: u32,
         scratch: &mut Scratch,
     ) {
-        let (able, list) = (self.instance.able(need), &mut scratch.shortlist);
-        let most = self.effort.people.saturating_add(scratch.open.len() - 1);
-        let free_at = |resource: ResourceId| {
-            let booked = self.state.loads[resource.index()].last().map_or(0, |&(until, _)| until);
-            let time = booked.max(request.begin).max(request.start - request.setup);
-            let period = self.instance.resource_availability(resource).at(time);
-            if period.capacity < need.count { period.end } else { time }
-        };
-        let scanned = MAX_SCANNED.max(most).min(able.len());
-        let first =
-            if scanned < able.len() { request.op.index() * scanned % able.len() } else { 0 };
+        let (able, all) = (self.instance.able(need), self.instance.availabilities());
+        let (most, list) = (self.effort.people + scratch.open.len() - 1, &mut scratch.shortlist);
+        let entry = |end, resource| (end, self.workload.rank(resource, shuffle), resource);
         list.clear();
-        list.extend(able[first..].iter().chain(able).take(scanned).map(|&resource| {
-            let free = if able.len() > most { free_at(resource) } else { 0 };
-            (free, self.workload.rank(resource, shuffle), resource)
-        }));
-        if list.len() > most {
-            list.select_nth_unstable(most);
-            list.truncate(most);
+        if able.len() <= most {
+            list.extend(able.iter().map(|&resource| entry(0, resource)));
+        } else {
+            let length =
+                request.setup + if need.during == During::Whole { request.duration } else { 0 };
+            let scanned = MAX_SCANNED.max(most).min(able.len());
+            let first = request.op.index() * scanned % able.len();
+            // Those who are idle and have the same hours would be done at the same time.
+            let (mut idle, mut latest) = ([(Class::MAX, 0); 8], request.limit);
+            for &resource in able[first..].iter().chain(able).take(scanned) {
+                let (class, free) =
+                    (all.of_resource(resource), self.state.load_frontiers[resource.index()].end);
+                let end_from = |time| rough_end(all.class(class), need.count, time, length);
+                let known = &mut idle[class as usize % 8];
+                let end = match free {
+                    _ if free.max(begin) + length > latest => continue,
+                    _ if free > begin => end_from(free),
+                    _ if known.0 == class => known.1,
+                    _ => {
+                        *known = (class, end_from(begin));
+                        known.1
+                    }
+                };
+                if end <= latest {
+                    let entry = entry(end, resource);
+                    list.insert(list.partition_point(|other| *other < entry), entry);
+                    list.truncate(most);
+                    latest = list.get(most - 1).map_or(latest, |last| last.0);
+                }
+            }
         }
-        list.sort_unstable_by_key(|&(_, rank, resource)| (rank, resource));
-        self.work += 10 * scanned as u64;
+        list.sort_unstable();
+        self.work += 10 * able.len().min(MAX_SCANNED) as u64;
     }
 
     fn choose_one(
@@ -100,7 +120,7 @@ impl<'a> Engine<'a> {
         scratch: &mut Scratch,
         crew: &mut Crew,
     ) -> Option<Run> {
-        self.shortlist(&request, request.needs[at], shuffle, scratch);
+        self.shortlist(&request, request.needs[at], alone.begin, shuffle, scratch);
         let mut best = None;
         for &(.., resource) in &scratch.shortlist {
             scratch.trial[at] = Some(resource);
@@ -155,7 +175,8 @@ impl<'a> Engine<'a> {
             if let Some(alike) = alike {
                 options.extend_from_slice(&scratch.options[alike]);
             } else {
-                self.shortlist(request, need, shuffle, scratch);
+                let begin = request.begin.max(request.start - request.setup);
+                self.shortlist(request, need, begin, shuffle, scratch);
                 for &(.., resource) in &scratch.shortlist {
                     scratch.trial[at] = Some(resource);
                     options.extend(
@@ -191,6 +212,19 @@ impl<'a> Engine<'a> {
         crew[at] = None;
         None
     }
+}
+
+/// When work is done in someone's hours, or a time before that if it takes more than a few shifts.
+fn rough_end(hours: &Availability, count: u32, mut time: Time, mut length: Time) -> Time {
+    for _ in 0..ROUGH_PERIODS {
+        let period = hours.at(time);
+        if period.capacity >= count && period.end - time >= length {
+            break;
+        }
+        length -= if period.capacity >= count { period.end - time } else { 0 };
+        time = period.end;
+    }
+    time.saturating_add(length)
 }
 
 /// A bottleneck matching, by augmenting paths under a threshold that rises only when it must.

@@ -39,8 +39,11 @@ impl<'a> Engine<'a> {
         self.prepare(request, crew, is_whole).then_some(())?;
         let (mut begin, mut start, mut blocker) = (request.begin, request.start, None);
         if !request.is_exact {
-            let floors =
-                self.timing.takes.iter().map(|it| self.state.load_floors[it.resource.index()]);
+            let floors = self
+                .timing
+                .takes
+                .iter()
+                .map(|it| self.state.load_frontiers[it.resource.index()].floor);
             begin = floors.fold(begin, Time::max);
         }
         loop {

@@ -74,7 +74,7 @@ impl Engine<'_> {
     /// The time before which an operation of this duration seeks no gap in its stage.
     pub(super) fn stage_floor(&self, op: OperationId, duration: Time) -> Time {
         let queue = self.stage_queue(op).filter(|_| duration + self.instance.wait(op) > 0);
-        queue.map_or(0, |number| self.state.queue_floors[number])
+        queue.map_or(0, |number| self.state.queue_frontiers[number].floor)
     }
 
     /// The end of the last operation of its stage that a run would overlap, waits included.

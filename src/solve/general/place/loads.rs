@@ -42,16 +42,19 @@ impl Engine<'_> {
     }
 
     /// Gives up the gaps that lie further back than the engine's reach from a run.
-    pub(super) fn raise_load_floors(&mut self, run: Run) {
+    pub(super) fn advance_load_frontiers(&mut self, run: Run) {
         for take in &self.timing.takes {
             let (at, load) = (take.resource.index(), &self.state.loads[take.resource.index()]);
+            let frontier = &mut self.state.load_frontiers[at];
+            frontier.end =
+                frontier.end.max(if take.for_work > 0 { run.end } else { run.setup_end });
             // A booking makes two changes, and a crew has as many bookings at once as people.
             let most = self.instance.resource_availability(take.resource).most().min(MAX_WIDTH);
             let reach = 2 * (self.effort.reach + 1) * most as usize;
             if load.len() > reach
                 && let Some(first) = load.partition_point(|it| it.0 <= run.begin).checked_sub(reach)
             {
-                self.state.load_floors[at] = self.state.load_floors[at].max(load[first].0);
+                frontier.floor = frontier.floor.max(load[first].0);
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::crews::Crew;
 use super::fit::Request;
 use super::setups::Refit;
-use super::{Engine, Run};
+use super::{Engine, Frontier, Run};
 use crate::shop::{OperationId, Time};
 
 /// The time for which an operation holds a machine, or keeps its job busy.
@@ -42,8 +42,10 @@ impl<'a> Engine<'a> {
             let run = self.fit_crew(request, shuffle, is_thorough, crew)?;
             return Some(Gap { position: 0, setup: 0, run, refit: None });
         };
-        let (queue, floor) =
-            (&self.state.queues[machine.index()], self.state.queue_floors[machine.index()]);
+        let (queue, floor) = (
+            &self.state.queues[machine.index()],
+            self.state.queue_frontiers[machine.index()].floor,
+        );
         let pinned = self.last_pin(machine).map_or(0, |pin| self.placement(pin).run.end);
         let floor = request.begin.max(if request.is_exact { pinned } else { floor });
         // An operation may take the time of the next one's set-up, but not of its work.
@@ -85,8 +87,11 @@ impl<'a> Engine<'a> {
     ) {
         let queue = &mut self.state.queues[number];
         queue.insert(position, hold);
-        if let Some(first) = position.checked_sub(self.effort.reach).filter(|_| !is_reserved) {
-            self.state.queue_floors[number] = self.state.queue_floors[number].max(queue[first].end);
+        if !is_reserved {
+            let frontier = &mut self.state.queue_frontiers[number];
+            let floor = position.checked_sub(self.effort.reach).map_or(0, |first| queue[first].end);
+            *frontier =
+                Frontier { floor: frontier.floor.max(floor), end: frontier.end.max(hold.end) };
         }
     }
 }

@@ -151,6 +151,15 @@ impl Effort {
     }
 }
 
+/// How far the plan has got on a machine or a resource. Reservations for locks do not count.
+#[derive(Clone, Copy)]
+struct Frontier {
+    /// No gap is sought before this any more.
+    floor: Time,
+    /// The last end.
+    end: Time,
+}
+
 /// A plan in the making.
 #[derive(Clone, Default)]
 struct State {
@@ -160,15 +169,16 @@ struct State {
     /// Those of the machines, and then those of the stages that have several operations.
     queues: Vec<Queue>,
     loads: Vec<Load>,
-    /// By queue and by resource, the time before which no gap is sought any more.
-    queue_floors: Vec<Time>,
-    load_floors: Vec<Time>,
+    queue_frontiers: Vec<Frontier>,
+    load_frontiers: Vec<Frontier>,
     /// By machine, the last pinned operation.
     pinned: Vec<Option<OperationId>>,
     stages: Vec<StageState>,
     score: Score,
     /// The ends of the jobs that are complete, added up.
     total_end: f64,
+    /// The operations that found no place.
+    unplaced: usize,
 }
 
 pub struct Engine<'a> {
@@ -192,13 +202,14 @@ impl<'a> Engine<'a> {
         let mode = Mode { alternative: 0, machine: MachineId::NONE };
         let waiting =
             Placement { standing: Standing::Waiting, mode, setup: 0, run: Run::plain(0, 0) };
+        let frontier = Frontier { floor: instance.now(), end: instance.now() };
         let state = State {
             placements: vec![waiting; instance.operations().len()],
             crews: vec![None; workload.crew_count()],
             queues: vec![Queue::new(); queues],
             loads: vec![Load::new(); resources],
-            queue_floors: vec![instance.now(); queues],
-            load_floors: vec![instance.now(); resources],
+            queue_frontiers: vec![frontier; queues],
+            load_frontiers: vec![frontier; resources],
             pinned: vec![None; instance.machines().len()],
             stages: workload.stages().iter().map(StageState::new).collect(),
             ..State::default()
@@ -230,23 +241,24 @@ impl<'a> Engine<'a> {
             crews,
             queues,
             loads,
-            queue_floors,
-            load_floors,
+            queue_frontiers,
+            load_frontiers,
             pinned,
             stages,
             score,
             total_end,
+            unplaced,
         } = &mut self.state;
         let from = &other.state;
         placements.clone_from(&from.placements);
         crews.clone_from(&from.crews);
         queues.clone_from(&from.queues);
         loads.clone_from(&from.loads);
-        queue_floors.clone_from(&from.queue_floors);
-        load_floors.clone_from(&from.load_floors);
+        queue_frontiers.clone_from(&from.queue_frontiers);
+        load_frontiers.clone_from(&from.load_frontiers);
         pinned.clone_from(&from.pinned);
         stages.clone_from(&from.stages);
-        (*score, *total_end) = (from.score, from.total_end);
+        (*score, *total_end, *unplaced) = (from.score, from.total_end, from.unplaced);
         self.work += (10 * (placements.len() + queues.len() + loads.len())) as Work;
     }
 
@@ -262,6 +274,7 @@ impl<'a> Engine<'a> {
             let duration = self.instance.operations()[op.index()].duration;
             let placement = &mut self.state.placements[op.index()];
             (placement.standing, placement.run) = (Standing::Unplaced, Run::plain(ready, duration));
+            self.state.unplaced += 1;
             self.violate(self.workload.unplaced_penalty.saturating_add(duration));
         }
         self.complete(op, ready);

@@ -11,6 +11,10 @@ use crate::shop::{MachineId, OperationId, Time, Way};
 const FIRST_LOOK_WEEKS: Time = 2;
 const FIRST_LOOK_LENGTHS: Time = 8;
 
+/// A plan in which this many operations have found no place is far from a schedule, and is not worth
+/// a slow and thorough look for each further one.
+const MAX_UNPLACED: usize = 8;
+
 #[derive(Default)]
 pub(super) struct Scratch {
     shortlist: Vec<(Time, MachineId)>,
@@ -21,8 +25,8 @@ pub(super) struct Scratch {
     best: [Crew; 2],
 }
 
-/// What is known of an operation's search for a mode.
-struct Quest {
+/// An operation's choice of a mode, while it is being made.
+struct Choice {
     op: OperationId,
     shuffle: u32,
     ready: Time,
@@ -52,35 +56,35 @@ impl Engine<'_> {
             (placed + FIRST_LOOK_WEEKS * week + FIRST_LOOK_LENGTHS * length).min(horizon)
         });
         let shuffle = preference.shuffle;
-        let mut quest = Quest { op, shuffle, ready, exact, limit, is_thorough: false, best: None };
+        let mut choice =
+            Choice { op, shuffle, ready, exact, limit, is_thorough: false, best: None };
         if let Some(mode) = preference.mode {
             let way = instance.ways(op).nth(mode.alternative as usize);
-            way.into_iter().for_each(|way| self.try_mode(&mut quest, mode, way.duration));
+            way.into_iter().for_each(|way| self.try_mode(&mut choice, mode, way.duration));
         }
-        if quest.best.is_none() {
-            self.try_modes(&mut quest, self.effort.machines);
+        if choice.best.is_none() {
+            self.try_modes(&mut choice, self.effort.machines);
         }
-        if quest.best.is_none() {
-            (quest.limit, quest.is_thorough) = (horizon, true);
+        if choice.best.is_none() && self.state.unplaced < MAX_UNPLACED {
+            (choice.limit, choice.is_thorough) = (horizon, true);
             let people = std::mem::replace(&mut self.effort.people, MAX_SCANNED);
-            self.try_modes(&mut quest, usize::MAX);
+            self.try_modes(&mut choice, usize::MAX);
             self.effort.people = people;
         }
-        let Some((_, mode, gap)) = quest.best else { return false };
+        let Some((_, mode, gap)) = choice.best else { return false };
         self.commit(op, mode, gap, exact.unwrap_or(Standing::Placed));
         true
     }
 
-    fn try_modes(&mut self, quest: &mut Quest, most: usize) {
+    fn try_modes(&mut self, choice: &mut Choice, most: usize) {
         let (instance, mut list) = (self.instance, std::mem::take(&mut self.modes.shortlist));
-        for (alternative, Way { station, duration }) in (0..).zip(instance.ways(quest.op)) {
+        for (alternative, Way { station, duration }) in (0..).zip(instance.ways(choice.op)) {
             let (members, size) =
                 (station.members(instance.groups()), station.size(instance.groups()));
             let scanned = MAX_SCANNED.max(most).min(size);
-            let first = if scanned < size { quest.op.index() * scanned % size } else { 0 };
+            let first = if scanned < size { choice.op.index() * scanned % size } else { 0 };
             let free_at = |machine: MachineId| {
-                let last = self.state.queues[machine.index()].last();
-                last.map_or(0, |hold| hold.end).max(quest.ready)
+                self.state.queue_frontiers[machine.index()].end.max(choice.ready)
             };
             list.clear();
             let scanned = members.clone().skip(first).chain(members).take(scanned);
@@ -91,11 +95,12 @@ impl Engine<'_> {
             if list.len() > most {
                 list.select_nth_unstable(most);
                 list.truncate(most);
+                list.sort_unstable();
             }
             for &(_, machine) in &list {
-                self.try_mode(quest, Mode { alternative, machine }, duration);
+                self.try_mode(choice, Mode { alternative, machine }, duration);
                 // A thorough look is slow, and only has to find some place.
-                if quest.is_thorough && quest.best.is_some() {
+                if choice.is_thorough && choice.best.is_some() {
                     break;
                 }
             }
@@ -104,15 +109,15 @@ impl Engine<'_> {
     }
 
     /// A mode costs its end, and its own time once more, since others could have used that.
-    fn try_mode(&mut self, quest: &mut Quest, mode: Mode, duration: Time) {
-        let &mut Quest { op, ready, shuffle, is_thorough, .. } = quest;
+    fn try_mode(&mut self, choice: &mut Choice, mode: Mode, duration: Time) {
+        let &mut Choice { op, ready, shuffle, is_thorough, .. } = choice;
         let limit =
-            quest.best.map_or(quest.limit, |(cost, ..)| quest.limit.min(cost - duration - 1));
+            choice.best.map_or(choice.limit, |(cost, ..)| choice.limit.min(cost - duration - 1));
         if ready + duration > limit {
             return;
         }
         let (needs, is_exact) =
-            (self.instance.needs(op, mode.alternative as usize), quest.exact.is_some());
+            (self.instance.needs(op, mode.alternative as usize), choice.exact.is_some());
         let start = if is_exact { ready } else { ready.max(self.stage_floor(op, duration)) };
         let begin = self.instance.now();
         let request = Request {
@@ -142,8 +147,8 @@ impl Engine<'_> {
         };
         if let Some(gap) = gap {
             let cost = gap.run.end + duration + gap.setup;
-            if quest.best.is_none_or(|(best, ..)| cost < best) {
-                quest.best = Some((cost, mode, gap));
+            if choice.best.is_none_or(|(best, ..)| cost < best) {
+                choice.best = Some((cost, mode, gap));
                 std::mem::swap(&mut crew, &mut self.modes.best[0]);
                 std::mem::swap(&mut self.modes.refitted, &mut self.modes.best[1]);
             }
@@ -163,7 +168,7 @@ impl Engine<'_> {
         self.modes.best = crews;
         self.book(op, 1);
         if !is_reserved {
-            self.raise_load_floors(run);
+            self.advance_load_frontiers(run);
         }
         if let Some(machine) = mode.machine.real().filter(|_| run.end > run.start) {
             self.enqueue(

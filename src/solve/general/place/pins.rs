@@ -1,7 +1,7 @@
 //! Work that has begun. It leaves nothing to decide, and only takes what it still needs.
 
-use super::{Engine, Mode, Placement, Run, Standing, loads};
-use crate::shop::{Course, During, OperationId};
+use super::{Engine, Frontier, Mode, Placement, Run, Standing, loads};
+use crate::shop::{Course, During, MachineId, OperationId};
 
 impl Engine<'_> {
     pub(super) fn add_pins(&mut self) {
@@ -20,8 +20,9 @@ impl Engine<'_> {
                 if last.is_none_or(|last| placements[last.index()].run.start < start) {
                     *last = Some(op);
                 }
-                let floor = &mut self.state.queue_floors[machine.index()];
-                *floor = end.max(*floor);
+                let frontier = &mut self.state.queue_frontiers[machine.index()];
+                let free = end.max(frontier.end);
+                *frontier = Frontier { floor: free, end: free };
             }
             if end > start && instance.reported_end(op).is_none() {
                 self.add_pinned_crew(op);
@@ -50,7 +51,7 @@ impl Engine<'_> {
     }
 
     /// The last pinned operation that takes room on a machine.
-    pub fn last_pin(&self, machine: crate::shop::MachineId) -> Option<OperationId> {
+    pub fn last_pin(&self, machine: MachineId) -> Option<OperationId> {
         self.state.pinned[machine.index()]
     }
 }

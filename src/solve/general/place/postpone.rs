@@ -2,7 +2,7 @@
 
 use super::fit::Request;
 use super::{Engine, Mode, Placement, Run, Standing};
-use crate::shop::{OperationId, Slot, Time, Timetable};
+use crate::shop::{During, OperationId, Slot, Time, Timetable};
 
 impl Engine<'_> {
     /// Takes over a feasible schedule's crews, which then hold their resources. Machines and jobs are
@@ -20,7 +20,7 @@ impl Engine<'_> {
             let crew = &mut self.state.crews[self.workload.crew_range(op)];
             let met = schedule.resources(op).iter().zip(schedule.needs(instance, op));
             for (slot, (&resource, need)) in crew.iter_mut().zip(met) {
-                *slot = resource.filter(|_| setup > 0 || need.during == crate::shop::During::Whole);
+                *slot = resource.filter(|_| setup > 0 || need.during == During::Whole);
             }
             self.book(op, 1);
         }

@@ -59,15 +59,13 @@ pub fn size(instance: &Instance, limit: usize) -> usize {
     for job in instance.jobs() {
         let open = job.operation_ids().filter(|&op| instance.pin(op).is_none());
         for (at, op) in open.enumerate() {
-            let stage = |op: &crate::shop::Operation| op.stage;
-            size += 10
-                + job.operations()[..at]
-                    .iter()
-                    .filter(|it| stage(it) == stage(&instance.operations()[op.index()]))
-                    .count();
+            let stage = instance.operations()[op.index()].stage;
+            size += 10 + job.operations()[..at].iter().filter(|it| it.stage == stage).count();
             for (mode, _) in Mode::all(instance, op).take(limit) {
                 let needs = instance.needs(op, mode.alternative as usize);
                 size += 1 + needs.iter().map(|&need| instance.able(need).len()).sum::<usize>();
+                // Each mode has a copy of its downtime, and sixteen spells weigh as much as a Boolean.
+                size += instance.downtime(mode.machine).len() / 16;
                 if let Some(queued) = queued.get_mut(mode.machine.index()) {
                     size += *queued * if instance.has_setups() { 4 } else { 2 };
                     *queued += 1;
