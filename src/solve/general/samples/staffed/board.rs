@@ -144,8 +144,8 @@ impl<'a> Board<'a> {
 
     /// Whether one of [`Board::courses`] keeps to the rules.
     pub fn fits(&self, at: usize, mode: &Mode, course: &Course) -> bool {
-        let is_broken = course.end - course.start > mode.duration;
-        !(is_broken && self.shop.steps[at].conditions.unbroken)
+        let is_whole = course.end - course.start == mode.duration;
+        (is_whole || !self.shop.steps[at].conditions.unbroken)
             && !self.shop.is_stopped(mode, course)
             && self.has_room(mode, course)
     }
