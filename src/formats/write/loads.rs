@@ -6,9 +6,10 @@ use super::duties::Duty;
 use super::plan::Plan;
 use crate::shop::{Availability, MachineId, Time};
 
-/// The shifts and breaks that are added up, for all machines and resources together. A plan that
-/// spans more is taken to go on as it began.
-const MAX_PERIODS: usize = 2_000_000;
+/// The shifts and breaks that are added up, for all machines and resources together and for one.
+/// A plan that spans more, which takes years, is taken to go on as it began.
+const MAX_PERIODS: usize = 1_000_000;
+const MAX_OWN_PERIODS: usize = 4_000;
 
 /// How a machine or a resource spends the plan.
 #[derive(Clone, Copy, Default)]
@@ -67,7 +68,7 @@ impl Plan<'_> {
     fn offered(&self, hours: &Availability, downtime: &[Range<Time>], since: Time) -> f64 {
         let most = MAX_PERIODS / (self.instance.machines().len() + self.instance.resources().len());
         let (mut offered, mut reached) = (0.0, since);
-        for period in hours.periods(since..self.makespan).take(most) {
+        for period in hours.periods(since..self.makespan).take(most.min(MAX_OWN_PERIODS)) {
             let stops = &downtime[downtime.partition_point(|stop| stop.end <= period.start)..];
             let stops = stops.iter().take_while(|stop| stop.start < period.end);
             let down: Time =

@@ -17,10 +17,11 @@ const MAX_BARS: usize = 10_000;
 /// With more steps at once that take no machine, they are pooled in one row.
 const MAX_LANES: usize = 40;
 
-/// The spells of closed hours in all rows. A row with more than its share shows the longest, and
+/// The spells of closed hours in all rows, and in one. A row with more than its share shows the longest, and
 /// one with many times its share shows none, since they would blur.
 const MAX_CLOSED: usize = 12_000;
-const CLOSED_LOOKED_AT: usize = 16;
+const MAX_CLOSED_IN_A_ROW: usize = 400;
+const CLOSED_LOOKED_AT: usize = 8;
 
 /// Whose work a row shows. A range has more than one member only in a pooled chart.
 #[derive(Clone)]
@@ -112,7 +113,7 @@ pub fn rows<'a>(plan: &Plan<'a>) -> Vec<Row<'a>> {
     let mut rows = machines(plan);
     rows.extend(lanes(plan));
     rows.extend(resources(plan));
-    let most = MAX_CLOSED / rows.len().max(1);
+    let most = (MAX_CLOSED / rows.len().max(1)).min(MAX_CLOSED_IN_A_ROW);
     for row in &mut rows {
         let hours = row.hours(plan.instance).filter(|hours| !hours.is_constant());
         row.closed = hours.map_or(Vec::new(), |hours| closed(hours, plan.makespan, most));
