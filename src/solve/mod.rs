@@ -20,4 +20,5 @@ pub use error::{NoSchedule, SolveError};
 pub use options::{Algorithm, InvalidOption, Options};
 pub(crate) use solution::gap;
 pub use solution::{Progress, Solution, Status, StopReason};
+pub(crate) use solver::may_lack_schedule;
 pub use solver::{Solver, solve};

@@ -3,7 +3,7 @@
 use super::proportionate::{self, Proportionate};
 use super::search::{Observer, Search};
 use super::{Algorithm, Control, Options, Progress, Solution, SolveError, general};
-use crate::shop::{Instance, Schedule};
+use crate::shop::{Instance, Rule, Schedule};
 
 /// Solves an instance, blocking until the options say to stop.
 ///
@@ -12,6 +12,20 @@ use crate::shop::{Instance, Schedule};
 /// instance with locks, deadlines or hours that run out may also end in [`SolveError::NoSchedule`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, SolveError> {
     Solver::new(instance, options).solve()
+}
+
+/// Whether a search may go on to its time limit with no schedule.
+pub(crate) fn may_lack_schedule(instance: &Instance) -> bool {
+    let is_met_by_waiting = |rule| {
+        use Rule::*;
+        match rule {
+            OtherObjective | EarliestStarts | Links | Waits | Pins | Choices | FamilySetups => true,
+            Downtime | NoMachine | OwnSetups | ReportedProgress => true,
+            // A need for the set-up alone may be one that nobody can meet.
+            Needs | Pauses | Unbroken | Locks | Deadlines | SetupsUnderWay => false,
+        }
+    };
+    !instance.rules().is_within(is_met_by_waiting)
 }
 
 /// One solve, with progress reports, outside control or a schedule to resume from.

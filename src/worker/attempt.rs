@@ -10,8 +10,8 @@ use tokio::runtime::Handle;
 use super::history;
 use super::running::{CHECKPOINT_INTERVAL, RunningRun};
 use super::settings::Settings;
-use crate::shop::{Instance, Rule, Schedule};
-use crate::solve::{NoSchedule, Progress, SolveError, Solver, StopReason};
+use crate::shop::{Instance, Schedule};
+use crate::solve::{NoSchedule, Progress, SolveError, Solver, StopReason, may_lack_schedule};
 use crate::store::encoding::{decode_details, decode_instance, decode_options, decode_schedule};
 use crate::store::{self, Claim, Ending, Store, StoreError, StoredSolution};
 
@@ -107,12 +107,6 @@ impl Context {
             thread::sleep(RETRY);
         }
     }
-}
-
-/// Whether a search may go on to its time limit with nothing to save.
-fn may_lack_schedule(instance: &Instance) -> bool {
-    let rules = [Rule::Locks, Rule::Deadlines, Rule::SetupsUnderWay, Rule::Pauses];
-    rules.into_iter().any(|rule| instance.rules().contains(rule))
 }
 
 /// A checkpoint's schedule and history, unless they are damaged.
