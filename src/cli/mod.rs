@@ -1,6 +1,6 @@
 //! The command line, one file a command.
 
-mod arenas;
+mod allocator;
 mod backup;
 mod cancel;
 mod check;

@@ -135,7 +135,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     crate::store::skip_memory_statistics();
-    super::arenas::fit_to_address_space();
+    super::allocator::tune();
     start_log(args.log_format == "json", args.log_level);
     let config = Config {
         listen: args.listen,

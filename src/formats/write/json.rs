@@ -189,7 +189,7 @@ fn date(out: &mut impl Write, key: &str, moment: Option<Moment>) -> io::Result<(
 
 fn text(out: &mut impl Write, key: &str, value: &str) -> io::Result<()> {
     out.write_all(key.as_bytes())?;
-    if !value.contains(is_hidden) {
+    if value.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !value.contains(is_hidden) {
         return Ok(serde_json::to_writer(out, value)?);
     }
     // JSON itself has only the controls below the space escaped.

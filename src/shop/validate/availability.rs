@@ -1,7 +1,7 @@
 //! Works out when each machine and resource is in, from the calendar, the shifts and the downtime.
 
 use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use foldhash::HashMap;
 
@@ -12,9 +12,18 @@ use crate::shop::calendar::{DAY, Week};
 use crate::shop::instance::Subject;
 use crate::shop::{Availabilities, Availability, Class, Clock, Instance, Time};
 
+/// What instances that have no hours, resources or downtime share.
+pub fn none() -> Arc<Availabilities> {
+    static NONE: LazyLock<Arc<Availabilities>> = LazyLock::new(Arc::default);
+    Arc::clone(&NONE)
+}
+
 /// The instance must have its machines, resources, calendar and entries of downtime.
 pub fn add(instance: &mut Instance, entries: &[Entry]) {
     let (machines, resources) = (instance.machines.len(), instance.resources().len());
+    if resources == 0 && instance.calendar.is_none() && instance.downtime_entries.is_empty() {
+        return;
+    }
     let spells = |is_pause| {
         Spells::new(&instance.downtime_entries, is_pause, machines, &instance.groups, resources)
     };

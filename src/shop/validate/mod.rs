@@ -78,7 +78,7 @@ fn build(spec: &InstanceSpec, faults: &mut Faults) -> Option<Instance> {
         needs: Default::default(),
         alternative_needs: Default::default(),
         resources: Default::default(),
-        availabilities: Default::default(),
+        availabilities: availability::none(),
         rules: Default::default(),
         shifts: spec.shifts.clone(),
         horizon: 0,

@@ -15,7 +15,11 @@ pub fn add(
     let (op, start) = (instance.operations.len() - 1, spec.rules().start);
     let &Conditions { locked, end, remaining, setup_left, .. } = spec.conditions();
     let (now, show) = (instance.now, |time| instance.scale.display(time));
-    faults.check_time(place(Field::Start), start.unwrap_or(0), "a start");
+    match locked {
+        // A lock whose time has passed cannot be met, which is no fault of the input.
+        true => faults.check_magnitude(place(Field::Start), start.unwrap_or(0)),
+        false => faults.check_time(place(Field::Start), start.unwrap_or(0), "a start"),
+    }
     faults.check_time(place(Field::SetupLeft), setup_left.unwrap_or(0), "a set-up");
     let pin = start.filter(|_| !locked);
     let mut refuse = |field, cause: &str| {

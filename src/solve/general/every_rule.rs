@@ -19,6 +19,9 @@ const SOLO: Work = 3_000_000;
 /// past this many operations stay idle.
 const MAX_COPIED: usize = 1_000_000;
 
+/// Up to this many operations the bounds take milliseconds, and are worked out even when the time is up.
+const MAX_ALWAYS_BOUNDED: usize = 20_000;
+
 /// Further rules of dispatching are tried while they take no more than this share of the time limit.
 const DISPATCH_SHARE: f64 = 0.15;
 
@@ -64,7 +67,8 @@ fn begin(incumbent: &Incumbent<'_>, resumed: Option<&Schedule>) {
     };
     let first = dispatch(resumed.is_none()).unwrap_or(0);
     incumbent.offer_previous();
-    match hours::bounds(incumbent.workload, stop) {
+    let is_large = incumbent.workload.ops().len() > MAX_ALWAYS_BOUNDED;
+    match hours::bounds(incumbent.workload, || is_large && stop()) {
         Some((value, makespan)) => {
             search.raise_makespan_bound(makespan);
             search.raise_bound(value);

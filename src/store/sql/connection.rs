@@ -1,5 +1,7 @@
 //! One way to run a statement on either database.
 
+use std::time::Duration;
+
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use sqlx::Sqlite;
 use sqlx::pool::PoolConnection;
@@ -11,6 +13,10 @@ use crate::store::pool::Pooled;
 
 /// The most rows in one SQLite statement. Each takes a power of two, so that few are prepared.
 const SQLITE_ROWS: usize = 1024;
+
+/// SQLite's thread wakes a waiting reader for every row, which costs more than making the row. After
+/// this many, the reader comes back at the timer's next tick and takes all that are there.
+const ROWS_AWAITED: usize = 32;
 
 #[allow(clippy::large_enum_variant, reason = "there are few, and they are not kept in lists")]
 pub enum Connection {
@@ -48,8 +54,20 @@ impl Connection {
     pub async fn fetch(&mut self, sql: &str, args: &[Value<'_>]) -> Result<Vec<Row>> {
         match self {
             Self::Sqlite(db) => {
-                let rows = sqlite_query(sql, &[], 1, args).fetch(&mut **db);
-                Ok(rows.map_ok(Row::from).try_collect().await?)
+                let (mut stream, mut rows) =
+                    (sqlite_query(sql, &[], 1, args).fetch(&mut **db), Vec::new());
+                loop {
+                    let next = match stream.try_next().now_or_never() {
+                        Some(next) => next?,
+                        None if rows.len() < ROWS_AWAITED => stream.try_next().await?,
+                        None => {
+                            tokio::time::sleep(Duration::from_micros(1)).await;
+                            continue;
+                        }
+                    };
+                    let Some(row) = next else { return Ok(rows) };
+                    rows.push(Row::from(row));
+                }
             }
             Self::Postgres(db) => {
                 let query = postgres_query(sql, &[], 1, args);

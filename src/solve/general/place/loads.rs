@@ -18,7 +18,7 @@ impl Engine<'_> {
             return None;
         }
         let hours = self.instance.resource_availability(take.resource);
-        self.timing.bookings(take, run).find_map(|(span, count)| {
+        self.timing.bookings(take, run).rev().find_map(|(span, count)| {
             // Within a stretch the resource is in, so it has its one capacity unless it has several.
             if !hours.has_levels() {
                 return last_excess(load, span, u64::from(hours.most()) - count);

@@ -168,18 +168,20 @@ impl<'a> Timing<'a> {
         self.stretches.len()
     }
 
-    /// How much of a resource the last run that was found takes, and when, the latest first. A tool
-    /// stays with work that pauses, and people do not.
-    pub fn bookings(&self, take: Take, run: Run) -> impl Iterator<Item = (Range<Time>, u64)> {
+    /// How much of a resource the last run that was found takes, and when, in order. A tool stays
+    /// with work that pauses, and people do not.
+    pub fn bookings(
+        &self,
+        take: Take,
+        run: Run,
+    ) -> impl DoubleEndedIterator<Item = (Range<Time>, u64)> {
         let Take { is_tool, for_setup, for_work, .. } = take;
-        let held = [(run.setup_end..run.end, for_work), (run.begin..run.setup_end, for_setup)];
-        let worked = self.stretches.iter().enumerate().rev().map(move |(at, stretch)| {
+        let held = [(run.begin..run.setup_end, for_setup), (run.setup_end..run.end, for_work)];
+        let stretches = if is_tool { &[] } else { &self.stretches[..] };
+        let worked = stretches.iter().enumerate().map(move |(at, stretch)| {
             (stretch.clone(), if at < self.first_of_work { for_setup } else { for_work })
         });
-        let all = held
-            .into_iter()
-            .take_while(move |_| is_tool)
-            .chain(worked.take_while(move |_| !is_tool));
+        let all = held.into_iter().filter(move |_| is_tool).chain(worked);
         all.filter(|(span, count)| *count > 0 && !span.is_empty())
     }
 }

@@ -216,9 +216,10 @@ impl Formulation for Placements<'_> {
 
     fn offer(&self, found: &Solution) {
         let schedule = self.schedule(found);
-        let checked = schedule.check(self.instance);
-        debug_assert_eq!(checked.as_ref().err(), None);
-        checked.into_iter().for_each(|_| self.incumbent.offer_schedule(&schedule));
+        // The model does not know the limit on one operation's pauses.
+        if schedule.check(self.instance).is_ok() {
+            self.incumbent.offer_schedule(&schedule);
+        }
     }
 
     fn raise_bound(&self, bound: i64) {
