@@ -17,6 +17,7 @@ impl<T: Copy + Default + Eq> Column<T> {
     }
 
     /// Positions must be set in rising order.
+    #[inline]
     pub fn set(&mut self, index: usize, value: T) {
         debug_assert!(index >= self.values().len());
         if value != T::default() {

@@ -118,6 +118,7 @@ impl Schedule {
     }
 
     /// As [`Schedule::chosen_duration`], or else that of its first choice.
+    #[inline]
     pub(super) fn duration(&self, instance: &Instance, operation: OperationId) -> Time {
         let first = instance.operations()[operation.index()].duration;
         if self.machines.is_none() && self.assignments.is_none() {

@@ -130,6 +130,11 @@ impl JobSpec {
         Self { name: name.into(), kind, work: Work::Proportionate(duration), rules: Boxed(None) }
     }
 
+    /// False is a quick way to know that it has none.
+    pub(super) fn may_have_rules(&self) -> bool {
+        self.rules.0.is_some()
+    }
+
     /// Its dates, weight, links and family.
     pub fn rules(&self) -> &JobRules {
         self.rules.0.as_deref().unwrap_or(&NO_JOB_RULES)
@@ -215,6 +220,11 @@ impl OperationSpec {
     /// Its needs, its own set-up, its lock and its progress, to be changed.
     pub fn conditions_mut(&mut self) -> &mut Conditions {
         self.rules_mut().conditions.0.get_or_insert_default()
+    }
+
+    /// False is a quick way to know that it has none.
+    pub(super) fn may_have_rules(&self) -> bool {
+        self.rules.0.is_some()
     }
 
     /// Its alternatives, wait, family and pin.

@@ -159,16 +159,21 @@ impl<'a> Timetable<'a> {
     }
 
     /// The largest time if the hours run out first.
+    #[inline]
     pub(super) fn end(&self, operation: OperationId) -> Time {
         if let Some(ends) = &self.ends {
-            let all = (0..self.instance.operations().len()).map(OperationId::new);
-            let find = || all.map(|op| self.decided(op, 0).end().unwrap_or(Time::MAX)).collect();
-            return ends.get_or_init(find)[operation.index()];
+            return ends.get_or_init(|| self.find_ends())[operation.index()];
         }
         let start = self.schedule.starts()[operation.index()];
         start.saturating_add(self.schedule.duration(self.instance, operation))
     }
 
+    fn find_ends(&self) -> Vec<Time> {
+        let all = (0..self.instance.operations().len()).map(OperationId::new);
+        all.map(|op| self.decided(op, 0).end().unwrap_or(Time::MAX)).collect()
+    }
+
+    #[inline]
     pub(super) fn end_of_wait(&self, operation: OperationId) -> Time {
         self.end(operation).saturating_add(self.instance.wait(operation))
     }

@@ -189,7 +189,10 @@ fn date(out: &mut impl Write, key: &str, moment: Option<Moment>) -> io::Result<(
 
 fn text(out: &mut impl Write, key: &str, value: &str) -> io::Result<()> {
     out.write_all(key.as_bytes())?;
-    if value.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !value.contains(is_hidden) {
+    // Most names need no escape, which tells at millions of operations.
+    if value.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')) {
+        return [b"\"", value.as_bytes(), b"\""].into_iter().try_for_each(|it| out.write_all(it));
+    } else if !value.contains(is_hidden) {
         return Ok(serde_json::to_writer(out, value)?);
     }
     // JSON itself has only the controls below the space escaped.

@@ -77,14 +77,15 @@ pub struct Hours {
     clock: Arc<WallClock>,
     shifts: Vec<Shift>,
     kept_pages: usize,
-    pages: OnceLock<Box<[OnceLock<Page>]>>,
+    /// In runs that double in length, so that a short plan takes little room.
+    pages: [OnceLock<Box<[OnceLock<Page>]>>; MAX_PAGES.ilog2() as usize + 1],
 }
 
 impl Hours {
     /// `sets` is how many different ones the instance has.
     pub fn new(clock: Arc<WallClock>, shifts: Vec<Shift>, sets: usize) -> Self {
         let kept_pages = (MAX_PAGES_IN_ALL / sets).min(MAX_PAGES);
-        Self { clock, shifts, kept_pages, pages: OnceLock::new() }
+        Self { clock, shifts, kept_pages, pages: Default::default() }
     }
 
     pub fn has_levels(&self) -> bool {
@@ -105,11 +106,12 @@ impl Hours {
             let start = at.checked_sub(1).map_or(start, |last| page[last].0);
             Period { start, end: page[at].0, capacity: page[at].1 }
         };
-        let pages = self.pages.get_or_init(|| vec![OnceLock::new(); self.kept_pages].into());
-        match pages.get((number - clock.first_page) as usize) {
-            Some(page) => find(page.get_or_init(spell_out)),
-            None => find(&spell_out()),
-        }
+        let kept =
+            usize::try_from(number - clock.first_page).ok().filter(|&it| it < self.kept_pages);
+        let Some(position) = kept.map(|it| it + 1) else { return find(&spell_out()) };
+        let (run, length) = (position.ilog2() as usize, 1 << position.ilog2());
+        let pages = self.pages[run].get_or_init(|| vec![OnceLock::new(); length].into());
+        find(pages[position - length].get_or_init(spell_out))
     }
 
     #[cold]

@@ -45,6 +45,9 @@ pub fn check(instance: &Instance, entries: &[Entry], faults: &mut Faults) -> Opt
 }
 
 fn horizon(instance: &Instance) -> i128 {
+    if instance.rules.is_empty() && instance.ways.is_empty() {
+        return instance.operations.iter().map(|op| i128::from(op.duration.max(0))).sum();
+    }
     let releases = instance.terms.iter().map(|terms| terms.release);
     let stops = instance.downtime_entries.iter().map(|entry| entry.spell.end);
     let fixed = releases.chain(stops).chain(instance.locks.iter().flatten());

@@ -111,7 +111,7 @@ impl Expansion {
         for job in &spec.jobs {
             it.links += job.rules().after.len();
             it.written_bytes += 16 + 2 * job.name.len();
-            if *job.rules() != JobRules::NONE {
+            if job.may_have_rules() && *job.rules() != JobRules::NONE {
                 has_rules |= job.rules().family.is_some();
                 it.written_bytes += 96 + job.rules().family.as_ref().map_or(0, String::len);
             }
@@ -126,7 +126,7 @@ impl Expansion {
                 let rules = operation.rules();
                 let choices: usize = operation.named_ways().map(|(_, name, _)| size(name)).sum();
                 it.choices += choices;
-                if *rules != OperationRules::NONE {
+                if operation.may_have_rules() && *rules != OperationRules::NONE {
                     has_rules = true;
                     it.alternatives += rules.alternatives.len();
                     let needs = rules.alternatives.iter().filter_map(|way| way.needs());
@@ -153,7 +153,13 @@ impl Expansion {
         it.shifts = shifts.sum();
         it.skills = spec.resources.iter().map(|it| it.skills.len()).sum();
         it.written_bytes += 512 * resources;
-        it.written_bytes += spec.shifts.iter().map(|it| 512 + 8 * it.hours.len()).sum::<usize>();
+        it.written_bytes += spec.shifts.iter().map(|it| 1024 + 64 * it.hours.len()).sum::<usize>();
+        if let Some(calendar) = spec.calendar.as_ref().filter(|it| it.zone.is_some()) {
+            // A search for hours that do not exist spells out each change of the clocks in 40 years.
+            let texts = spec.shifts.iter().map(|it| &it.hours).chain([&calendar.hours]);
+            let texts: HashSet<&String> = texts.collect();
+            it.written_bytes += texts.iter().map(|text| 65_536 + 4096 * text.len()).sum::<usize>();
+        }
         for entry in spec.calendar.iter().flat_map(|calendar| &calendar.closed) {
             it.closed_days += most_days(entry);
             it.written_bytes += 3 * (64 + entry.len());

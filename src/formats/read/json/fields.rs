@@ -51,11 +51,14 @@ impl<'r, 'd> Fields<'r, 'd> {
             self.fault(node, "", node.is_not(&format!("{what} in braces")));
             return None;
         }
-        let (mut values, mut sound) = ([None; N], true);
+        let (mut values, mut is_given, mut sound) = ([None; N], [false; N], true);
         node.children(|key, value| {
             let name = key.text().unwrap_or_default();
             let cause = match keys.iter().position(|&known| known == name) {
-                Some(at) if values[at].replace(value).is_none() => return ControlFlow::Continue(()),
+                Some(at) if !std::mem::replace(&mut is_given[at], true) => {
+                    values[at] = Some(value).filter(|value| !value.is_null());
+                    return ControlFlow::Continue(());
+                }
                 Some(_) => "is given twice".to_owned(),
                 None => format!("is not a key of {what}; the keys are {}", keys.join(", ")),
             };
@@ -63,7 +66,7 @@ impl<'r, 'd> Fields<'r, 'd> {
             self.fault(key, "", format_args!("{} {cause}", quoted(&name)));
             self.document.proceed()
         });
-        sound.then(|| values.map(|value| value.filter(|value| !value.is_null())))
+        sound.then_some(values)
     }
 
     pub fn required<'n>(

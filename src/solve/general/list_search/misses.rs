@@ -58,15 +58,15 @@ pub fn describe(engine: &Engine<'_>) -> String {
 fn missed_lock(engine: &Engine<'_>, op: OperationId, lock: Time) -> String {
     let (instance, run, ready) =
         (engine.workload.instance, engine.placement(op).run, engine.was_ready(op));
+    let before_start = || instance.calendar()?.due_at(lock, instance.tick()?);
+    let date = instance.start_at(lock).or_else(before_start);
     let cause = match run.blocker {
         _ if lock < instance.now() => "that time has passed".to_owned(),
         _ if ready > lock => "its job is not ready for it".to_owned(),
         _ => format!("it waits for {}", awaited(engine, op)),
     };
-    let (late, locked) = (
-        length(instance, run.start.max(ready) - lock),
-        moment(instance, instance.start_at(lock), lock),
-    );
+    let (late, locked) =
+        (length(instance, run.start.max(ready) - lock), moment(instance, date, lock));
     format!("{} starts {late} after its lock at {locked}, since {cause}", instance.describe(op))
 }
 

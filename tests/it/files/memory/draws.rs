@@ -10,8 +10,9 @@ use super::book::{Book, rows};
 /// Each writes its files, and gives the arguments that read them and solve nothing.
 type Construct = fn(&mut Draw<'_>) -> String;
 
-pub const CONSTRUCTS: [(&str, Construct); 16] = [
+pub const CONSTRUCTS: [(&str, Construct); 17] = [
     ("rules in JSON", json_rules),
+    ("people and shifts in JSON", json_shifts),
     ("machines of a research layout", research),
     ("machines of a benchmark", benchmark),
     ("a wide sheet", wide_sheet),
@@ -106,6 +107,26 @@ fn json_rules(draw: &mut Draw<'_>) -> String {
     ]);
     let groups = format!(r#""groups":{{"H":{members},"{name}":{}}}"#, draw.count(500));
     draw.repeating("a.jsonl", &format!("{{{groups},{}{jobs}}}\n", rules.concat()))
+}
+
+fn json_shifts(draw: &mut Draw<'_>) -> String {
+    let (members, people, count) = (draw.count(9000), draw.count(400), draw.count(400));
+    let resources = list(people, ",", |at| format!(r#"{{"name":"P{at}","skills":["S"]}}"#));
+    let short = list(draw.count(60), ",", |at| format!("{0:02}:{1}0-{0:02}:{1}5", at / 6, at % 6));
+    let dated = r#"{"hours":"12:00-13:00","from":"2030-01-01","until":"9000-01-01"}"#;
+    let own = format!(r#"{{"resource":"P0","hours":"{short}"}}"#);
+    let shifts = draw.pick(&[own.clone(), format!("{own},{}", vec![dated; count].join(","))]);
+    let breaks = list(count, ",", |at| format!(r#"{{"start":{at},"end":{at}.5,"pause":true}}"#));
+    let downtime = draw.pick(&[String::new(), format!(r#""downtime":[{breaks}],"#)]);
+    let zone = draw.pick(&["", r#","zone":"Europe/Berlin""#]);
+    // The first alternative's person is never in with its machine.
+    let step = r#"{"alternatives":[{"machine":"H","duration":1,"needs":[{"resource":"P0"}]},
+        {"duration":9,"needs":[{"resource":"S"}]}]}"#;
+    let calendar = format!(r#""calendar":{{"start":"2030-01-01","hours":"14:00-22:00"{zone}}}"#);
+    let shop = format!(r#""unit":"min",{calendar},"groups":{{"H":{members}}},{downtime}"#);
+    let staff = format!(r#""resources":[{resources}],"shifts":[{shifts}]"#);
+    let line = format!(r#"{{{shop}{staff},"jobs":[{{"operations":[{step}]}}]}}"#);
+    draw.repeating("a.jsonl", &(line.replace('\n', "") + "\n"))
 }
 
 fn research(draw: &mut Draw<'_>) -> String {

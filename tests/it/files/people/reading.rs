@@ -81,14 +81,21 @@ fn a_fault_is_named_by_its_place_and_cause() {
         (turning, "needs", json!([{"resource": "Elf"}]), "operation 0 of \"Bowl\" needs \"Elf\""),
         (turning, "unbroken", json!(true), "operation 0 of \"Bowl\""),
         (turning, "remaining", json!(5), "operation 0 of \"Bowl\" has work remaining"),
-        // A lock that has passed is not taken for one at the start.
-        ("/jobs/1/operations/0", "start", json!("2027-01-03T13:00"), "jobs[1].operations[0].start"),
     ];
     for (place, key, value, message) in cases {
         let sandbox = shop(|shop| shop.pointer_mut(place).unwrap()[key] = value);
         let refusal = sandbox.run("solve shop.json").refusal();
         assert!(refusal.contains(message), "{refusal}");
     }
+}
+
+#[test]
+fn a_lock_before_the_start_cannot_be_met_and_is_not_taken_for_one_at_the_start() {
+    let sandbox =
+        shop(|shop| shop["jobs"][1]["operations"][0]["start"] = json!("2027-01-03T13:00"));
+    let result = &sandbox.run("solve shop.json --json").json_lines()[0];
+    assert_eq!(result["status"], "infeasible");
+    assert!(result["error"].as_str().unwrap().contains("that time has passed"), "{result}");
 }
 
 #[test]
