@@ -48,8 +48,11 @@ impl Instance {
 
     /// How long an operation takes on a machine, if it can run there.
     pub fn duration_on(&self, operation: OperationId, machine: MachineId) -> Option<Time> {
-        let way = self.ways(operation).find(|way| way.station.contains(machine, &self.groups));
-        way.map(|way| way.duration)
+        let (own, ways) = (self.operations[operation.index()], self.ways.get(operation.index()));
+        if ways.is_empty() {
+            return (own.machine == machine).then_some(own.duration);
+        }
+        ways.iter().find(|way| way.station.contains(machine, &self.groups)).map(|way| way.duration)
     }
 
     /// Whether some operation can run on more than one machine.

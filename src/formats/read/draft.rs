@@ -49,6 +49,11 @@ impl Draft {
 
     /// Adds a job with no work yet, and returns its position.
     pub fn add_job(&mut self, name: impl Into<String>, kind: JobKind) -> usize {
+        // Most files give their jobs one after another, so the last has all of its operations.
+        if let Some(JobSpec { work: Work::Operations(operations), .. }) = self.spec.jobs.last_mut()
+        {
+            operations.shrink_to_fit();
+        }
         let job = JobSpec::new(name, kind, Vec::new());
         self.budget.count(size_of::<JobSpec>() + text_bytes(&job.name));
         self.spec.jobs.push(job);
