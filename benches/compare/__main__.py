@@ -3,6 +3,7 @@
 pip install ortools && cargo build --release
 python benches/compare generate target/shops
 python benches/compare run target/shops --time-limit 10 --save target/results.jsonl
+python benches/compare run target/shops/project.jsonl --time-limit 1 --peer-time-limit 10
 """
 
 import argparse
@@ -35,7 +36,13 @@ def parser() -> argparse.ArgumentParser:
     add.set_defaults(command=write_instances)
     add.add_argument("folder", type=Path)
     add.add_argument("--shape", choices=generate.SIZES, action="append", help="default: all")
-    add.add_argument("--size", type=size, action="append", metavar="JOBSxMACHINES")
+    add.add_argument(
+        "--size",
+        type=size,
+        action="append",
+        metavar="JOBSxMACHINES",
+        help="a project has resources for machines",
+    )
     add.add_argument("--count", type=int, default=1, help="instances of each shape and size")
     add.add_argument("--seed", type=int, default=0)
 
@@ -43,6 +50,7 @@ def parser() -> argparse.ArgumentParser:
     add.set_defaults(command=run)
     add.add_argument("paths", type=Path, nargs="+", help="JSON Lines files, or folders of them")
     add.add_argument("--time-limit", type=float, default=10, help="seconds for each instance")
+    add.add_argument("--peer-time-limit", type=float, help="CP-SAT's; default: the same")
     add.add_argument("--mixshop", type=Path, default=Path("target/release/mixshop"))
     add.add_argument("--threads", type=int, default=0, help="mixshop's; default: one a core")
     add.add_argument("--workers", type=int, default=8, help="CP-SAT's; default: 8")
@@ -82,6 +90,7 @@ def run(args: argparse.Namespace) -> None:
         import cpsat
 
         solvers[PEER] = partial(cpsat.solve, workers=args.workers)
+    limits = {OURS: args.time_limit, PEER: args.peer_time_limit or args.time_limit}
     best_known = dict(entry for path in args.bounds for entry in read_bounds(path))
     results: list[Result] = []
     if args.save:
@@ -89,7 +98,7 @@ def run(args: argparse.Namespace) -> None:
     for path in files(args.paths):
         for instance in instances.read(path):
             outcomes = {
-                name: attempt(name, solver, instance, args.time_limit)
+                name: attempt(name, solver, instance, limits[name])
                 for name, solver in solvers.items()
             }
             family = ": ".join(filter(None, [path.stem, instance.shape()]))

@@ -4,7 +4,7 @@ import json
 import subprocess
 from pathlib import Path
 
-from check import Answer
+from check import Answer, Slot
 from instances import BenchmarkError, Instance
 
 
@@ -22,7 +22,10 @@ def solve(instance: Instance, seconds: float, binary: Path, threads: int) -> Ans
         raise BenchmarkError(done.stderr.strip())
     result = json.loads(done.stdout)
     placed = {
-        (op["job"], op["operation"]): (op["machine"], op["start"]) for op in result["operations"]
+        (op["job"], op["operation"]): Slot(
+            op.get("machine"), op["start"], op.get("alternative"), tuple(op.get("resources", ()))
+        )
+        for op in result["operations"]
     }
     slots = [[placed[job.name, at] for at in range(len(job.operations))] for job in instance.jobs]
     return Answer(

@@ -2,12 +2,23 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise, zip_longest
 
-from instances import BenchmarkError, Instance, Job
+from instances import BenchmarkError, Instance, Job, Mode, Operation
 
-#: The machine and the start of each operation of each job, in the order of the file.
-Slots = list[list[tuple[str, int]]]
+
+@dataclass(frozen=True)
+class Slot:
+    machine: str | None
+    start: int
+    #: The position of the chosen alternative. It may be left out where the machine tells.
+    alternative: int | None
+    #: What meets each need, in their order.
+    resources: tuple[str | None, ...]
+
+
+#: Each operation of each job, in the order of the file.
+Slots = list[list[Slot]]
 
 
 @dataclass(frozen=True)
@@ -30,12 +41,25 @@ def value(instance: Instance, slots: Slots) -> int:
     placed = list(zip(instance.jobs, slots, strict=True))
     ends = {job.name: _job_end(job, own) for job, own in placed}
     queues = defaultdict(list)
+    uses: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for job, own in placed:
-        if any(start < ends[other] for other in job.after for _, start in own):
+        if any(slot.start < ends[other] for other in job.after for slot in own):
             raise BenchmarkError(f"job {job.name!r} starts before one that it follows has ended")
-        for operation, (machine, start) in zip(job.operations, own, strict=True):
-            if duration := operation.durations[machine]:
-                queues[machine].append((start, start + duration, operation.family))
+        for operation, slot in zip(job.operations, own, strict=True):
+            mode = _mode(job, operation, slot)
+            if mode.duration == 0:
+                continue
+            end = slot.start + mode.duration
+            if mode.machine is not None:
+                queues[mode.machine].append((slot.start, end, operation.family))
+            for need, resource in zip_longest(mode.needs, slot.resources):
+                if need is None or resource is None or resource not in need.candidates:
+                    raise BenchmarkError(f"job {job.name!r} has {resource!r} for the wrong need")
+                uses[resource] += [(slot.start, need.count), (end, -need.count)]
+    for resource, changes in uses.items():
+        # What is given back at a moment sorts before what is taken then.
+        if max(accumulate(change for _, change in sorted(changes))) > instance.capacities[resource]:
+            raise BenchmarkError(f"resource {resource!r} is used beyond its capacity")
     for machine, queue in queues.items():
         _check_machine(instance, machine, sorted(queue, key=lambda slot: slot[0]))
 
@@ -52,12 +76,22 @@ def value(instance: Instance, slots: Slots) -> int:
     }[instance.objective]
 
 
-def _job_end(job: Job, slots: list[tuple[str, int]]) -> int:
-    spans = []
-    for operation, (machine, start) in zip(job.operations, slots, strict=True):
-        if machine not in operation.durations:
-            raise BenchmarkError(f"job {job.name!r} has an operation on {machine!r}")
-        spans.append((start, start + operation.durations[machine] + operation.wait))
+def _mode(job: Job, operation: Operation, slot: Slot) -> Mode:
+    modes = [
+        mode
+        for mode in operation.modes
+        if mode.machine == slot.machine and slot.alternative in (None, mode.alternative)
+    ]
+    if len({(mode.duration, mode.needs) for mode in modes}) != 1:
+        raise BenchmarkError(f"job {job.name!r} has no single way to run on {slot.machine!r}")
+    return modes[0]
+
+
+def _job_end(job: Job, slots: list[Slot]) -> int:
+    spans = [
+        (slot.start, slot.start + _mode(job, operation, slot).duration + operation.wait)
+        for operation, slot in zip(job.operations, slots, strict=True)
+    ]
     for (_, end), (start, _) in pairwise(sorted(span for span in spans if span[0] < span[1])):
         if start < end:
             raise BenchmarkError(f"job {job.name!r} has two operations running at {start}")

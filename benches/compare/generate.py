@@ -1,10 +1,11 @@
-"""Seeded instances of every shape, with times from 1 to 99 as in Taillard's benchmarks."""
+"""Seeded instances of every shape, the classic ones with times from 1 to 99 as Taillard's."""
 
 import json
 from pathlib import Path
 from random import Random
 
 import real_shops
+import staffed_shops
 
 #: Jobs and machines, by shape: from sizes that both solvers prove to sizes that neither does.
 SIZES = {
@@ -18,6 +19,10 @@ SIZES = {
     "hybrid": [(10, 5), (50, 5), (100, 10)],
     "setups": [(7, 4), (20, 5), (30, 10)],
     "plant": [(8, 5), (30, 6), (150, 12)],
+    "project": [(30, 4), (60, 4), (120, 4)],
+    "operators": [(6, 6), (15, 10), (30, 10)],
+    "workers": [(8, 5), (15, 8), (30, 10)],
+    "skills": [(15, 8), (30, 12), (60, 20)],
 }
 
 OPERATIONS_PER_STAGE = 3
@@ -37,8 +42,8 @@ def write(folder: Path, sizes: dict[str, list[tuple[int, int]]], count: int, see
 
 
 def _shop(shape: str, jobs: int, machines: int, random: Random) -> real_shops.Json:
-    if shape in real_shops.SHAPES:
-        return real_shops.SHAPES[shape](jobs, machines, random)
+    if maker := (real_shops.SHAPES | staffed_shops.SHAPES).get(shape):
+        return maker(jobs, machines, random)
     return {"jobs": [_job(shape, index, machines, random) for index in range(jobs)]}
 
 

@@ -15,7 +15,7 @@ def flexible(jobs: int, machines: int, random: Random) -> Json:
         ways = [{"machine": f"M{m}", "duration": base + random.randint(0, 19)} for m in chosen]
         return {"alternatives": ways}
 
-    return {"jobs": [_flow([operation() for _ in range(machines)]) for _ in range(jobs)]}
+    return {"jobs": [flow_job([operation() for _ in range(machines)]) for _ in range(jobs)]}
 
 
 def tardiness(jobs: int, machines: int, random: Random) -> Json:
@@ -24,7 +24,7 @@ def tardiness(jobs: int, machines: int, random: Random) -> Json:
     for _ in range(jobs):
         operations = _visits(random.sample(range(machines), machines), random)
         due = sum(operation["duration"] for operation in operations) * 13 // 10
-        made.append(_flow(operations) | {"due": due, "weight": random.choice([1, 2, 2, 2, 4])})
+        made.append(flow_job(operations) | {"due": due, "weight": random.choice([1, 2, 2, 2, 4])})
     return {"objective": "total_tardiness", "jobs": made}
 
 
@@ -32,7 +32,7 @@ def hybrid(jobs: int, machines: int, random: Random) -> Json:
     """A flow shop with three identical machines at each step."""
     groups = {f"M{step + 1}": 3 for step in range(machines)}
     route = list(range(machines))
-    return {"groups": groups, "jobs": [_flow(_visits(route, random)) for _ in range(jobs)]}
+    return {"groups": groups, "jobs": [flow_job(_visits(route, random)) for _ in range(jobs)]}
 
 
 def setups(jobs: int, machines: int, random: Random) -> Json:
@@ -46,7 +46,7 @@ def setups(jobs: int, machines: int, random: Random) -> Json:
         if last != name
     ]
     route = list(range(machines))
-    made = [_flow(_visits(route, random)) | {"family": name} for name in names]
+    made = [flow_job(_visits(route, random)) | {"family": name} for name in names]
     return {"setups": entries, "jobs": made}
 
 
@@ -70,7 +70,7 @@ def plant(jobs: int, machines: int, random: Random) -> Json:
             "weight": random.randint(1, 3),
             "after": [f"J{random.randrange(1, number)}"] if number % 10 == 0 else [],
         }
-        made.append(_flow(operations) | rules | {"kind": "open" if number % 4 == 0 else "flow"})
+        made.append(flow_job(operations) | rules | {"kind": "open" if number % 4 == 0 else "flow"})
     changes = [{"machine": name, "duration": random.randint(5, 30)} for name in list(groups)[::2]]
     starts = {name: random.randint(0, span) for name in groups}
     stops = [{"machine": f"{name} 1", "start": at, "end": at + 120} for name, at in starts.items()]
@@ -82,7 +82,7 @@ def _visits(route: list[int], random: Random) -> list[Json]:
     return [{"machine": f"M{step + 1}", "duration": random.randint(1, 99)} for step in route]
 
 
-def _flow(operations: list[Json]) -> Json:
+def flow_job(operations: list[Json]) -> Json:
     return {"kind": "flow", "operations": operations}
 
 
