@@ -4,9 +4,6 @@ use super::parallel::Task;
 use crate::shop::Time;
 use crate::solve::general::problem::{Family, NO_FAMILY, Problem};
 
-/// The most set-ups that are looked up, and the most choices that are walked to find which.
-const MAX_LOOKUPS: usize = 4_000_000;
-
 /// The least set-up into each family on each machine. Empty if there are too many to work out.
 pub struct Changeovers {
     /// After an operation of another family.
@@ -14,10 +11,10 @@ pub struct Changeovers {
 }
 
 impl Changeovers {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, most_lookups: usize, stop: impl Fn() -> bool) -> Self {
         let none = Self { change: Vec::new() };
         let families = if problem.has_setups() { problem.family_count() } else { return none };
-        if families.saturating_pow(2).saturating_mul(problem.machines) > MAX_LOOKUPS {
+        if families.saturating_pow(2).saturating_mul(problem.machines) > most_lookups {
             return none;
         }
         let mut of_pools = vec![vec![false; families]; problem.pools().len()];
@@ -37,26 +34,40 @@ impl Changeovers {
                 let others = present().filter(|&from| from != to && runs[to as usize]);
                 others.map(|from| problem.setup(machine, from, to)).min()
             };
-            (0..families as Family).map(into).collect()
+            (0..families as Family).map(|to| (!stop()).then(|| into(to))).collect::<Option<_>>()
         });
-        Self { change: change.collect() }
+        Self { change: change.collect::<Option<_>>().unwrap_or_default() }
+    }
+
+    pub fn is_known(&self) -> bool {
+        !self.change.is_empty()
+    }
+
+    /// The least set-up into a family on any of these machines: as its first operation, and after
+    /// one of another family, if it may run one. The set-ups must be known.
+    pub fn to_family(
+        &self,
+        problem: &Problem,
+        machines: &[u32],
+        family: Family,
+    ) -> (Time, Option<Time>) {
+        let first = |&it: &u32| problem.setup(it, problem.first_family(it), family);
+        let change = |&it: &u32| self.change[it as usize][family as usize];
+        (machines.iter().map(first).min().unwrap_or(0), machines.iter().filter_map(change).min())
     }
 
     /// The least time that goes into changing to these families on these machines: in all, and
     /// after each machine's first operation among those families.
     fn least(&self, problem: &Problem, machines: &[u32], families: &[Family]) -> (Time, Time) {
-        if self.change.is_empty() {
+        if !self.is_known() {
             return (0, 0);
         }
         let mut present = vec![false; problem.family_count()];
         families.iter().for_each(|&family| present[family as usize] = true);
         let (mut in_all, mut changes) = (0, Vec::new());
         for family in (NO_FAMILY + 1..present.len() as Family).filter(|&it| present[it as usize]) {
-            let change =
-                machines.iter().filter_map(|&it| self.change[it as usize][family as usize]);
-            let first = |&it: &u32| problem.setup(it, problem.first_family(it), family);
-            let change = change.min();
-            in_all += machines.iter().map(first).chain(change).min().unwrap_or(0);
+            let (first, change) = self.to_family(problem, machines, family);
+            in_all += first.min(change.unwrap_or(first));
             changes.push(change.unwrap_or(0));
         }
         changes.sort_unstable();

@@ -1,4 +1,4 @@
-//! Lower bounds that need no search. docs/general-shop.md gives the argument for each.
+//! Lower bounds from easier problems. docs/general-shop.md gives the argument for each.
 
 mod bottlenecks;
 mod capacity;
@@ -20,6 +20,9 @@ pub use self::two_machines::two_machines;
 pub use self::windows::Windows;
 use super::problem::Problem;
 use crate::shop::{Objective, Time};
+
+/// The most set-ups that are looked up. More would take a noticeable part of a short time limit.
+const MAX_LOOKUPS: usize = 4_000_000;
 
 /// Bounds on any objective of a problem. The makespan's is reported beside the problem's own.
 pub struct Bounds<'a> {
@@ -56,7 +59,7 @@ impl<'a> Bounds<'a> {
         let problem = self.problem;
         let (mut value, mut makespan) = self.quick;
         let bottlenecks = bottlenecks::find(problem, &stop);
-        let changeovers = Changeovers::new(problem);
+        let changeovers = Changeovers::new(problem, MAX_LOOKUPS, &stop);
         let largest = |objective, known| {
             let deliveries = self.windows.deliveries(problem, objective);
             let unstopped = bottlenecks.iter().take_while(|_| !stop());

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use crate::shop::Time;
 use crate::solve::general::problem::{Problem, Way};
 
-/// Sets of machines that share a price, because any operation that can take one can take them all.
+/// Sets of machines that share their multipliers, because any operation that can take one can take them all.
 pub struct Classes {
     /// By machine. One that is never busy has none.
     of_machines: Vec<Option<usize>>,
@@ -45,6 +45,15 @@ impl Classes {
         self.count
     }
 
+    /// By class.
+    pub fn machines(&self) -> Vec<Vec<u32>> {
+        let mut machines = vec![Vec::new(); self.count];
+        for (machine, class) in (0..).zip(&self.of_machines) {
+            class.iter().for_each(|&class| machines[class].push(machine));
+        }
+        machines
+    }
+
     /// The classes that a way can take. One that takes no time is free in any, so the first serves.
     pub fn of(&self, way: Way) -> &[usize] {
         if way.duration == 0 { &[0] } else { &self.of_pools[way.pool as usize] }
@@ -55,7 +64,7 @@ impl Classes {
 pub struct Cells {
     /// The time in one cell.
     pub length: Time,
-    /// The cells that have a price. Later ones are free.
+    /// The cells that have a multiplier. Later ones are free.
     pub priced: usize,
 }
 

@@ -1,110 +1,90 @@
-//! A bound on a sum of costs from prices on the machines' time: a Lagrangian relaxation.
+//! A bound from multipliers on the machines' time: a Lagrangian relaxation.
 //!
-//! Any prices give a bound. Good ones are found by raising the price of each cell that is
-//! overbooked and lowering that of each that is not, with momentum and ever shorter steps.
+//! [`relaxation`] gives the bound of any multipliers, from the subproblems of the [`jobs`] and of the
+//! machines' [`batches`]. [`subgradient`] looks for good multipliers.
 
+mod batches;
 mod cells;
+mod detail;
+mod jobs;
+mod multipliers;
 mod relaxation;
-mod route;
+mod subgradient;
 #[cfg(test)]
 mod tests;
 
-use self::cells::{Cells, Classes};
-use self::relaxation::{CELL_WORK, Relaxation};
-use self::route::Route;
-use crate::shop::Time;
+use self::cells::Classes;
+use self::detail::{Detail, MAX_ARCS};
+use self::relaxation::Relaxation;
+use self::subgradient::{Ascent, Row};
 use crate::solve::general::Work;
 use crate::solve::general::problem::{Plan, Problem};
 
-/// The cells in a mean duration. Rounding loses half a cell of each operation, so more than the
-/// first gains under 1%, and fewer than the second leave too little.
-const FINEST: f64 = 64.0;
-const COARSEST: f64 = 4.0;
-
-/// The cells are as fine as leaves time for this many rounds, and a fifth of them is the least.
-const ROUNDS: f64 = 100.0;
-
-/// The prices, and the cells that one job looks at, number at most this: about 100 MB, and 10 ms.
-const MAX_CELLS: f64 = 2e6;
-
-/// With more choices of machine or steps of routes than this, laying them out would hold up a cancel.
-const MAX_STEPS: usize = 100_000;
-
-/// The work of a cell in a job's table, and the share of the horizon that a job looks at.
-const TABLE_WORK: f64 = 1.5;
-const LOOKED_AT: f64 = 0.6;
-
-/// The first step aims at this share of the gap. After that many rounds it aims at half as much,
-/// after twice as many at a third, and so on.
-const FIRST_STEP: f64 = 0.25;
-const HALF_STEP_ROUNDS: f64 = 40.0;
-
-/// The share of a price's last change that it repeats.
-const MOMENTUM: f32 = 0.9;
-
-/// Prices swing about the best ones, so their mean over about this share of the rounds so far gives
-/// a higher bound. It is tried once in this many rounds.
-const AVERAGED: f64 = 0.1;
+/// The multipliers' mean is tried once in this many rounds, since it changes slowly.
 const AVERAGE_PERIOD: u32 = 8;
 
-/// From this round on, the search ends when doubling the rounds closes less than this share of the gap.
+/// From this round on, the search ends when doubling the rounds closes less than this share of the
+/// gap. Sooner, the bound may not have begun to rise.
 const FIRST_REVIEW: u32 = 256;
 const LEAST_GAIN: f64 = 0.01;
 
+/// Under a largest cost, the multipliers are moved to refute a target that lies this share of the gap
+/// above the bound. A nearer one keeps them from looking ahead, and a far one may be out of reach.
+const STRIDE: f64 = 0.05;
+
+/// A ticket is worth about the cells of this many operations, which a set-up would hold up.
+const TICKET_WORTH: f32 = 3.0;
+
+/// The reaches of the windows over tickets, in periods: those of a short batch and of a long one.
+const TICKET_REACHES: std::ops::Range<usize> = 2..8;
+
 pub struct Lagrangian<'a> {
+    problem: &'a Problem<'a>,
     relaxation: Relaxation<'a>,
-    /// By class of machines and cell.
-    prices: Vec<f32>,
-    changes: Vec<f32>,
-    means: Vec<f32>,
-    excess: Vec<f32>,
+    ascent: Ascent,
     round: u32,
-    /// No plan has a lower value.
+    /// No plan has a lower value. A caller who knows a higher bound may raise it, which saves rounds
+    /// under a largest cost.
     pub bound: i64,
-    /// The best bound in the prices' scale, and what it was after half the rounds.
+    /// The best bound before it is rounded, and what that was after half the rounds.
     best: f64,
     halfway: f64,
     pub is_finished: bool,
 }
 
 impl<'a> Lagrangian<'a> {
-    /// Nothing if the objective is no sum, or this much work is too little for the problem.
+    /// Nothing if this much work is too little for the problem. Nothing either for a plain shop under
+    /// a largest cost, where the other bounds are as good and the searches make better use of the time.
     pub fn new(problem: &'a Problem<'a>, known: &Plan, budget: f64) -> Option<Self> {
         let mut choices = (0..problem.ops.len()).flat_map(|op| problem.choices(op));
-        if !problem.objective.is_sum() || choices.nth(MAX_STEPS).is_some() {
+        if (problem.is_plain() && !problem.objective.is_sum()) || choices.nth(MAX_ARCS).is_some() {
             return None;
         }
         let classes = Some(Classes::new(problem)).filter(|classes| classes.count() > 0)?;
-        let steps =
-            (0..problem.jobs().len()).map(|job| Route::steps(problem, &classes, job) as f64);
-        let all_steps = Some(steps.clone().sum::<f64>()).filter(|&it| it <= MAX_STEPS as f64)?;
-        let (horizon, mean) = (known.makespan as f64, problem.mean_duration());
-        let rows = LOOKED_AT * all_steps + (CELL_WORK * classes.count()) as f64;
-        let (work, largest) =
-            (TABLE_WORK * rows * horizon, steps.fold(classes.count() as f64, f64::max));
-        let length = (work * ROUNDS / budget).max(largest * horizon / MAX_CELLS);
-        let length = length.clamp(mean / FINEST, mean / COARSEST).ceil();
-        if largest * horizon / length > MAX_CELLS || work / length * ROUNDS / 5.0 > budget {
-            return None;
-        }
-        let cells = Cells { length: length as Time, priced: (horizon / length) as usize + 1 };
-        Some(Self::with(Relaxation::new(problem, &classes, cells, known.value)))
+        let detail = Detail::within(problem, &classes, known.makespan, budget)?;
+        Some(Self::with(problem, &classes, detail, known.value))
     }
 
-    fn with(relaxation: Relaxation<'a>) -> Self {
-        let [prices, changes, means, excess] = [(); 4].map(|()| vec![0.0; relaxation.size()]);
-        let (round, bound, best, halfway, is_finished) = (0, 0, 0.0, 0.0, false);
+    fn with(problem: &'a Problem<'a>, classes: &Classes, detail: Detail, known: i64) -> Self {
+        let relaxation = Relaxation::new(problem, classes, detail, known);
+        let priced = detail.cells.priced;
+        let duration = (problem.mean_duration() / detail.cells.length as f64) as f32;
+        // At first the gap is spread evenly over the machines' cells.
+        let least = 1.0 / (classes.count() * priced) as f32;
+        let row = |first| Row::new(first..first + priced, least, duration as usize..priced / 2);
+        let of_cells = (0..relaxation.cell_count()).step_by(priced).map(row);
+        let row = |tickets| Row::new(tickets, least * duration * TICKET_WORTH, TICKET_REACHES);
+        let ascent = Ascent::new(of_cells.chain(relaxation.tickets().map(row)).collect());
+        let (bound, best) = (relaxation.alone, relaxation.alone as f64);
         Self {
+            problem,
             relaxation,
-            prices,
-            changes,
-            means,
-            excess,
-            round,
+            ascent,
+            round: 0,
             bound,
             best,
-            halfway,
-            is_finished,
+            halfway: best,
+            is_finished: false,
         }
     }
 
@@ -112,38 +92,48 @@ impl<'a> Lagrangian<'a> {
     pub fn step(&mut self, value: i64, stop: impl Fn() -> bool) -> Work {
         let before = self.relaxation.work;
         self.round += 1;
-        let means = self.round.is_multiple_of(AVERAGE_PERIOD).then_some(&self.means);
-        for prices in means.into_iter().chain([&self.prices]) {
-            let Some((bound, scaled)) = self.relaxation.solve(prices, &mut self.excess, &stop)
-            else {
-                return 0;
-            };
-            (self.bound, self.best) = (bound.max(self.bound), scaled.max(self.best));
+        if self.round.is_multiple_of(AVERAGE_PERIOD) {
+            self.evaluate(true, value, &stop);
         }
-        let gap = value as f64 * self.relaxation.scale() - self.best;
+        self.evaluate(false, value, &stop);
+        let gap = (value as f64 - self.best).max(0.0);
         if self.round.is_power_of_two() {
             let gain = self.best - std::mem::replace(&mut self.halfway, self.best);
             self.is_finished = self.round >= FIRST_REVIEW && gain <= LEAST_GAIN * gap;
         }
-        self.move_prices(gap);
-        (TABLE_WORK * (self.relaxation.work - before) as f64) as Work
+        // Under a largest cost, what lacks is one job that reaches the target.
+        let lacking = if self.problem.objective.is_sum() { gap } else { 1.0 };
+        self.ascent.step(self.round, (lacking * self.relaxation.scale()) as f32, stop);
+        self.relaxation.work - before
     }
 
-    /// A step of Polyak's length along the excess, leaving out the prices that would fall below zero.
-    fn move_prices(&mut self, gap: f64) {
-        let mut squares = 1.0;
-        for (excess, &price) in self.excess.iter_mut().zip(&self.prices) {
-            *excess = if price > 0.0 { *excess } else { excess.max(0.0) };
-            squares += f64::from(*excess * *excess);
+    /// Raises the bound by the multipliers, or by their mean.
+    fn evaluate(&mut self, is_mean: bool, value: i64, stop: impl Fn() -> bool) {
+        let Ascent { multipliers, means, subgradient, .. } = &mut self.ascent;
+        let values = if is_mean { means } else { multipliers };
+        if self.problem.objective.is_sum() {
+            let Some((cost, exact)) = self.relaxation.solve(values, value, subgradient, stop)
+            else {
+                return;
+            };
+
+            let settled = self.problem.settled.0;
+            self.bound = self.bound.max(cost.saturating_add(settled).min(value));
+            self.best = self.best.max(exact + settled as f64);
+            return;
         }
-        let round = f64::from(self.round);
-        let step = (FIRST_STEP / (1.0 + round / HALF_STEP_ROUNDS) * gap / squares) as f32;
-        let weight = (1.0 / (1.0 + AVERAGED * round)) as f32;
-        let cells = self.prices.iter_mut().zip(&mut self.changes).zip(&mut self.means);
-        for (((price, change), mean), excess) in cells.zip(&self.excess) {
-            *change = (MOMENTUM * *change + step * excess).max(-*price);
-            *price += *change;
-            *mean += weight * (*price - *mean);
+        // Multipliers that refute one target may well refute a higher one.
+        let share = if is_mean { 0.0 } else { STRIDE };
+        let mut stride = 1 + (share * (value - self.bound) as f64) as i64;
+        while self.bound < value {
+            let target = self.bound + stride.min(value - self.bound);
+            match self.relaxation.solve(values, target, subgradient, &stop) {
+                Some((late, _)) if late > 0 => {
+                    (self.bound, stride) = (target, stride.saturating_mul(2))
+                }
+                _ => break,
+            }
         }
+        self.best = self.bound as f64;
     }
 }
