@@ -20,6 +20,8 @@ pub(crate) struct Setups {
     by_key: HashMap<SetupKey, Time>,
     /// By machine, the stations with entries that it belongs to.
     stations: Vec<Vec<Station>>,
+    /// Whether some entry names no station.
+    is_shop_wide: bool,
 }
 
 impl Setups {
@@ -31,7 +33,8 @@ impl Setups {
                 station.members(groups).for_each(|it| stations[it.index()].push(station));
             }
         }
-        Self { by_key: entries.iter().copied().collect(), entries, stations }
+        let is_shop_wide = entries.iter().any(|(key, _)| key.station.is_none());
+        Self { is_shop_wide, by_key: entries.iter().copied().collect(), entries, stations }
     }
 
     /// The entries as given.
@@ -43,6 +46,11 @@ impl Setups {
     /// same set-ups.
     pub fn stations(&self, machine: MachineId) -> &[Station] {
         self.stations.get(machine.index()).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether any entry holds for a machine.
+    pub fn apply_to(&self, machine: MachineId) -> bool {
+        self.is_shop_wide || !self.stations(machine).is_empty()
     }
 
     pub fn between(

@@ -40,10 +40,12 @@ impl Instance {
 
     /// What an operation needs if it runs as the alternative at this position, or at 0 if it has
     /// none.
+    #[inline]
     pub fn needs(&self, operation: OperationId, alternative: usize) -> &[Need] {
         self.needs_by_id(self.needs_id(operation, alternative))
     }
 
+    #[inline]
     pub(crate) fn needs_id(&self, operation: OperationId, alternative: usize) -> NeedsId {
         let own = self.alternative_needs.get(operation.index()).get(alternative);
         own.copied().flatten().unwrap_or(self.needs.get(operation.index()))
@@ -54,6 +56,7 @@ impl Instance {
     }
 
     /// The resources that can meet a need, in the order listed. There is at least one.
+    #[inline]
     pub fn able(&self, need: Need) -> &[ResourceId] {
         self.resources.able.get(need.name as usize)
     }

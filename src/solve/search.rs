@@ -175,6 +175,10 @@ impl<'a> Search<'a> {
         self.control.is_stopped() || self.remaining().is_zero()
     }
 
+    pub fn elapsed(&self) -> Duration {
+        self.began.elapsed()
+    }
+
     pub fn remaining(&self) -> Duration {
         self.options.time_limit.saturating_sub(self.began.elapsed())
     }

@@ -114,6 +114,10 @@ impl Availabilities {
         self.classes.get(class as usize).unwrap_or(&ALWAYS)
     }
 
+    pub fn class_count(&self) -> usize {
+        self.classes.len()
+    }
+
     /// [`Availabilities::SHOP`] for [`MachineId::NONE`].
     pub fn of_machine(&self, machine: MachineId) -> Class {
         self.machines.get(machine.index()).copied().unwrap_or(Self::SHOP)

@@ -3,12 +3,17 @@
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::Work;
 use super::problem::{Plan, Problem};
+use super::relaxation::Relaxation;
+use crate::shop::Time;
 use crate::solve::search::{Score, Search};
 
 pub struct Incumbent<'a> {
     pub search: &'a Search<'a>,
     pub problem: &'a Problem<'a>,
+    /// If the problem only relaxes the instance. Its plans are then no schedules as they stand.
+    pub relaxation: Option<&'a Relaxation<'a>>,
     best: Mutex<(Score, Arc<Plan>)>,
     /// The value of `best`, readable without its lock.
     value: AtomicI64,
@@ -16,10 +21,21 @@ pub struct Incumbent<'a> {
 
 impl<'a> Incumbent<'a> {
     pub fn new(search: &'a Search<'a>, problem: &'a Problem<'a>, first: Plan) -> Self {
-        let score = score(problem, &first);
-        search.offer_scored(problem.export(&first), score);
-        let value = AtomicI64::new(first.value);
-        Self { search, problem, best: Mutex::new((score, Arc::new(first))), value }
+        search.offer_scored(problem.export(&first), score(problem, &first));
+        Self::unpublished(search, problem, first)
+    }
+
+    pub fn relaxed(relaxation: &'a Relaxation<'a>, problem: &'a Problem<'a>, first: Plan) -> Self {
+        Self {
+            relaxation: Some(relaxation),
+            ..Self::unpublished(relaxation.incumbent.search, problem, first)
+        }
+    }
+
+    fn unpublished(search: &'a Search<'a>, problem: &'a Problem<'a>, first: Plan) -> Self {
+        let (value, best) =
+            (AtomicI64::new(first.value), (score(problem, &first), Arc::new(first)));
+        Self { search, problem, relaxation: None, best: Mutex::new(best), value }
     }
 
     pub fn value(&self) -> i64 {
@@ -41,19 +57,39 @@ impl<'a> Incumbent<'a> {
             *best = (score, Arc::new(plan.clone()));
             self.value.store(plan.value, Relaxed);
             drop(best);
-            self.search.offer_scored(self.problem.export(plan), score);
+            match self.relaxation {
+                Some(relaxation) => _ = relaxation.judge(self.problem, plan),
+                None => _ = self.search.offer_scored(self.problem.export(plan), score),
+            }
         }
+    }
+
+    /// A plan's violation and value under all of the instance's rules, and the work of finding those.
+    pub fn judge(&self, plan: &Plan) -> ((Time, i64), Work) {
+        let Some(relaxation) = self.relaxation else { return ((0, plan.value), 0) };
+        let (judged, work) = relaxation.judge(self.problem, plan);
+        (judged.map_or((Time::MAX, 0), |(score, _)| (score.violation, score.value)), work)
     }
 
     /// No plan has a lower value.
     pub fn bound(&self) -> i64 {
-        self.search.bound() / self.problem.value_unit()
+        self.relaxation.map_or_else(|| self.search.bound(), Relaxation::bound)
+            / self.problem.value_unit()
     }
 
     /// Takes a bound on the plans' values. Some plan is optimal among all schedules, so it is one
     /// on those too.
     pub fn raise_bound(&self, bound: i64) {
-        self.search.raise_bound(bound * self.problem.value_unit());
+        let bound = bound * self.problem.value_unit();
+        self.search.raise_bound(self.relaxation.map_or(bound, |it| it.raise_bound(bound)));
+    }
+
+    /// Takes bounds on the plans' values and on their makespans.
+    pub fn raise_bounds(&self, (value, makespan): (i64, Time)) {
+        let makespan = makespan * self.problem.unit;
+        self.search
+            .raise_makespan_bound(self.relaxation.map_or(makespan, |it| it.on_the_clock(makespan)));
+        self.raise_bound(value);
     }
 }
 

@@ -6,7 +6,8 @@
 use fastrand::Rng;
 
 use super::Work;
-use super::improve::{Annealer, Cooling, Goal};
+use super::energy::Goal;
+use super::improve::{Annealer, Cooling};
 use super::incumbent::Incumbent;
 use super::problem::Plan;
 use crate::shop::Objective;

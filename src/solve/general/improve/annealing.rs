@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
-use super::anneal::{Annealer, Goal};
-use super::epoch::Epoch;
+use super::anneal::Annealer;
+use crate::solve::general::energy::Goal;
+use crate::solve::general::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::{SLICE, Work};
 

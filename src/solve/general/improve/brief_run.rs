@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 
-use super::anneal::{Annealer, Cooling, Goal};
+use super::anneal::{Annealer, Cooling};
 use super::resequencing::{LANES, Resequencing};
 use crate::solve::general::Work;
+use crate::solve::general::energy::Goal;
 use crate::solve::general::problem::{Plan, Problem};
 
 /// The annealer's temperature at the start and the end.

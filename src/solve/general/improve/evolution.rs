@@ -1,18 +1,14 @@
 //! Local searches that start between the members of a population (after Peng, Lü and Cheng, 2015).
-//!
-//! Each epoch has a population of its own. Its members must keep a distance that shrinks to
-//! nothing over the epoch, so the search neither settles early nor ends while still spread out.
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fastrand::Rng;
 
 use super::brief_run::BriefRun;
-use super::epoch::Epoch;
+use super::elite::Elite;
 use super::gaps;
-use super::population::{Elite, Population};
 use super::tabu;
 use crate::solve::general::Work;
+use crate::solve::general::epoch::Epoch;
+use crate::solve::general::population::Population;
 use crate::solve::general::problem::{Plan, Problem};
 
 /// The population's size is the root of the epoch's iterations over this: about 27 members for
@@ -39,14 +35,10 @@ const SHIFT_SHARE: f64 = 0.6;
 const BRIEF_SIZE_DIVISOR: f64 = 85.0;
 const BRIEF_SPACING: f64 = 0.55;
 
-/// The population that all threads share, and the number of its epoch.
-#[derive(Default)]
-pub struct Evolution(Mutex<(u32, Population)>);
-
 /// The scale of an evolution that fits an epoch.
 pub struct Budget {
-    size: usize,
-    spacing: f64,
+    pub size: usize,
+    pub spacing: f64,
     /// The plans that each search starts from.
     pub width: usize,
     /// The patience of each tabu search.
@@ -55,6 +47,8 @@ pub struct Budget {
     pub annealing: Work,
     /// If the searches are brief, the share of them that start from one member.
     shift_share: Option<f64>,
+    /// Filling gaps goes by no set-ups, waits or downtime, so it helps only where those are few.
+    fills_gaps: bool,
 }
 
 impl Budget {
@@ -82,54 +76,36 @@ impl Budget {
         let shifts_jobs = run.is_none_or(BriefRun::gains_from_shifts);
         let shift_share = is_brief.then_some(if shifts_jobs { SHIFT_SHARE } else { 0.0 });
         let (size, patience) = (size as usize, patience as u32);
-        Self { size, spacing, width, patience, annealing, shift_share }
+        Self {
+            size,
+            spacing,
+            width,
+            patience,
+            annealing,
+            shift_share,
+            fills_gaps: problem.is_plain() || run.is_none(),
+        }
     }
 }
 
-impl Evolution {
-    /// The population, and its epoch: this one, unless another thread has begun a later one.
-    fn lock(&self, epoch: Epoch) -> MutexGuard<'_, (u32, Population)> {
-        let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if epoch.number > guard.0 {
-            *guard = (epoch.number, Population::default());
-        }
-        guard
+/// Where to start a search, unless the population needs new members.
+pub fn breed(
+    population: &Population<Elite>,
+    problem: &Problem,
+    (epoch, budget): (Epoch, &Budget),
+    rng: &mut Rng,
+) -> Option<Plan> {
+    let [from, to] = population.parents(epoch, rng)?;
+    let Some(shift_share) = budget.shift_share else {
+        return Some(from.relink(&to, problem, rng));
+    };
+    let child = match rng.f64() < shift_share {
+        true => from.shift_jobs(problem, rng),
+        false => from.relink(&to, problem, rng),
+    };
+    if !budget.fills_gaps {
+        return Some(child);
     }
-
-    /// Takes in the result of a search, unless it `began` in an earlier epoch.
-    pub fn admit(
-        &self,
-        problem: &Problem,
-        began: u32,
-        plan: &Plan,
-        (epoch, budget): (Epoch, &Budget),
-    ) {
-        let elite = Elite::new(problem, plan.clone());
-        let (number, population) = &mut *self.lock(epoch);
-        if began == *number {
-            population.admit(elite, budget.size, budget.spacing * (1.0 - epoch.progress));
-        }
-    }
-
-    /// Where to start a search, unless the population needs new members.
-    pub fn breed(
-        &self,
-        problem: &Problem,
-        (epoch, budget): (Epoch, &Budget),
-        rng: &mut Rng,
-    ) -> Option<Plan> {
-        let [from, to] = self.lock(epoch).1.parents(rng)?;
-        let Some(shift_share) = budget.shift_share else {
-            return Some(from.relink(&to, problem, rng));
-        };
-        let child = match rng.f64() < shift_share {
-            true => from.shift_jobs(problem, rng),
-            false => from.relink(&to, problem, rng),
-        };
-        if !problem.is_plain() {
-            return Some(child);
-        }
-        let child = gaps::fill(problem, &child.order, child.choices);
-        Some(if problem.is_reversible() { gaps::justify(problem, &child) } else { child })
-    }
+    let child = gaps::fill(problem, &child.order, child.choices);
+    Some(if problem.is_reversible() { gaps::justify(problem, &child) } else { child })
 }

@@ -7,9 +7,9 @@
 
 use fastrand::Rng;
 
-use super::epoch::Epoch;
 use super::insertion::Inserter;
 use crate::shop::Time;
+use crate::solve::general::epoch::Epoch;
 use crate::solve::general::flow_shop::{FlowShop, Leg};
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::Plan;

@@ -6,8 +6,8 @@
 
 use fastrand::Rng;
 
-use super::epoch::Epoch;
 use crate::shop::{Objective, Time};
+use crate::solve::general::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Choice, Family, Plan, Problem};
 use crate::solve::general::{SLICE, Work};

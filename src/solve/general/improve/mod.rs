@@ -3,20 +3,19 @@
 //! Where a start depends on nothing but the two ends before it, the [`tabu`] search does most of the
 //! work: within an [`evolution`] on shops of ordinary size, and in a [`sweep`] on huge classic ones.
 //! On a flow line of groups [`resequencing`] takes its place. Everywhere else [`annealing`] does, on
-//! small shops within an evolution too. The first part of each [`epoch`] may go to a search that
+//! small shops within an evolution too. The first part of each epoch may go to a search that
 //! moves [`whole_jobs`].
 
 mod anneal;
 mod annealing;
 mod brief_run;
-mod epoch;
+mod elite;
 mod evolution;
 mod gaps;
 mod greedy;
 mod insertion;
 mod job_order;
 mod order;
-mod population;
 mod prices;
 mod resequencing;
 mod sweep;
@@ -27,11 +26,11 @@ mod whole_jobs;
 
 use std::slice;
 
-pub use anneal::{Annealer, Cooling, Goal};
+pub use anneal::{Annealer, Cooling};
 use annealing::Annealing;
 use brief_run::BriefRun;
-pub use epoch::Epoch;
-use evolution::{Budget, Evolution};
+use elite::Elite;
+use evolution::Budget;
 use fastrand::Rng;
 use job_order::FlowLine;
 use resequencing::Resequencing;
@@ -41,8 +40,10 @@ pub use tabu::Totals;
 use whole_jobs::WholeJobs;
 
 use super::construct::dispatch_randomly;
+use super::epoch::Epoch;
 use super::flow_shop::FlowShop;
 use super::incumbent::Incumbent;
+use super::population::Population;
 use super::problem::{Plan, Problem};
 use super::{SLICE, Work};
 
@@ -67,17 +68,28 @@ const MAX_MISSES: u32 = 3;
 /// Sorting, loading and ranking for one new start, for each operation.
 const START_WORK: Work = 100;
 
+/// The tabu search moves only the ends of a longest path's blocks. Set-ups that are more than this share
+/// of the work call for moves within them too.
+const MAX_SETUP_SHARE: f64 = 0.03;
+
+/// Whether the problem gets a search that is far quicker than annealing, given some plan of it.
+pub fn is_specialised(problem: &Problem, plan: &Plan) -> bool {
+    let work = problem.mean_duration() * problem.ops.len() as f64;
+    let has_few_setups = || problem.total_setup(plan) as f64 <= MAX_SETUP_SHARE * work;
+    Tabu::suits(problem) && (!problem.has_setups() || has_few_setups())
+}
+
 /// What the threads' local searches share.
 pub struct Shared<'a> {
     shop: Option<&'a FlowShop>,
     line: Option<FlowLine>,
-    evolution: Evolution,
+    population: Population<Elite>,
 }
 
 impl<'a> Shared<'a> {
     pub fn new(problem: &Problem, shop: Option<&'a FlowShop>) -> Self {
         let line = shop.is_none().then(|| FlowLine::recognise(problem)).flatten();
-        Self { shop, line, evolution: Evolution::default() }
+        Self { shop, line, population: Population::default() }
     }
 }
 
@@ -114,10 +126,11 @@ impl<'a> Improver<'a> {
         let mut rng = Rng::with_seed(incumbent.search.options.seed ^ (thread as u64) << 32);
         let mut tabu = Tabu::new(rng.fork());
         let most = if problem.is_open_shop() { MAX_EVOLVED_OPEN } else { MAX_EVOLVED };
-        let line = shared.line.as_ref().filter(|_| Tabu::suits(problem));
+        let is_specialised = is_specialised(problem, &incumbent.best());
+        let line = shared.line.as_ref().filter(|_| is_specialised);
         let resequencing = line.and_then(|line| Resequencing::new(problem, line, rng.fork()));
         let fits_population = problem.ops.len() <= most || resequencing.is_some();
-        let method = if Tabu::suits(problem) && fits_population {
+        let method = if is_specialised && fits_population {
             // A short descent gives the prover a tight limit at once, and ends many small shops.
             if !problem.has_choices() || problem.ops.len() <= MAX_DESCENDED {
                 tabu.start_from(problem, &incumbent.best(), 2 * problem.ops.len() as u32);
@@ -194,24 +207,32 @@ impl<'a> Improver<'a> {
     fn breed(&mut self, epoch: Epoch, threads: usize) -> Work {
         let (incumbent, problem) = (self.incumbent, self.incumbent.problem);
         let run = if let Method::Evolution(run) = &mut self.method { run.as_mut() } else { None };
-        let evolution = &self.shared.evolution;
+        let population = &self.shared.population;
         let budget = Budget::new(problem, run.as_deref(), epoch, threads);
         let results = run.as_deref().map_or(slice::from_ref(&self.tabu.best), BriefRun::results);
+        let mut work = 0;
         if let Some(last) = self.owed.checked_sub(1) {
-            evolution.admit(problem, self.began, &results[last], (epoch, &budget));
+            let (plan, (fitness, judging)) = (&results[last], incumbent.judge(&results[last]));
+            population.admit(
+                Elite::new(problem, plan.clone(), fitness),
+                (self.began, epoch),
+                budget.size,
+                budget.spacing,
+            );
+            work += judging;
             self.owed = last;
         }
         if self.owed > 0 {
-            return 0;
+            return work;
         }
-        let child = evolution.breed(problem, (epoch, &budget), &mut self.rng);
+        let child = evolution::breed(population, problem, (epoch, &budget), &mut self.rng);
         let start = child.map(|plan| (plan, 0)).or_else(|| match &mut self.whole_jobs {
             Some(search) => search.wander(incumbent),
             None => dispatch_randomly(problem, MEMBER_NOISE, &mut self.rng, || {
                 incumbent.search.should_stop()
             }),
         });
-        let Some((plan, work)) = start else { return 0 };
+        let Some((plan, building)) = start else { return work };
         self.starts.push(plan);
         if self.starts.len() == budget.width {
             let starts = std::mem::take(&mut self.starts);
@@ -221,7 +242,7 @@ impl<'a> Improver<'a> {
             }
             (self.began, self.owed) = (epoch.number, budget.width);
         }
-        work + START_WORK * problem.ops.len() as Work
+        work + building + START_WORK * problem.ops.len() as Work
     }
 
     /// On a huge shop, another rule of construction may gain more than seconds of local search.

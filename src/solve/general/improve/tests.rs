@@ -1,59 +1,145 @@
-//! Each search by itself, on shops that are too large for the other tests to reach it.
+//! Each search by itself, against optima that are known by construction.
 
 use super::prices::Prices;
 use super::*;
-use crate::shop::JobKind::{Flow, Open};
-use crate::shop::{GroupSpec, Instance, InstanceSpec, Objective, SetupSpec};
+use crate::shop::JobKind::Flow;
+use crate::shop::{DowntimeSpec, GroupSpec, Instance, InstanceSpec, Objective, SetupSpec};
 use crate::solve::Control;
-use crate::solve::general::samples::{assert_feasible, flow_shop, patient, serial_plan, shop};
+use crate::solve::general::samples::{assert_feasible, job, patient, rules, serial_plan};
 use crate::solve::search::Search;
 
-fn with(instance: Instance, change: impl Fn(&mut InstanceSpec)) -> Instance {
-    let mut spec = instance.to_spec();
-    change(&mut spec);
-    Instance::new(spec).unwrap()
+/// The value that a thread's local search reaches from a poor plan in so many slices, or sooner if it
+/// gets to the `optimum`. Every plan that it offers must be true.
+fn reached(instance: &Instance, optimum: i64, slices: u32) -> i64 {
+    let (problem, options, control) = (Problem::new(instance), patient(1), Control::new());
+    let search = Search::new(instance, &options, &control, None);
+    let incumbent = Incumbent::new(&search, &problem, serial_plan(&problem));
+    let shop = FlowShop::recognise(&problem);
+    let shared = Shared::new(&problem, shop.as_ref());
+    let (mut improver, mut done) = (Improver::new(&incumbent, &shared, 0), 0);
+    let budget = Work::from(slices) * SLICE;
+    while done < budget && search.value() > optimum {
+        let epoch = Epoch {
+            number: 0,
+            seconds: budget as f64 * 1e-9,
+            progress: done as f64 / budget as f64,
+        };
+        done += improver.step(epoch, 1).max(1_000);
+        assert_feasible(instance, &problem, &incumbent.best());
+    }
+    improver.finish();
+    search.value()
 }
 
-fn pairs(spec: &mut InstanceSpec) {
-    spec.groups = spec.machines.iter().map(|name| GroupSpec::counted(name, 2)).collect();
+/// A job shop with a plan that leaves no machine idle until `length`, and that plan's starts. Each
+/// machine's time is cut at random, and each piece goes to some job that is free by then.
+fn packed(seed: u64, machines: usize, length: i64) -> (InstanceSpec, Vec<Vec<i64>>) {
+    let (mut rng, mut pieces) = (Rng::with_seed(seed), Vec::new());
+    for machine in 0..machines {
+        let mut start = 0;
+        while start < length {
+            let duration = rng.i64(10..60).min(length - start);
+            pieces.push((start, machine, duration));
+            start += duration;
+        }
+    }
+    pieces.sort_unstable();
+    let mut jobs = vec![(0, Vec::new(), Vec::new()); 2 * machines];
+    for (start, machine, duration) in pieces {
+        let free: Vec<_> = (0..jobs.len()).filter(|&job| jobs[job].0 <= start).collect();
+        let (end, route, starts) = &mut jobs[rng.choice(free).unwrap()];
+        *end = start + duration;
+        route.push((machine, duration));
+        starts.push(start);
+    }
+    let (routes, starts): (Vec<_>, _) =
+        jobs.into_iter().filter(|it| it.0 > 0).map(|it| (job(Flow, it.1), it.2)).unzip();
+    (InstanceSpec::new("", routes), starts)
 }
 
-fn dates(spec: &mut InstanceSpec) {
-    spec.objective = Objective::TotalTardiness;
-    for (at, job) in (0..).zip(&mut spec.jobs) {
-        let rules = job.rules_mut();
-        (rules.release, rules.due, rules.weight) = (at % 3 * 20, Some(250 + at), 1 + at % 4);
+/// Gives each operation all the wait that the plan leaves it.
+fn waits(spec: &mut InstanceSpec, starts: &[Vec<i64>]) {
+    for (job, starts) in spec.jobs.iter_mut().zip(starts) {
+        let crate::shop::Work::Operations(operations) = &mut job.work else { unreachable!() };
+        for (operation, pair) in operations.iter_mut().zip(starts.windows(2)).step_by(3) {
+            operation.rules_mut().wait = pair[1] - pair[0] - operation.duration;
+        }
     }
 }
 
-fn setups(spec: &mut InstanceSpec) {
-    spec.setups.push(SetupSpec::new(30));
-    for (at, job) in spec.jobs.iter_mut().enumerate() {
-        job.rules_mut().family = Some((at % 3).to_string());
+/// Makes each job due when it ends in the plan.
+fn dates(spec: &mut InstanceSpec, starts: &[Vec<i64>]) {
+    spec.objective = Objective::TotalTardiness;
+    for (job, starts) in spec.jobs.iter_mut().zip(starts) {
+        let crate::shop::Work::Operations(operations) = &job.work else { unreachable!() };
+        let end = starts[starts.len() - 1] + operations[operations.len() - 1].duration;
+        job.rules_mut().due = Some(end + 20);
+    }
+}
+
+/// Stops every machine at the end of the plan, so that whatever is left over comes much later.
+fn stop(spec: &mut InstanceSpec, _: &[Vec<i64>]) {
+    spec.downtime.push(DowntimeSpec::new(300, 350));
+}
+
+/// A job of no length that follows the first, which takes the shop from the tabu search to annealing.
+fn link(spec: &mut InstanceSpec, _: &[Vec<i64>]) {
+    let mut last = job(Flow, [(0, 0)]);
+    (spec.jobs[0].name, last.rules_mut().after) = ("First".into(), vec!["First".into()]);
+    spec.jobs.push(last);
+}
+
+#[test]
+fn tabu_search_and_annealing_find_the_plan_that_leaves_no_machine_idle() {
+    let changes = [|_: &mut InstanceSpec, _: &[Vec<i64>]| {}, waits, stop, dates, link];
+    for (seed, change) in (0..).zip(changes) {
+        let (mut spec, starts) = packed(seed, 5, 300);
+        change(&mut spec, &starts);
+        let optimum = if spec.objective == Objective::Makespan { 300 } else { 0 };
+        assert_eq!(reached(&Instance::new(spec).unwrap(), optimum, 100), optimum, "{seed}");
     }
 }
 
 #[test]
-fn every_search_improves_a_poor_plan_and_offers_only_true_ones() {
-    let shops = [
-        with(flow_shop(1, 12, 4), pairs),
-        with(flow_shop(2, 10, 4), setups),
-        with(shop(3, &[Flow], 20, 4), dates),
-        with(shop(4, &[Flow, Open], 8, 5), dates),
-        with(shop(5, &[Flow, Open], 8, 5), pairs),
-        with(shop(6, &[Flow, Open], 60, 5), setups),
-    ];
-    for instance in &shops {
-        let (problem, options, control) = (Problem::new(instance), patient(1), Control::new());
-        let search = Search::new(instance, &options, &control, None);
-        let incumbent = Incumbent::new(&search, &problem, serial_plan(&problem));
-        let (shared, first) = (Shared::new(&problem, None), incumbent.value());
-        let mut improver = Improver::new(&incumbent, &shared, 0);
-        for step in 0..60 {
-            improver.step(Epoch { number: 0, seconds: 0.2, progress: f64::from(step) / 60.0 }, 1);
-            assert_feasible(instance, &problem, &incumbent.best());
+fn the_tabu_search_keeps_true_times_under_set_ups_waits_and_downtime() {
+    let mut searched = 0;
+    for seed in 0..400 {
+        let instance = rules::instance(seed, 25);
+        let problem = Problem::new(&instance);
+        if Tabu::suits(&problem) && !problem.is_plain() && !problem.ops.is_empty() {
+            let mut tabu = Tabu::new(Rng::with_seed(seed));
+            tabu.start_from(&problem, &serial_plan(&problem), 50);
+            tabu.advance(Work::MAX, 0);
+            assert_feasible(&instance, &problem, &tabu.best);
+            searched += 1;
         }
-        assert!(incumbent.value() < first);
+    }
+    assert!(searched > 30, "{searched}");
+}
+
+#[test]
+fn the_searches_for_flow_lines_reach_the_bound_of_their_busiest_step() {
+    // Every job takes the last step for 40, and one of them gets there at 3. The others take so long
+    // to come that only some orders keep that step busy.
+    let line = |seed| {
+        let mut rng = Rng::with_seed(seed);
+        let mut jobs: Vec<_> = (1..12)
+            .map(|at| job(Flow, [(0, 2 * at), (1, 3 * at), (2, rng.i64(1..=at)), (3, 40)]))
+            .collect();
+        rng.shuffle(&mut jobs);
+        jobs.push(job(Flow, [(0, 1), (1, 1), (2, 1), (3, 40)]));
+        InstanceSpec::new("", jobs)
+    };
+    let (classic, mut doubled, mut with_setups) = (line(1), line(2), line(3));
+    doubled.jobs.extend(doubled.jobs.clone());
+    doubled.groups = (0..4).map(|step| GroupSpec::counted(format!("M{step}"), 2)).collect();
+    // The last step also has to be set up for each of three families.
+    with_setups.setups.push(SetupSpec { machine: Some("M3".into()), ..SetupSpec::new(30) });
+    for (at, job) in with_setups.jobs.iter_mut().enumerate() {
+        job.rules_mut().family = Some((at % 3).to_string());
+    }
+    for (spec, optimum) in [(classic, 3 + 480), (doubled, 3 + 480), (with_setups, 90 + 480)] {
+        assert_eq!(reached(&Instance::new(spec).unwrap(), optimum, 100), optimum);
     }
 }
 
@@ -68,7 +154,7 @@ fn prices_find_the_one_order_in_which_long_jobs_leave_no_machine_idle() {
         routes.iter_mut().zip(machines).for_each(|(route, machine)| route.push((machine, span)));
         optimum += span;
     }
-    let jobs = routes.into_iter().map(|route| crate::solve::general::samples::job(Flow, route));
+    let jobs = routes.into_iter().map(|route| job(Flow, route));
     let instance = crate::solve::general::samples::instance(jobs);
     let (problem, options, control) = (Problem::new(&instance), patient(1), Control::new());
     let search = Search::new(&instance, &options, &control, None);

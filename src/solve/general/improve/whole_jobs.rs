@@ -4,13 +4,12 @@
 use fastrand::Rng;
 
 use super::Shared;
-use super::epoch::Epoch;
 use super::greedy::Greedy;
 use super::job_order::JobOrder;
 use super::prices::Prices;
-use super::tabu::Tabu;
 use crate::shop::Time;
 use crate::solve::general::Work;
+use crate::solve::general::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::Plan;
 
@@ -60,7 +59,7 @@ impl<'a> WholeJobs<'a> {
             && (incumbent.value() as f64) < (1.0 + MIN_PRICED_GAP) * incumbent.bound() as f64;
         let is_priced =
             problem.has_choices() || (has_many_jobs && !is_near && shared.line.is_none());
-        if is_priced && Tabu::suits(problem) {
+        if is_priced && super::is_specialised(problem, &incumbent.best()) {
             let horizon = if problem.objective.is_sum() {
                 incumbent.best().makespan
             } else {

@@ -1,7 +1,8 @@
 //! Who meets an operation's needs, where skills leave a choice.
 
 use super::fit::Request;
-use super::{Engine, Run};
+use super::matching::{Candidate, Matching};
+use super::{Blocker, Engine, Preference, Run, Subset};
 use crate::shop::{Availability, Class, During, Need, ResourceId, Time};
 
 /// Rounds of matching, each at a later time than the last, after which the best so far is taken.
@@ -24,8 +25,11 @@ pub(super) struct Scratch {
     open: Vec<usize>,
     trial: Crew,
     shortlist: Vec<(Time, u32, ResourceId)>,
-    /// By open need: each candidate, with the run that it would give if it were the only one.
-    options: Vec<Vec<(ResourceId, Run)>>,
+    /// The number of the request's kind in the memo.
+    kind: usize,
+    /// For the first of each set of equal open needs: its position, and its candidates.
+    distinct: Vec<usize>,
+    candidates: Vec<Vec<Candidate>>,
     matching: Matching,
 }
 
@@ -35,31 +39,39 @@ impl<'a> Engine<'a> {
     pub(super) fn fit_crew(
         &mut self,
         request: Request<'a>,
-        shuffle: u32,
+        preference: &Preference,
         is_thorough: bool,
         crew: &mut Crew,
     ) -> Option<Run> {
-        let mut scratch = std::mem::take(&mut self.crews);
         crew.clear();
-        scratch.open.clear();
+        self.crews.open.clear();
         for (at, &need) in request.needs.iter().enumerate() {
             let (able, is_used) =
                 (self.instance.able(need), need.during == During::Whole || request.setup > 0);
             crew.push((is_used && able.len() == 1).then(|| able[0]));
-            scratch.open.extend((is_used && able.len() > 1).then_some(at));
+            self.crews.open.extend((is_used && able.len() > 1).then_some(at));
         }
-        let found = self.fit(&request, crew, scratch.open.is_empty()).and_then(|alone| {
-            scratch.trial.clone_from(crew);
-            let found = match scratch.open[..] {
-                [] => return Some(alone),
-                [at] => self.choose_one(request, at, alone, shuffle, &mut scratch, crew),
-                _ => self.choose_several(request, shuffle, &mut scratch, crew),
-            };
-            let mut trials = if is_thorough { MAX_TRIALS } else { 0 };
-            found.or_else(|| self.try_each(&request, &scratch.open, crew, &mut trials))
-        });
+        let (kind, is_whole) = (self.kind_of(&request), self.crews.open.is_empty());
+        let alone = self.recall((kind, &request), crew, None, is_whole)?;
+        if is_whole {
+            return Some(alone);
+        }
+        let mut scratch = std::mem::take(&mut self.crews);
+        scratch.trial.clone_from(crew);
+        scratch.kind = kind;
+        let later = Request {
+            begin: if request.is_exact { request.begin } else { alone.begin },
+            ..request
+        };
+        let found = match scratch.open[..] {
+            [at] => self.choose_one(later, at, alone, preference, &mut scratch, crew),
+            _ => self.choose_several(later, preference, &mut scratch, crew),
+        };
+        let mut trials = if is_thorough { MAX_TRIALS } else { 0 };
+        let found = found.or_else(|| self.try_each(&request, &scratch.open, crew, &mut trials));
         self.crews = scratch;
-        found
+        let is_held_up = |run: &Run| run.blocker != Blocker::Job;
+        found.map(|run| if is_held_up(&run) { run } else { Run { blocker: alone.blocker, ..run } })
     }
 
     /// The candidates for a need of an operation that could begin at `begin`, the preferred first. Of
@@ -69,15 +81,20 @@ impl<'a> Engine<'a> {
         request: &Request<'_>,
         need: Need,
         begin: Time,
-        shuffle: u32,
+        preference: &Preference,
         scratch: &mut Scratch,
     ) {
         let (able, all) = (self.instance.able(need), self.instance.availabilities());
         let (most, list) = (self.effort.people + scratch.open.len() - 1, &mut scratch.shortlist);
-        let entry = |end, resource| (end, self.workload.rank(resource, shuffle), resource);
+        let entry =
+            |end, resource| (end, self.workload.rank(resource, preference.shuffle), resource);
         list.clear();
         if able.len() <= most {
-            list.extend(able.iter().map(|&resource| entry(0, resource)));
+            let chosen = able.iter().filter(|&&it| preference.choices.meets(Subset::resource(it)));
+            list.extend(chosen.map(|&resource| entry(0, resource)));
+            if list.is_empty() {
+                list.extend(able.iter().map(|&resource| entry(0, resource)));
+            }
         } else {
             let length =
                 request.setup + if need.during == During::Whole { request.duration } else { 0 };
@@ -116,16 +133,21 @@ impl<'a> Engine<'a> {
         mut request: Request<'a>,
         at: usize,
         alone: Run,
-        shuffle: u32,
+        preference: &Preference,
         scratch: &mut Scratch,
         crew: &mut Crew,
     ) -> Option<Run> {
-        self.shortlist(&request, request.needs[at], alone.begin, shuffle, scratch);
+        self.shortlist(&request, request.needs[at], alone.begin, preference, scratch);
         let mut best = None;
         for &(.., resource) in &scratch.shortlist {
             scratch.trial[at] = Some(resource);
-            let Some(run) = self.fit(&request, &scratch.trial, true) else { continue };
-            (best, crew[at], request.limit) = (Some(run), Some(resource), run.end - 1);
+            let tried = Some((resource, request.needs[at]));
+            let Some(run) = self.recall((scratch.kind, &request), &scratch.trial, tried, true)
+            else {
+                continue;
+            };
+            (best, crew[at]) = (Some(run), Some(resource));
+            (request.limit, request.horizon) = (run.end - 1, run.end - 1);
             if run.end <= alone.end {
                 break;
             }
@@ -138,23 +160,34 @@ impl<'a> Engine<'a> {
     fn choose_several(
         &mut self,
         mut request: Request<'a>,
-        shuffle: u32,
+        preference: &Preference,
         scratch: &mut Scratch,
         crew: &mut Crew,
     ) -> Option<Run> {
+        let Scratch { open, distinct, matching, .. } = scratch;
+        distinct.clear();
+        matching.lists.clear();
+        for &at in &*open {
+            let alike = distinct.iter().position(|&it| request.needs[it] == request.needs[at]);
+            matching.lists.push(alike.unwrap_or(distinct.len()));
+            distinct.extend(alike.is_none().then_some(at));
+        }
         let mut best = None;
         for _ in 0..MAX_ROUNDS {
-            self.find_options(&request, shuffle, scratch);
-            let Scratch { open, trial, options, matching, .. } = scratch;
-            let Some(least_end) = matching.solve(&options[..open.len()]) else { break };
+            self.find_candidates(&request, preference, scratch);
+            let Scratch { open, trial, distinct, candidates, matching, .. } = scratch;
+            self.work += 30 * open.len() as u64;
+            let resources = self.instance.resources().len();
+            let Some(least_end) = matching.solve(&candidates[..distinct.len()], resources) else {
+                break;
+            };
             let mut last_begin = request.begin;
-            for ((&at, options), &chosen) in open.iter().zip(&*options).zip(&matching.chosen) {
-                trial[at] = Some(options[chosen].0);
-                last_begin = last_begin.max(options[chosen].1.begin);
+            for (&at, chosen) in open.iter().zip(&matching.chosen) {
+                (trial[at], last_begin) = (Some(chosen.resource), last_begin.max(chosen.begin));
             }
             if let Some(run) = self.fit(&request, trial, true) {
                 crew.clone_from(trial);
-                (best, request.limit) = (Some(run), run.end - 1);
+                (best, request.limit, request.horizon) = (Some(run), run.end - 1, run.end - 1);
             }
             open.iter().for_each(|&at| trial[at] = None);
             if request.limit < least_end || last_begin == request.begin {
@@ -165,27 +198,40 @@ impl<'a> Engine<'a> {
         best
     }
 
-    fn find_options(&mut self, request: &Request<'a>, shuffle: u32, scratch: &mut Scratch) {
-        scratch.options.resize_with(scratch.open.len().max(scratch.options.len()), Vec::new);
-        for number in 0..scratch.open.len() {
-            let (at, need) = (scratch.open[number], request.needs[scratch.open[number]]);
-            let alike = scratch.open[..number].iter().position(|&it| request.needs[it] == need);
-            let mut options = std::mem::take(&mut scratch.options[number]);
-            options.clear();
-            if let Some(alike) = alike {
-                options.extend_from_slice(&scratch.options[alike]);
-            } else {
-                let begin = request.begin.max(request.start - request.setup);
-                self.shortlist(request, need, begin, shuffle, scratch);
-                for &(.., resource) in &scratch.shortlist {
-                    scratch.trial[at] = Some(resource);
-                    options.extend(
-                        self.fit(request, &scratch.trial, false).map(|run| (resource, run)),
-                    );
-                }
-                scratch.trial[at] = None;
+    fn find_candidates(
+        &mut self,
+        request: &Request<'a>,
+        preference: &Preference,
+        scratch: &mut Scratch,
+    ) {
+        scratch
+            .candidates
+            .resize_with(scratch.distinct.len().max(scratch.candidates.len()), Vec::new);
+        for number in 0..scratch.distinct.len() {
+            let (at, need) = (scratch.distinct[number], request.needs[scratch.distinct[number]]);
+            self.shortlist(
+                request,
+                need,
+                request.begin.max(request.start - request.setup),
+                preference,
+                scratch,
+            );
+            scratch.candidates[number].clear();
+            for &(.., resource) in &scratch.shortlist {
+                scratch.trial[at] = Some(resource);
+                let run = self.recall(
+                    (scratch.kind, request),
+                    &scratch.trial,
+                    Some((resource, need)),
+                    false,
+                );
+                scratch.candidates[number].extend(run.map(|Run { begin, end, .. }| Candidate {
+                    resource,
+                    begin,
+                    end,
+                }));
             }
-            scratch.options[number] = options;
+            scratch.trial[at] = None;
         }
     }
 
@@ -225,60 +271,4 @@ fn rough_end(hours: &Availability, count: u32, mut time: Time, mut length: Time)
         time = period.end;
     }
     time.saturating_add(length)
-}
-
-/// A bottleneck matching, by augmenting paths under a threshold that rises only when it must.
-#[derive(Default)]
-struct Matching {
-    /// By need, a position in its options.
-    chosen: Vec<usize>,
-    is_visited: Vec<bool>,
-}
-
-impl Matching {
-    /// Gives each need a resource of its own, and returns the latest end among those.
-    fn solve(&mut self, options: &[Vec<(ResourceId, Run)>]) -> Option<Time> {
-        let ends = |need: usize| options[need].iter().map(|(_, run)| run.end);
-        let mut threshold =
-            (0..options.len()).try_fold(0, |most, it| Some(ends(it).min()?.max(most)))?;
-        self.chosen.clear();
-        for need in 0..options.len() {
-            self.chosen.push(usize::MAX);
-            loop {
-                self.is_visited.clear();
-                self.is_visited.resize(need + 1, false);
-                if self.augment(options, need, threshold) {
-                    break;
-                }
-                let visited = (0..=need).filter(|&it| self.is_visited[it]);
-                threshold = visited.flat_map(ends).filter(|&end| end > threshold).min()?;
-            }
-        }
-        Some(threshold)
-    }
-
-    fn augment(
-        &mut self,
-        options: &[Vec<(ResourceId, Run)>],
-        need: usize,
-        threshold: Time,
-    ) -> bool {
-        self.is_visited[need] = true;
-        let holder = |chosen: &[usize], resource| {
-            chosen
-                .iter()
-                .zip(options)
-                .position(|(&at, it)| it.get(at).is_some_and(|it| it.0 == resource))
-        };
-        let mut timely = options[need].iter().enumerate().filter(|(_, it)| it.1.end <= threshold);
-        let free = timely.clone().find(|(_, it)| holder(&self.chosen, it.0).is_none());
-        let found = free.or_else(|| {
-            timely.find(|(_, it)| {
-                holder(&self.chosen, it.0).is_some_and(|other| {
-                    !self.is_visited[other] && self.augment(options, other, threshold)
-                })
-            })
-        });
-        found.map(|(at, _)| self.chosen[need] = at).is_some()
-    }
 }

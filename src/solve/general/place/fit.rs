@@ -1,12 +1,13 @@
 //! The earliest run of an operation on a given machine with a given crew, among all that is placed.
 
-use super::{Blocker, Engine, Mode, Placement, Run};
+use super::{Blocker, Engine, Mode, Placement, Run, loads};
 use crate::shop::limits::MAX_PAUSES;
-use crate::shop::{Need, OperationId, ResourceId, Time};
+use crate::shop::{During, Need, OperationId, ResourceId, Time};
 use crate::solve::general::Work;
 
-/// The work of timing one run.
-const TRY: Work = 70;
+/// The work of timing one run through its hours, and of one that has none.
+const TRY: Work = 200;
+const UNPAUSED_TRY: Work = 60;
 
 /// What is asked for, with all decided but the crew and the time.
 #[derive(Clone, Copy)]
@@ -26,6 +27,8 @@ pub(super) struct Request<'a> {
     pub minds_stage: bool,
     /// Its latest end.
     pub limit: Time,
+    /// The same in any gap.
+    pub horizon: Time,
 }
 
 impl<'a> Engine<'a> {
@@ -36,7 +39,8 @@ impl<'a> Engine<'a> {
         crew: &[Option<ResourceId>],
         is_whole: bool,
     ) -> Option<Run> {
-        self.prepare(request, crew, is_whole).then_some(())?;
+        let is_unpaused = self.workload.is_always_open && request.setup == 0;
+        self.prepare(request, crew, is_whole, is_unpaused).then_some(())?;
         let (mut begin, mut start, mut blocker) = (request.begin, request.start, None);
         if !request.is_exact {
             let floors = self
@@ -47,15 +51,24 @@ impl<'a> Engine<'a> {
             begin = floors.fold(begin, Time::max);
         }
         loop {
-            self.work += TRY;
-            let mut run = self.timing.earliest(begin, start, request.limit)?;
-            if (request.is_exact && run.start != request.start) || self.timing.pauses() > MAX_PAUSES
-            {
+            self.work += if is_unpaused { UNPAUSED_TRY } else { TRY };
+            let mut run = match is_unpaused {
+                true => self.first_room(begin.max(start), request.limit)?,
+                false => self
+                    .timing
+                    .earliest(begin, start, request.limit)
+                    .filter(|_| self.timing.pauses() <= MAX_PAUSES)?,
+            };
+            if request.is_exact && run.start != request.start {
                 return None;
             }
-            let overbooked = self.timing.takes.iter().find_map(|&take| {
-                Some((self.overbooked_until(take, run)?, Blocker::Resource(take.resource)))
-            });
+            let overbooked =
+                self.timing.takes.iter().take_while(|_| !is_unpaused).find_map(|&take| {
+                    Some((
+                        self.next_room(take, self.overbooked_until(take, run)?, request.limit),
+                        Blocker::Resource(take.resource),
+                    ))
+                });
             if let Some((until, cause)) = overbooked {
                 (begin, blocker) = (until, Some(cause));
             } else if let Some(until) =
@@ -63,21 +76,20 @@ impl<'a> Engine<'a> {
             {
                 (start, blocker) = (until, Some(Blocker::Job));
             } else {
-                let is_machine =
-                    request.begin + request.setup > request.start && run.blocker == Blocker::Job;
-                run.blocker =
-                    blocker.unwrap_or(if is_machine { Blocker::Machine } else { run.blocker });
+                run.blocker = blocker.unwrap_or(run.blocker);
                 return Some(run);
             }
         }
     }
 
-    /// Makes the timing that of this request and crew. False if it can never run.
+    /// Makes the timing that of this request and crew. False if it can never run. A run that
+    /// `is_unpaused` needs no hours.
     fn prepare(
         &mut self,
         request: &Request<'a>,
         crew: &[Option<ResourceId>],
         is_whole: bool,
+        is_unpaused: bool,
     ) -> bool {
         let (instance, timing) = (self.instance, &mut self.timing);
         (timing.setup, timing.duration) = (request.setup, request.duration);
@@ -88,42 +100,59 @@ impl<'a> Engine<'a> {
                 timing.take(resource, instance.resource(resource).tool, need.count, need.during);
             }
         }
-        timing.assemble(request.mode.machine, instance.downtime(request.mode.machine), is_whole)
+        if is_unpaused {
+            return true;
+        }
+        let machine = request.mode.machine;
+        let is_enough = timing.assemble(machine, instance.downtime(machine), is_whole);
+        timing.tabulate(self.workload);
+        is_enough
     }
 
     /// The request that an operation's placement answers.
     pub(super) fn request_of(&self, op: OperationId) -> Request<'a> {
-        let Placement { mode, setup, run, .. } = self.state.placements[op.index()];
-        let way = self.instance.ways(op).nth(mode.alternative as usize);
+        let Placement { mode, setup, duration, run, .. } = self.state.placements[op.index()];
         Request {
             op,
             mode,
             needs: self.instance.needs(op, mode.alternative as usize),
             setup,
-            duration: way.map_or(0, |way| way.duration),
+            duration,
             begin: run.begin,
             start: run.start,
             is_exact: true,
             minds_stage: false,
             limit: run.end,
+            horizon: run.end,
         }
     }
 
     /// Adds a placed operation to the loads of its resources if `sign` is 1, or takes it off if -1.
     pub(super) fn book(&mut self, op: OperationId, sign: i64) {
         let (request, range) = (self.request_of(op), self.workload.crew_range(op));
-        self.timing.takes.clear();
-        if request.duration > 0 && !request.needs.is_empty() {
-            let crews = std::mem::take(&mut self.state.crews);
-            self.prepare(&request, &crews[range], true);
-            self.state.crews = crews;
-            let run = self.timing.earliest(request.begin, request.start, request.limit);
-            debug_assert_eq!(
-                run.map(|it| (it.begin, it.end)),
-                Some((request.begin, request.limit))
-            );
-            run.into_iter().for_each(|run| self.change_loads(run, sign));
-            self.work += 2 * TRY;
+        let Request { needs, setup, duration, begin, start, limit: end, .. } = request;
+        if duration == 0 || needs.is_empty() {
+            return;
         }
+        self.work += 60 * needs.len() as Work;
+        if end - begin == setup + duration {
+            for (need, resource) in needs.iter().zip(&self.state.crews[range]) {
+                let Some(resource) = resource else { continue };
+                let until = if need.during == During::Setup { start } else { end };
+                loads::add(
+                    &mut self.state.loads[resource.index()],
+                    begin..until,
+                    sign * i64::from(need.count),
+                );
+            }
+            return;
+        }
+        let crews = std::mem::take(&mut self.state.crews);
+        self.prepare(&request, &crews[range], true, false);
+        self.state.crews = crews;
+        let run = self.timing.earliest(begin, start, end);
+        debug_assert_eq!(run.map(|it| (it.begin, it.end)), Some((begin, end)));
+        run.into_iter().for_each(|run| self.change_loads(run, sign));
+        self.work += 2 * TRY;
     }
 }

@@ -4,43 +4,68 @@
 
 use std::ops::Range;
 
-use crate::shop::{Availabilities, Availability, Time};
+use super::shared_hours::{SharedHours, Table};
+use crate::shop::{Availabilities, Class, Time};
 
 /// A machine and some resources, each with the capacity that is wanted of it.
 #[derive(Clone)]
 pub struct Team<'a> {
     all: &'a Availabilities,
     /// Those that are always in are left out.
-    members: Vec<(&'a Availability, u32)>,
+    members: Vec<(Class, u32)>,
+    table: Option<&'a Table>,
 }
 
 impl<'a> Team<'a> {
     pub fn new(all: &'a Availabilities) -> Self {
-        Self { all, members: Vec::new() }
+        Self { all, members: Vec::new(), table: None }
     }
 
     pub fn clear(&mut self) {
         self.members.clear();
+        self.table = None;
     }
 
     /// False if it never has that much.
-    pub fn add(&mut self, member: &'a Availability, count: u64) -> bool {
-        let is_enough = count <= u64::from(member.most());
-        let is_same = |&(other, wanted): &(&Availability, u32)| {
-            std::ptr::eq(other, member) && u64::from(wanted) >= count
-        };
-        if is_enough && !member.is_constant() && !self.members.iter().any(is_same) {
-            self.members.push((member, count as u32));
+    #[inline]
+    pub fn add(&mut self, class: Class, count: u64) -> bool {
+        let hours = self.all.class(class);
+        let is_enough = count <= u64::from(hours.most());
+        let is_same =
+            |&(other, wanted): &(Class, u32)| other == class && u64::from(wanted) >= count;
+        if is_enough && !hours.is_constant() && !self.members.iter().any(is_same) {
+            self.members.push((class, count as u32));
         }
         is_enough
     }
 
+    /// Makes the look-ups quicker, once all have been added.
+    #[inline]
+    pub(super) fn tabulate(&mut self, tables: &'a SharedHours) {
+        self.table = tables.of_team(self.all, &self.members);
+    }
+
     /// A span around this time in which all are in, or else one in which some member is not.
     #[inline]
-    fn at(&self, time: Time) -> Result<Range<Time>, Range<Time>> {
+    pub(super) fn at(&self, time: Time) -> Result<Range<Time>, Range<Time>> {
+        match self.table.and_then(|table| table.at(time)) {
+            Some(span) => span,
+            None if self.members.is_empty() => Ok(Time::MIN..Time::MAX),
+            None => self.at_each(time),
+        }
+    }
+
+    /// False only if all are in for less than `length` of a span.
+    #[inline]
+    pub(super) fn may_work(&self, span: Range<Time>, length: Time) -> bool {
+        span.end - span.start >= length && self.table.is_none_or(|it| it.may_work(span, length))
+    }
+
+    #[inline(never)]
+    fn at_each(&self, time: Time) -> Result<Range<Time>, Range<Time>> {
         let mut open = Time::MIN..Time::MAX;
-        for &(member, count) in &self.members {
-            let period = member.at(time);
+        for &(class, count) in &self.members {
+            let period = self.all.class(class).at(time);
             if period.capacity < count {
                 return Err(period.start..period.end);
             }

@@ -4,11 +4,10 @@ use super::{Engine, Preference, Standing};
 use crate::shop::{OperationId, Time};
 
 impl Engine<'_> {
-    /// Reserves the place of every lock that fits, the earliest first.
-    pub fn reserve_locks(&mut self, preference: impl Fn(OperationId) -> Preference) {
-        for &op in &self.workload.locked {
-            let lock = self.instance.lock(op).filter(|&lock| lock >= self.instance.now());
-            lock.map(|lock| self.place_from(op, preference(op), lock, Some(Standing::Reserved)));
+    /// Reserves the place of an operation, if it has a lock that fits.
+    pub fn reserve(&mut self, op: OperationId, preference: Preference) {
+        if let Some(lock) = self.instance.lock(op).filter(|&lock| lock >= self.instance.now()) {
+            self.place_from(op, preference, lock, Some(Standing::Reserved));
         }
     }
 
@@ -30,7 +29,8 @@ impl Engine<'_> {
                 || self.place_from(op, preference, ready.max(lock), None)
         };
         if is_placed {
-            self.violate(self.state.placements[op.index()].run.start.max(ready) - lock);
+            let placement = &mut self.state.placements[op.index()];
+            placement.miss = placement.run.start.max(ready) - lock;
         }
         is_placed
     }

@@ -3,13 +3,15 @@
 use super::crews::Crew;
 use super::fit::Request;
 use super::setups::Refit;
-use super::{Engine, Frontier, Run};
+use super::{Blocker, Engine, Frontier, Preference, Run, State};
 use crate::shop::{OperationId, Time};
 
 /// The time for which an operation holds a machine, or keeps its job busy.
 #[derive(Clone, Copy, Debug)]
 pub struct Hold {
     pub begin: Time,
+    /// The end of its set-up, or later.
+    pub start: Time,
     pub end: Time,
     pub op: OperationId,
 }
@@ -33,13 +35,13 @@ impl<'a> Engine<'a> {
     pub(super) fn first_gap(
         &mut self,
         request: Request<'a>,
-        shuffle: u32,
+        preference: &Preference,
         is_thorough: bool,
         crew: &mut Crew,
     ) -> Option<Gap> {
         let Request { op, duration, start, limit, .. } = request;
         let Some(machine) = request.mode.machine.real() else {
-            let run = self.fit_crew(request, shuffle, is_thorough, crew)?;
+            let run = self.fit_crew(request, preference, is_thorough, crew)?;
             return Some(Gap { position: 0, setup: 0, run, refit: None });
         };
         let (queue, floor) = (
@@ -51,30 +53,67 @@ impl<'a> Engine<'a> {
         // An operation may take the time of the next one's set-up, but not of its work.
         let first = queue.partition_point(|hold| hold.end <= start.max(floor));
         let positions = self.open_positions(op, machine, request.is_exact)?;
-        for position in first.max(*positions.start())..=*positions.end() {
+        let hours = self.workload.machine_hours(machine);
+        let mut position = first.max(*positions.start());
+        while position <= *positions.end() {
             let queue = &self.state.queues[machine.index()];
             let (before, after) =
                 (position.checked_sub(1).map(|at| queue[at]), queue.get(position).copied());
             let begin = before.map_or(floor, |hold| hold.end.max(floor));
-            self.work += 5;
+            (position, self.work) = (position + 1, self.work + 10);
             if start.max(begin) + duration > limit || (request.is_exact && begin > start) {
                 break;
+            } else if after.is_some_and(|next| start.max(begin) + duration > next.start) {
+                continue;
             }
-            let next_start = |hold: Hold| self.state.placements[hold.op.index()].run.start;
-            if after.is_some_and(|hold| start.max(begin) + duration > next_start(hold)) {
+            if after.is_some_and(|next| {
+                hours.is_some_and(|it| !it.may_work(start.max(begin)..next.start, duration))
+            }) {
                 continue;
             }
             let setup = self.setup_after(before.map(|hold| hold.op), op, machine);
-            let request = Request { setup, begin, ..request };
-            let found = match after {
-                None => self.fit_crew(request, shuffle, is_thorough, crew).map(|run| (run, None)),
-                Some(after) => self.fit_before(request, after, shuffle, is_thorough, crew),
+            // The next operation keeps its start, and needs time for the set-up that it then has.
+            let (until, changed) = after.map_or((limit, None), |next| {
+                let needed = self.setup_after(Some(op), next.op, machine);
+                match needed == self.placement(next.op).setup {
+                    true => (next.begin, None),
+                    false => (next.start - needed, Some((next.op, needed))),
+                }
+            });
+            self.work += 30;
+            if start.max(begin + setup) + duration > until {
+                continue;
+            }
+            let request = Request { setup, begin, limit: until.min(limit), ..request };
+            let Some(mut run) = self.fit_crew(request, preference, is_thorough, crew) else {
+                continue;
             };
-            if let Some((run, refit)) = found {
-                return Some(Gap { position, setup, run, refit });
+            if run.begin == begin && begin + setup > start {
+                run.blocker = Blocker::Machine;
+            }
+            match changed.map(|(next, needed)| self.refit(next, needed, run.end)) {
+                Some(None) => {}
+                refit => {
+                    return Some(Gap {
+                        position: position - 1,
+                        setup,
+                        run,
+                        refit: refit.flatten(),
+                    });
+                }
             }
         }
         None
+    }
+
+    /// Lets the engine seek again the gaps that it has given up.
+    pub(super) fn reopen_gaps(&mut self) {
+        let (State { queue_frontiers, load_frontiers, pinned, placements, .. }, now) =
+            (&mut self.state, self.instance.now());
+        queue_frontiers.iter_mut().chain(load_frontiers).for_each(|it| it.floor = now);
+        for (frontier, pin) in queue_frontiers.iter_mut().zip(pinned) {
+            frontier.floor = pin.map_or(now, |pin| placements[pin.index()].run.end.max(now));
+        }
     }
 
     /// Enters a hold, and gives up the gaps that lie further back than the engine's reach from it.

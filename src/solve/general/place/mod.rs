@@ -9,25 +9,36 @@ mod downtime;
 mod fit;
 mod hours;
 mod jobs;
+mod lift;
 mod loads;
 mod locks;
 mod machines;
+mod matching;
+mod memo;
 mod modes;
 mod pins;
+mod plan;
 mod postpone;
-mod schedule;
 mod setups;
+mod shared_hours;
+mod subset;
 mod timing;
+mod trial;
 mod workload;
 
 pub use self::hours::Team;
 use self::jobs::StageState;
 use self::loads::Load;
 use self::machines::Queue;
+pub use self::plan::Plan;
+pub use self::subset::Subset;
 pub use self::timing::{Run, Take, Timing};
 pub use self::workload::Workload;
 use super::Work;
-use crate::shop::{Instance, MachineId, OperationId, ResourceId, Rule, Schedule, Time};
+use crate::shop::limits::MAX_TOTAL_TIME;
+use crate::shop::{
+    Instance, MachineId, Objective, OperationId, ResourceId, Rule, Schedule, Terms, Time,
+};
 
 /// Each rule names the file that sees to it.
 pub fn handles(rule: Rule) -> bool {
@@ -61,6 +72,24 @@ pub struct Score {
     pub makespan: Time,
 }
 
+impl Score {
+    pub const WORST: Score = Score { violation: Time::MAX, value: i64::MAX, makespan: Time::MAX };
+
+    /// That of jobs which have these terms and ends.
+    pub fn new(
+        objective: Objective,
+        violation: i128,
+        jobs: impl Iterator<Item = (Terms, Time)>,
+    ) -> Score {
+        let (value, makespan) = jobs.fold((0, 0), |(value, makespan), (terms, end)| {
+            (objective.combine(value, objective.cost(terms, end)), end.max(makespan))
+        });
+        // A larger value could not be reported exactly.
+        let violation = violation.clamp((value > MAX_TOTAL_TIME).into(), Time::MAX.into()) as Time;
+        Score { violation, value, makespan }
+    }
+}
+
 /// One of an operation's alternatives, on one of its machines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mode {
@@ -88,13 +117,30 @@ impl Mode {
 }
 
 /// How a search steers one operation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Preference {
-    /// It runs like this if it can. Otherwise it takes the mode that suits it when its turn comes.
+    /// It is tried first, and wins a tie.
     pub mode: Option<Mode>,
-    /// At 0 it takes, of the people who are equally soon done, the one with the fewest skills. Any
+    /// The other machines and the people that are tried, unless none of them has a place.
+    pub choices: Subset,
+    /// At 0 it takes, of the people who are equally soon done, the one who is least in demand. Any
     /// other number stands for another order of the people.
     pub shuffle: u32,
+    /// It starts no sooner, unless it is locked.
+    pub from: Time,
+}
+
+impl Preference {
+    /// The earliest place that there is.
+    pub const NONE: Preference =
+        Preference { mode: None, choices: Subset::ALL, shuffle: 0, from: 0 };
+
+    /// The earliest place in this mode, if it has one.
+    pub fn of(mode: Option<Mode>) -> Preference {
+        let choices =
+            if mode.is_some() { Subset { machines: 0, ..Subset::ALL } } else { Subset::ALL };
+        Preference { mode, choices, ..Preference::NONE }
+    }
 }
 
 /// The last thing that kept an operation from starting sooner.
@@ -127,7 +173,10 @@ pub struct Placement {
     pub mode: Mode,
     /// The length of its set-up.
     pub setup: Time,
+    pub duration: Time,
     pub run: Run,
+    /// What it adds to the violation, by missing its lock or finding no place.
+    pub miss: Time,
 }
 
 /// How hard the engine looks. Without these limits, a plan would take quadratic time.
@@ -143,6 +192,9 @@ pub struct Effort {
 impl Effort {
     /// For the rest of a plan once the time is up.
     pub const LEAST: Effort = Effort { reach: 0, machines: 1, people: 2 };
+
+    /// For changes to a complete plan, whose gaps may lie anywhere.
+    pub const REPAIR: Effort = Effort { reach: usize::MAX / 128, machines: 64, people: 64 };
 
     /// As much as lets a plan take about a second at the most, down to a floor.
     pub fn suited_to(instance: &Instance) -> Effort {
@@ -160,9 +212,9 @@ struct Frontier {
     end: Time,
 }
 
-/// A plan in the making.
+/// All that is placed so far.
 #[derive(Clone, Default)]
-struct State {
+pub struct State {
     placements: Vec<Placement>,
     /// Who meets each operation's needs, from [`Workload::crew_range`].
     crews: Vec<Option<ResourceId>>,
@@ -174,11 +226,16 @@ struct State {
     /// By machine, the last pinned operation.
     pinned: Vec<Option<OperationId>>,
     stages: Vec<StageState>,
-    score: Score,
-    /// The ends of the jobs that are complete, added up.
-    total_end: f64,
+    totals: Totals,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    violation: i128,
     /// The operations that found no place.
     unplaced: usize,
+    /// Nothing has ended later.
+    latest: Time,
 }
 
 pub struct Engine<'a> {
@@ -191,6 +248,8 @@ pub struct Engine<'a> {
     timing: Timing<'a>,
     crews: crews::Scratch,
     modes: modes::Scratch,
+    memo: memo::Memo<'a>,
+    trial: trial::Trial,
 }
 
 impl<'a> Engine<'a> {
@@ -200,8 +259,8 @@ impl<'a> Engine<'a> {
         debug_assert!(instance.rules().is_within(handles));
         let (queues, resources) = (workload.queue_count(), instance.resources().len());
         let mode = Mode { alternative: 0, machine: MachineId::NONE };
-        let waiting =
-            Placement { standing: Standing::Waiting, mode, setup: 0, run: Run::plain(0, 0) };
+        let (standing, run) = (Standing::Waiting, Run::plain(0, 0));
+        let waiting = Placement { standing, mode, setup: 0, duration: 0, run, miss: 0 };
         let frontier = Frontier { floor: instance.now(), end: instance.now() };
         let state = State {
             placements: vec![waiting; instance.operations().len()],
@@ -231,11 +290,61 @@ impl<'a> Engine<'a> {
             timing: Timing::new(instance.availabilities()),
             crews: crews::Scratch::default(),
             modes: modes::Scratch::default(),
+            memo: memo::Memo::default(),
+            trial: trial::Trial::default(),
         }
     }
 
-    /// Takes over another engine's plan, in the memory that it already has.
-    pub fn copy_from(&mut self, other: &Engine<'_>) {
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// Takes over what another engine has placed, in the memory that it already has.
+    pub fn load(&mut self, from: &State) {
+        self.state.copy_from(from);
+        self.work += (10 * (from.placements.len() + from.queues.len() + from.loads.len())) as Work;
+    }
+
+    /// Places an operation that is not pinned. Those of its job's earlier stages must have been,
+    /// and those of the jobs that it follows.
+    pub fn place(&mut self, op: OperationId, preference: Preference) {
+        let ready = self.ready(op);
+        self.work += 100;
+        let is_placed = match self.instance.lock(op) {
+            Some(lock) => self.place_locked(op, preference, lock, ready),
+            None => self.place_from(op, preference, ready.max(preference.from), None),
+        };
+        if !is_placed {
+            let duration = self.instance.operations()[op.index()].duration;
+            let placement = &mut self.state.placements[op.index()];
+            (placement.standing, placement.run) = (Standing::Unplaced, Run::plain(ready, duration));
+            placement.miss = self.workload.unplaced_penalty.saturating_add(duration);
+            self.state.totals.unplaced += 1;
+        }
+        self.complete(op, ready);
+    }
+
+    pub fn placement(&self, op: OperationId) -> &Placement {
+        &self.state.placements[op.index()]
+    }
+
+    /// Who meets each need of an operation that runs as this alternative.
+    pub fn crew(&self, op: OperationId, alternative: u32) -> &[Option<ResourceId>] {
+        let count = self.instance.needs(op, alternative as usize).len();
+        &self.state.crews[self.workload.crew_range(op)][..count]
+    }
+
+    pub fn plan(&self) -> Plan {
+        Plan {
+            placements: self.state.placements.clone(),
+            crews: self.state.crews.clone(),
+            score: self.score(),
+        }
+    }
+}
+
+impl State {
+    fn copy_from(&mut self, from: &State) {
         let State {
             placements,
             crews,
@@ -245,11 +354,8 @@ impl<'a> Engine<'a> {
             load_frontiers,
             pinned,
             stages,
-            score,
-            total_end,
-            unplaced,
-        } = &mut self.state;
-        let from = &other.state;
+            totals,
+        } = self;
         placements.clone_from(&from.placements);
         crews.clone_from(&from.crews);
         queues.clone_from(&from.queues);
@@ -258,43 +364,6 @@ impl<'a> Engine<'a> {
         load_frontiers.clone_from(&from.load_frontiers);
         pinned.clone_from(&from.pinned);
         stages.clone_from(&from.stages);
-        (*score, *total_end, *unplaced) = (from.score, from.total_end, from.unplaced);
-        self.work += (10 * (placements.len() + queues.len() + loads.len())) as Work;
-    }
-
-    /// Places an operation that is not pinned. Those of its job's earlier stages must have been,
-    /// and those of the jobs that it follows.
-    pub fn place(&mut self, op: OperationId, preference: Preference) {
-        let ready = self.ready(op);
-        let is_placed = match self.instance.lock(op) {
-            Some(lock) => self.place_locked(op, preference, lock, ready),
-            None => self.place_from(op, preference, ready, None),
-        };
-        if !is_placed {
-            let duration = self.instance.operations()[op.index()].duration;
-            let placement = &mut self.state.placements[op.index()];
-            (placement.standing, placement.run) = (Standing::Unplaced, Run::plain(ready, duration));
-            self.state.unplaced += 1;
-            self.violate(self.workload.unplaced_penalty.saturating_add(duration));
-        }
-        self.complete(op, ready);
-    }
-
-    /// That of the jobs which are complete so far.
-    pub fn score(&self) -> Score {
-        self.state.score
-    }
-
-    /// The ends of those jobs, added up. It tells apart plans whose worst job is equally bad.
-    pub fn total_end(&self) -> f64 {
-        self.state.total_end
-    }
-
-    pub fn placement(&self, op: OperationId) -> &Placement {
-        &self.state.placements[op.index()]
-    }
-
-    fn violate(&mut self, amount: Time) {
-        self.state.score.violation = self.state.score.violation.saturating_add(amount.max(0));
+        *totals = from.totals;
     }
 }

@@ -3,7 +3,7 @@
 use super::crews::{Crew, MAX_SCANNED};
 use super::fit::Request;
 use super::machines::{Gap, Hold};
-use super::{Engine, Mode, Placement, Preference, Run, Standing};
+use super::{Engine, Mode, Placement, Preference, Run, Standing, Subset};
 use crate::shop::{MachineId, OperationId, Time, Way};
 
 /// A first look goes this many weeks past all that is placed, and past so many times the
@@ -28,14 +28,14 @@ pub(super) struct Scratch {
 /// An operation's choice of a mode, while it is being made.
 struct Choice {
     op: OperationId,
-    shuffle: u32,
+    preference: Preference,
     ready: Time,
     /// It must start exactly at `ready`, and then stands so.
     exact: Option<Standing>,
     limit: Time,
     is_thorough: bool,
     /// The best so far, with its cost.
-    best: Option<(Time, Mode, Gap)>,
+    best: Option<(Time, Mode, Time, Gap)>,
 }
 
 impl Engine<'_> {
@@ -52,27 +52,31 @@ impl Engine<'_> {
         let horizon = instance.horizon() - instance.wait(op);
         let limit = instance.availabilities().week().map_or(horizon, |week| {
             let length = instance.operations()[op.index()].duration + instance.own_setup(op);
-            let placed = self.state.score.makespan.max(ready);
+            let placed = self.state.totals.latest.max(ready);
             (placed + FIRST_LOOK_WEEKS * week + FIRST_LOOK_LENGTHS * length).min(horizon)
         });
-        let shuffle = preference.shuffle;
+        self.memo.forget();
         let mut choice =
-            Choice { op, shuffle, ready, exact, limit, is_thorough: false, best: None };
+            Choice { op, preference, ready, exact, limit, is_thorough: false, best: None };
         if let Some(mode) = preference.mode {
             let way = instance.ways(op).nth(mode.alternative as usize);
             way.into_iter().for_each(|way| self.try_mode(&mut choice, mode, way.duration));
         }
-        if choice.best.is_none() {
+        if preference.choices.machines != 0 {
             self.try_modes(&mut choice, self.effort.machines);
         }
-        if choice.best.is_none() && self.state.unplaced < MAX_UNPLACED {
+        if choice.best.is_none() && preference.choices != Subset::ALL {
+            choice.preference = Preference { shuffle: preference.shuffle, ..Preference::NONE };
+            self.try_modes(&mut choice, self.effort.machines);
+        }
+        if choice.best.is_none() && self.state.totals.unplaced < MAX_UNPLACED {
             (choice.limit, choice.is_thorough) = (horizon, true);
             let people = std::mem::replace(&mut self.effort.people, MAX_SCANNED);
             self.try_modes(&mut choice, usize::MAX);
             self.effort.people = people;
         }
-        let Some((_, mode, gap)) = choice.best else { return false };
-        self.commit(op, mode, gap, exact.unwrap_or(Standing::Placed));
+        let Some((_, mode, duration, gap)) = choice.best else { return false };
+        self.commit(op, (mode, duration), gap, exact.unwrap_or(Standing::Placed));
         true
     }
 
@@ -81,6 +85,17 @@ impl Engine<'_> {
         for (alternative, Way { station, duration }) in (0..).zip(instance.ways(choice.op)) {
             let (members, size) =
                 (station.members(instance.groups()), station.size(instance.groups()));
+            if size <= most && !choice.is_thorough {
+                let Preference { mode: first, choices, .. } = choice.preference;
+                let modes = members.map(|machine| Mode { alternative, machine });
+                let is_open = |mode: &Mode| {
+                    Some(*mode) != first
+                        && (mode.machine.real().is_none()
+                            || choices.meets(Subset::machine(mode.machine)))
+                };
+                modes.filter(is_open).for_each(|mode| self.try_mode(choice, mode, duration));
+                continue;
+            }
             let scanned = MAX_SCANNED.max(most).min(size);
             let first = if scanned < size { choice.op.index() * scanned % size } else { 0 };
             let free_at = |machine: MachineId| {
@@ -110,7 +125,7 @@ impl Engine<'_> {
 
     /// A mode costs its end, and its own time once more, since others could have used that.
     fn try_mode(&mut self, choice: &mut Choice, mode: Mode, duration: Time) {
-        let &mut Choice { op, ready, shuffle, is_thorough, .. } = choice;
+        let &mut Choice { op, ready, preference, is_thorough, .. } = choice;
         let limit =
             choice.best.map_or(choice.limit, |(cost, ..)| choice.limit.min(cost - duration - 1));
         if ready + duration > limit {
@@ -131,10 +146,11 @@ impl Engine<'_> {
             is_exact,
             minds_stage: true,
             limit,
+            horizon: limit,
         };
         let mut crew = std::mem::take(&mut self.modes.trial);
         let gap = if duration > 0 {
-            self.first_gap(request, shuffle, is_thorough, &mut crew)
+            self.first_gap(request, &preference, is_thorough, &mut crew)
         } else {
             crew.clear();
             let run = Run::plain(self.first_free_in_stage(op, start), 0);
@@ -148,7 +164,7 @@ impl Engine<'_> {
         if let Some(gap) = gap {
             let cost = gap.run.end + duration + gap.setup;
             if choice.best.is_none_or(|(best, ..)| cost < best) {
-                choice.best = Some((cost, mode, gap));
+                choice.best = Some((cost, mode, duration, gap));
                 std::mem::swap(&mut crew, &mut self.modes.best[0]);
                 std::mem::swap(&mut self.modes.refitted, &mut self.modes.best[1]);
             }
@@ -156,25 +172,32 @@ impl Engine<'_> {
         self.modes.trial = crew;
     }
 
-    fn commit(&mut self, op: OperationId, mode: Mode, gap: Gap, standing: Standing) {
+    fn commit(
+        &mut self,
+        op: OperationId,
+        (mode, duration): (Mode, Time),
+        gap: Gap,
+        standing: Standing,
+    ) {
         let (Gap { position, setup, run, refit }, crews) =
             (gap, std::mem::take(&mut self.modes.best));
         let is_reserved = standing == Standing::Reserved;
         if let Some(refit) = refit {
             self.apply_refit(refit, &crews[1], mode.machine, position);
         }
-        self.state.placements[op.index()] = Placement { standing, mode, setup, run };
+        self.state.placements[op.index()] =
+            Placement { standing, mode, setup, duration, run, miss: 0 };
         self.state.crews[self.workload.crew_range(op)][..crews[0].len()].copy_from_slice(&crews[0]);
         self.modes.best = crews;
         self.book(op, 1);
         if !is_reserved {
-            self.advance_load_frontiers(run);
+            self.advance_load_frontiers(op);
         }
         if let Some(machine) = mode.machine.real().filter(|_| run.end > run.start) {
             self.enqueue(
                 machine.index(),
                 position,
-                Hold { begin: run.begin, end: run.end, op },
+                Hold { begin: run.begin, start: run.start, end: run.end, op },
                 is_reserved,
             );
         }

@@ -12,8 +12,14 @@ impl Engine<'_> {
             };
             let mode = Mode { alternative: 0, machine: instance.operations()[op.index()].machine };
             let run = Run::plain(start, end - start);
-            self.state.placements[op.index()] =
-                Placement { standing: Standing::Placed, mode, setup: 0, run };
+            self.state.placements[op.index()] = Placement {
+                standing: Standing::Placed,
+                mode,
+                setup: 0,
+                duration: end - start,
+                run,
+                miss: 0,
+            };
             if let Some(machine) = mode.machine.real().filter(|_| end > start) {
                 let (last, placements) =
                     (&mut self.state.pinned[machine.index()], &self.state.placements);

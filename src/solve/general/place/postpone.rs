@@ -15,8 +15,10 @@ impl Engine<'_> {
                 Mode::in_schedule(instance, schedule, op),
                 Run { begin, ..Run::plain(start, end - start) },
             );
+            let way = instance.ways(op).nth(mode.alternative as usize);
+            let duration = way.map_or(0, |way| way.duration);
             self.state.placements[op.index()] =
-                Placement { standing: Standing::Placed, mode, setup, run };
+                Placement { standing: Standing::Placed, mode, setup, duration, run, miss: 0 };
             let crew = &mut self.state.crews[self.workload.crew_range(op)];
             let met = schedule.resources(op).iter().zip(schedule.needs(instance, op));
             for (slot, (&resource, need)) in crew.iter_mut().zip(met) {

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::crews::Crew;
 use super::fit::Request;
-use super::machines::Hold;
-use super::{Engine, Run, Standing};
+use super::{Engine, Mode, Run, Standing};
 use crate::shop::{During, MachineId, OperationId, ResourceId, Time};
+use crate::solve::general::setup_table::NO_FAMILY;
 
 /// Another set-up for an operation that keeps its start.
 #[derive(Clone, Copy)]
@@ -28,8 +28,9 @@ impl<'a> Engine<'a> {
         instance.setup_left(op).unwrap_or_else(|| {
             let before =
                 before.or(self.workload.next_up(machine)).or(self.state.pinned[machine.index()]);
-            let from = before.and_then(|before| instance.family(before));
-            instance.own_setup(op) + instance.setup(machine, from, instance.family(op))
+            let from = before.map_or(NO_FAMILY, |it| self.workload.family(it));
+            instance.own_setup(op)
+                + self.workload.setup(machine.index(), from, self.workload.family(op))
         })
     }
 
@@ -53,43 +54,43 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// A run that leaves the next operation its start, and time for the set-up that it then needs.
-    pub(super) fn fit_before(
-        &mut self,
-        mut request: Request<'a>,
-        next: Hold,
-        shuffle: u32,
-        is_thorough: bool,
-        crew: &mut Crew,
-    ) -> Option<(Run, Option<Refit>)> {
-        let setup = self.setup_after(Some(request.op), next.op, request.mode.machine);
-        let (placed, least_end) = (
-            self.request_of(next.op),
-            request.start.max(request.begin + request.setup) + request.duration,
-        );
-        let limit = request.limit;
-        request.limit =
-            limit.min(if setup == placed.setup { next.begin } else { placed.start - setup });
-        if least_end > request.limit {
-            return None;
-        } else if setup == placed.setup {
-            return Some((self.fit_crew(request, shuffle, is_thorough, crew)?, None));
-        }
-        self.book(next.op, -1);
-        let found = self.refit(Request { setup, begin: least_end, ..placed }).and_then(|run| {
-            request.limit = limit.min(run.begin);
-            Some((
-                self.fit_crew(request, shuffle, is_thorough, crew)?,
-                Some(Refit { op: next.op, setup, run }),
-            ))
-        });
-        self.book(next.op, 1);
-        found
+    /// The run of a placed operation with another set-up, which begins at `begin` or later.
+    pub(super) fn refit(&mut self, op: OperationId, setup: Time, begin: Time) -> Option<Refit> {
+        self.book(op, -1);
+        let run = self.fit_setters(Request { setup, begin, ..self.request_of(op) });
+        self.book(op, 1);
+        Some(Refit { op, setup, run: run? })
     }
 
-    /// The run of a placed operation with another set-up, while it is off its resources' loads. Those
-    /// who do its work stay. The crew is left in the scratch of the modes.
-    fn refit(&mut self, request: Request<'a>) -> Option<Run> {
+    /// Gives those operations their set-ups that have lost the one before them in a trial. False if
+    /// one does not fit.
+    pub fn mend_setups(&mut self) -> bool {
+        (0..self.trial.refitted.len()).all(|at| {
+            let placed = self.request_of(self.trial.refitted[at]);
+            let Request { op, mode: Mode { machine, .. }, .. } = placed;
+            let Some(queue) =
+                self.state.queues.get(machine.index()).filter(|_| machine.real().is_some())
+            else {
+                return true;
+            };
+            let position = queue.partition_point(|hold| hold.begin < placed.begin);
+            let before = position.checked_sub(1).map(|at| queue[at]);
+            let setup = self.setup_after(before.map(|hold| hold.op), op, machine);
+            if setup == placed.setup || queue.get(position).is_none_or(|hold| hold.op != op) {
+                return true;
+            }
+            let begin =
+                before.map_or(self.state.queue_frontiers[machine.index()].floor, |it| it.end);
+            let refit = self.refit(op, setup, begin);
+            let crew = std::mem::take(&mut self.modes.refitted);
+            refit.inspect(|&refit| self.apply_refit(refit, &crew, machine, position));
+            self.modes.refitted = crew;
+            refit.is_some()
+        })
+    }
+
+    /// Those who do the operation's work stay. The crew is left in the scratch of the modes.
+    fn fit_setters(&mut self, request: Request<'a>) -> Option<Run> {
         let mut crew = std::mem::take(&mut self.modes.refitted);
         crew.clear();
         crew.extend(&self.state.crews[self.workload.crew_range(request.op)][..request.needs.len()]);
@@ -118,6 +119,7 @@ impl<'a> Engine<'a> {
         position: usize,
     ) {
         let Refit { op, setup, run } = refit;
+        self.trial.refitted.extend((!self.trial.lifted.is_empty()).then_some(op));
         self.book(op, -1);
         let placement = &mut self.state.placements[op.index()];
         (placement.setup, placement.run) = (setup, Run { blocker: placement.run.blocker, ..run });

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::downtime::Downtime;
-use super::{Blocker, Team};
+use super::{Blocker, Team, Workload};
 use crate::shop::{Availabilities, During, MachineId, ResourceId, Time};
 
 /// The times of an operation. Its set-up takes from `begin` to `setup_end`, pauses included.
@@ -97,19 +97,31 @@ impl<'a> Timing<'a> {
         );
         let mut is_enough = true;
         if machine.real().is_some() || (is_whole && self.takes.iter().all(|take| take.is_tool)) {
-            let hours = all.class(all.of_machine(machine));
+            let hours = all.of_machine(machine);
             is_enough &=
                 self.work_team.add(hours, 1) && (self.setup == 0 || self.setup_team.add(hours, 1));
         }
         for &Take { resource, for_setup, for_work, .. } in &self.takes {
-            let (hours, spells) =
-                (all.class(all.of_resource(resource)), all.resource_downtime(resource));
+            let (hours, spells) = (all.of_resource(resource), all.resource_downtime(resource));
             is_enough &= self.setup == 0 || self.setup_team.add(hours, for_setup);
             is_enough &= for_work == 0 || self.work_team.add(hours, for_work);
             let during = if for_work == 0 { During::Setup } else { During::Whole };
             self.downtime.extend((!spells.is_empty()).then_some(Downtime { spells, during }));
         }
         is_enough
+    }
+
+    /// Makes the look-ups of hours quicker, once it is assembled.
+    #[inline]
+    pub fn tabulate(&mut self, workload: &'a Workload<'_>) {
+        self.setup_team.tabulate(&workload.shared_hours);
+        self.work_team.tabulate(&workload.shared_hours);
+    }
+
+    /// Whether no run pauses, or meets downtime.
+    pub fn is_always_in(&self) -> bool {
+        let is_always_in = |team: &Team<'_>| team.at(0) == Ok(Time::MIN..Time::MAX);
+        self.downtime.is_empty() && is_always_in(&self.setup_team) && is_always_in(&self.work_team)
     }
 
     /// The earliest run whose set-up begins at `begin` or later and whose work starts at `start` or
@@ -131,6 +143,21 @@ impl<'a> Timing<'a> {
         let (stretch, last_start) =
             (if self.is_unbroken { *duration } else { 1 }, limit - *duration);
         let soonest = ready.max(from + *setup);
+        // Most runs meet no pause.
+        let lasts =
+            |team: &Team<'_>, from, until| team.at(from).is_ok_and(|open| open.end >= until);
+        let (begin, end) = (soonest - *setup, soonest + *duration);
+        if soonest > last_start {
+            return None;
+        } else if lasts(work_team, soonest, end)
+            && (*setup == 0
+                || lasts(setup_team, begin, soonest) && lasts(work_team, soonest - 1, soonest))
+        {
+            stretches.clear();
+            stretches.extend([begin..soonest, soonest..end]);
+            self.first_of_work = 1;
+            return Some(Run { begin, ..Run::plain(soonest, *duration) });
+        }
         let mut start = work_team.first_stretch(soonest, stretch, last_start)?;
         let (mut begin, mut setup_end) = (start, start);
         // From this beginning on, the weeks that have been tried are like all that follow.

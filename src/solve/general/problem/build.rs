@@ -1,14 +1,14 @@
 //! Turns an instance into a problem.
 
 use super::machines::Numbering;
-use super::setups::SetupTable;
 use super::{JOB, NO_FAMILY, Op, Problem, Way};
 use crate::shop::{Instance, Job, Objective, OperationId, Rule, Terms, Time};
 use crate::solve::general::links::linked_order;
+use crate::solve::general::setup_table::SetupTable;
 
 impl<'a> Problem<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        debug_assert!(instance.rules().is_within(super::handles));
+        debug_assert!(super::relaxes(instance));
         let count = instance.operations().len();
         let problem = Self {
             instance,
@@ -83,9 +83,7 @@ impl<'a> Builder<'a> {
         let mut listed = std::mem::take(&mut self.listed);
         listed.clear();
         for op in job.operation_ids() {
-            let pinned_until = instance
-                .pin(op)
-                .map(|pin| pin + instance.operations()[op.index()].duration + instance.wait(op));
+            let pinned_until = instance.pinned_end(op).map(|end| end + instance.wait(op));
             ready = ready.max(pinned_until.unwrap_or(instance.now()) / unit);
             listed.extend(pinned_until.is_none().then_some(op));
         }
@@ -168,7 +166,8 @@ impl<'a> Builder<'a> {
         (problem.machine_details, problem.pools) = (numbering.machines, numbering.pools);
         problem.numbers = numbering.numbers;
         if problem.has_setups() {
-            problem.setups.fill(problem.instance, &problem.machine_details, problem.unit);
+            let machines = problem.machine_details.iter().map(|it| it.is_real.then_some(it.id));
+            problem.setups.fill(machines.collect(), problem.unit);
         }
         if problem.predecessors.iter().all(Vec::is_empty) {
             problem.predecessors.clear();
@@ -196,9 +195,9 @@ impl<'a> Builder<'a> {
         let mut pinned_until = vec![0; machines.len()];
         for (op, operation) in instance.operations().iter().enumerate() {
             let op = OperationId::new(op);
-            if let Some(end) = instance.pin(op).map(|pin| pin + operation.duration)
+            if let Some(end) = instance.pinned_end(op)
                 && let Some(number) = self.numbering.numbers[operation.machine.index()]
-                && operation.duration > 0
+                && Some(end) > instance.pin(op)
                 && end > pinned_until[number as usize]
             {
                 pinned_until[number as usize] = end;
@@ -235,7 +234,7 @@ fn common_divisor(instance: &Instance) -> Time {
     let ops = (0..instance.operations().len()).map(OperationId::new);
     let of_ops = ops.flat_map(|op| {
         let durations = instance.ways(op).map(|way| way.duration);
-        durations.chain([instance.wait(op), instance.pin(op).unwrap_or(0)])
+        durations.chain([instance.wait(op), instance.pinned_end(op).unwrap_or(0)])
     });
     let due = |job: Job<'_>| job.due().filter(|_| instance.objective().needs_due_dates());
     let of_jobs = instance.jobs().flat_map(|job| [job.release(), due(job).unwrap_or(0).abs()]);

@@ -89,8 +89,8 @@ impl Problem<'_> {
             let begins = ready.max(instance.now());
             for &op in stage {
                 let (id, mut span) = (OperationId::new(op), spans[op]);
-                if let Some(pin) = instance.pin(id) {
-                    (starts[op], span) = (pin, operations[op].duration + instance.wait(id));
+                if let Some((pin, end)) = instance.pin(id).zip(instance.pinned_end(id)) {
+                    (starts[op], span) = (pin, end - pin + instance.wait(id));
                 } else if span == 0 {
                     starts[op] = begins;
                 }

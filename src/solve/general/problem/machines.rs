@@ -11,6 +11,7 @@ pub struct Machine {
     pub is_real: bool,
     /// The pool of this machine alone.
     pub pool: u32,
+    pub has_setups: bool,
     pub first_family: Family,
     /// What is left of its downtime once it is free, and the time from the first to the last of it.
     pub downtime: Vec<Range<Time>>,
@@ -21,6 +22,12 @@ impl Problem<'_> {
     /// The family that a machine is set up for when it is first free.
     pub fn first_family(&self, machine: u32) -> Family {
         self.machine_details[machine as usize].first_family
+    }
+
+    /// Whether a machine has set-ups or downtime.
+    pub fn has_changes_or_stops(&self, machine: u32) -> bool {
+        let details = &self.machine_details[machine as usize];
+        details.has_setups || !details.downtime.is_empty()
     }
 
     /// In order, and apart from one another.
@@ -79,7 +86,16 @@ impl<'a> Numbering<'a> {
     fn add(&mut self, id: MachineId, is_real: bool) -> u32 {
         let (number, pool) = (self.machines.len() as u32, self.pools.len() as u32);
         let (first_family, downtime) = (NO_FAMILY, Vec::new());
-        self.machines.push(Machine { id, is_real, pool, first_family, downtime, down: 0..0 });
+        let has_setups = self.instance.setups().apply_to(id);
+        self.machines.push(Machine {
+            id,
+            is_real,
+            pool,
+            has_setups,
+            first_family,
+            downtime,
+            down: 0..0,
+        });
         self.pools.push(vec![number]);
         number
     }

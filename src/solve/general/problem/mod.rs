@@ -10,7 +10,6 @@ mod export;
 mod machines;
 mod plan;
 mod previous;
-mod setups;
 mod timeline;
 
 use std::ops::Range;
@@ -18,30 +17,51 @@ use std::ops::Range;
 use self::machines::Machine;
 pub use self::plan::Plan;
 pub use self::previous::Previous;
-use self::setups::SetupTable;
 pub use self::timeline::Timeline;
+use super::setup_table::SetupTable;
+pub use super::setup_table::{Family, NO_FAMILY};
 use crate::shop::limits::MAX_TOTAL_TIME;
-use crate::shop::{Instance, Objective, Rule, RuleSet, Terms, Time};
+use crate::shop::{Instance, Objective, OperationId, Rule, RuleSet, Terms, Time};
 
 /// The rules that a problem states in full, so that every search, bound and proof on it keeps them.
 pub fn handles(rule: Rule) -> bool {
     use Rule::*;
     match rule {
         OtherObjective | EarliestStarts | Links | Waits | Pins | Choices | FamilySetups => true,
-        Downtime => true,
+        Downtime | ReportedProgress => true,
         NoMachine | Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => false,
-        ReportedProgress | SetupsUnderWay => false,
+        SetupsUnderWay => false,
     }
+}
+
+/// Whether there is a problem that states the instance or relaxes it: one in which every schedule's
+/// machines and starts are allowed, and end no job later.
+pub fn relaxes(instance: &Instance) -> bool {
+    let is_stated_or_dropped = |rule| {
+        use Rule::*;
+        match rule {
+            OtherObjective | EarliestStarts | Links | Waits | Pins | Choices | FamilySetups => true,
+            Downtime | ReportedProgress => true,
+            Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => true,
+            // What is left of a set-up may be less than the problem would ask.
+            NoMachine | SetupsUnderWay => false,
+        }
+    };
+    // Alternatives with needs of their own may give one machine several durations.
+    let mut ops = (0..instance.operations().len()).map(OperationId::new);
+    instance.rules().is_within(is_stated_or_dropped)
+        && !(instance.rules().contains(Rule::Needs)
+            && ops.any(|op| instance.has_alternative_needs(op)))
 }
 
 /// Whether a start still depends on nothing but the two ends before it, on the machine and in the job.
 fn keeps_plain(rule: Rule) -> bool {
     use Rule::*;
     match rule {
-        OtherObjective | EarliestStarts | Pins | Choices => true,
-        Links | Waits | FamilySetups | Downtime => false,
-        NoMachine | Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => false,
-        ReportedProgress | SetupsUnderWay => false,
+        OtherObjective | EarliestStarts | Pins | ReportedProgress | Choices => true,
+        // A problem drops these.
+        Needs | OwnSetups | Pauses | Unbroken | Locks | Deadlines => true,
+        Links | Waits | FamilySetups | Downtime | NoMachine | SetupsUnderWay => false,
     }
 }
 
@@ -54,10 +74,6 @@ const MIN_REACH: usize = 32;
 pub type Side = usize;
 pub const MACHINE: Side = 0;
 pub const JOB: Side = 1;
-
-/// The families that operations have are numbered from 1.
-pub type Family = u32;
-pub const NO_FAMILY: Family = 0;
 
 /// An operation, on its quickest machine.
 #[derive(Clone, Copy, Debug)]
@@ -105,7 +121,7 @@ pub struct Problem<'a> {
     /// By the instance's machines, the number of each that has work to do.
     numbers: Vec<Option<u32>>,
     pools: Vec<Vec<u32>>,
-    setups: SetupTable,
+    setups: SetupTable<'a>,
     has_downtime: bool,
     /// Where each job and each stage begins in `ops`, and where the last one ends.
     job_starts: Vec<u32>,
@@ -199,6 +215,16 @@ impl Problem<'_> {
 
     pub fn family(&self, op: usize) -> Family {
         self.families.get(op).copied().unwrap_or(NO_FAMILY)
+    }
+
+    /// The number of families, [`NO_FAMILY`] included.
+    pub fn family_count(&self) -> usize {
+        self.setups.family_count()
+    }
+
+    #[inline]
+    pub fn setup(&self, machine: u32, from: Family, to: Family) -> Time {
+        self.setups.get(machine as usize, from, to)
     }
 
     pub fn pools(&self) -> &[Vec<u32>] {

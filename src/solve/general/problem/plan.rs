@@ -67,6 +67,18 @@ impl Problem<'_> {
         (0..count).map(|op| self.quickest(op)).collect()
     }
 
+    /// The time that a plan's machines spend on set-ups.
+    pub fn total_setup(&self, plan: &Plan) -> Time {
+        let mut timeline = Timeline::new(self);
+        let setups = plan.order.iter().map(|&op| op as usize).map(|op| {
+            let choice = self.chosen(&plan.choices, op);
+            let setup = timeline.setup(op, choice.machine);
+            timeline.append(op, choice);
+            setup
+        });
+        setups.sum()
+    }
+
     /// When each operation starts.
     pub fn starts(&self, plan: &Plan) -> Vec<Time> {
         let (mut timeline, mut starts) = (Timeline::new(self), vec![0; self.ops.len()]);

@@ -97,7 +97,9 @@ impl<F: Formulation> Prover<F> {
 
     fn slice(&mut self) -> Option<Work> {
         let before = self.encoding.work();
+        // A solve goes on when its relaxation has no gap left.
         while self.encoding.work() - before < SLICE
+            && self.encoding.formulation.gap().is_sorted_by(|bound, value| bound < value)
             && !self.encoding.formulation.search().should_stop()
         {
             if !self.encoding.is_complete {

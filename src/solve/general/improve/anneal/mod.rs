@@ -3,7 +3,6 @@
 //! Each move is judged exactly, by working out again the ends that follow it.
 
 mod cooling;
-mod energy;
 mod graph;
 mod moves;
 #[cfg(test)]
@@ -12,11 +11,11 @@ mod tests;
 use fastrand::Rng;
 
 pub use self::cooling::Cooling;
-use self::energy::{Energy, Tally};
 use self::graph::Graph;
 use self::moves::Moves;
 use crate::shop::{Objective, Time};
 use crate::solve::general::Work;
+use crate::solve::general::energy::{Energy, Goal, Tally};
 use crate::solve::general::problem::{Plan, Problem};
 
 /// A trial is given up once it has lost this many times the temperature beyond what it may. Jobs
@@ -37,14 +36,6 @@ const MAX_COPIED_AT_ONCE: usize = 4000;
 
 /// Jobs are drawn this often at the most to find a costly one.
 const DRAWS: usize = 64;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Goal {
-    /// A lower value.
-    Improve,
-    /// A shorter plan whose value is no higher.
-    Shorten,
-}
 
 pub struct Annealer<'a> {
     problem: &'a Problem<'a>,
@@ -67,16 +58,20 @@ pub struct Annealer<'a> {
 impl<'a> Annealer<'a> {
     /// If `movable` is not empty, all other operations keep their machines and their orders.
     pub fn new(problem: &'a Problem<'a>, goal: Goal, movable: Vec<u32>, rng: Rng) -> Self {
-        let objective = if goal == Goal::Improve { problem.objective } else { Objective::Makespan };
+        let (objective, jobs) = (goal.objective(problem.objective), 0..problem.jobs().len());
         Self {
             problem,
             goal,
             graph: Graph::new(problem),
             moves: Moves::new(problem, movable, rng),
-            energy: Energy::new(problem, objective),
+            energy: Energy::new(
+                objective,
+                jobs.map(|job| problem.terms(job)),
+                problem.mean_duration(),
+            ),
             job_ends: Vec::new(),
             changes: Vec::new(),
-            record: Tally::new(problem, objective, 0, &[]),
+            record: Tally::new(objective, 0, 0, std::iter::empty()),
             guard: None,
             accepted: 0,
             best: Plan::NONE,
@@ -87,8 +82,8 @@ impl<'a> Annealer<'a> {
         let problem = self.problem;
         self.graph.load(plan);
         self.job_ends = (0..problem.jobs().len()).map(|job| self.graph.job_end(job)).collect();
-        self.guard = (self.goal == Goal::Shorten)
-            .then(|| Tally::new(problem, problem.objective, plan.value, &self.job_ends));
+        self.guard =
+            (self.goal == Goal::Shorten).then(|| self.tally(problem.objective, plan.value));
         self.keep_as_best();
     }
 
@@ -156,14 +151,14 @@ impl<'a> Annealer<'a> {
                 return false;
             }
         }
-        let keeps = |guard: &Tally| guard.after(problem, job_ends, changes).is_within_limit();
+        let keeps = |guard: &Tally| after(*guard, problem, job_ends, changes).is_within_limit();
         change <= allowed && self.guard.as_ref().is_none_or(keeps)
     }
 
     fn accept(&mut self) {
         self.graph.commit();
         for tally in self.guard.iter_mut().chain([&mut self.record]) {
-            *tally = tally.after(self.problem, &self.job_ends, &self.changes);
+            *tally = after(*tally, self.problem, &self.job_ends, &self.changes);
         }
         self.changes.iter().for_each(|&(job, end)| self.job_ends[job] = end);
         self.accepted += 1;
@@ -181,7 +176,23 @@ impl<'a> Annealer<'a> {
             Goal::Improve => (problem.objective, best.value),
             Goal::Shorten => (Objective::Makespan, best.makespan),
         };
-        self.record = Tally::new(problem, objective, value - 1, &self.job_ends);
+        self.record = self.tally(objective, value - 1);
         self.energy.aim_under(value);
     }
+
+    fn tally(&self, objective: Objective, limit: i64) -> Tally {
+        let (problem, (value, makespan)) = (self.problem, self.problem.settled);
+        let jobs = self.job_ends.iter().enumerate().map(|(job, &end)| (problem.terms(job), end));
+        Tally::new(
+            objective,
+            limit,
+            if objective == Objective::Makespan { makespan } else { value },
+            jobs,
+        )
+    }
+}
+
+/// A tally once some jobs have gone from their `ends` to new ones.
+fn after(tally: Tally, problem: &Problem, ends: &[Time], changes: &[(usize, Time)]) -> Tally {
+    changes.iter().fold(tally, |tally, &(job, end)| tally.after(problem.terms(job), ends[job], end))
 }

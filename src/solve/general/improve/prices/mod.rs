@@ -12,9 +12,9 @@ mod scans;
 use fastrand::Rng;
 
 use self::bookings::{Bookings, Lateness, PENALTY, ROW_CELLS, Repricing};
-use super::epoch::Epoch;
 use super::gaps;
 use crate::shop::Time;
+use crate::solve::general::epoch::Epoch;
 use crate::solve::general::incumbent::Incumbent;
 use crate::solve::general::problem::{Plan, Problem};
 use crate::solve::general::{SLICE, Work};

@@ -42,7 +42,7 @@ pub struct Tabu<'a> {
     transfers: Transfers,
     /// The iteration until which each operation must stay on its machine.
     stays_until: Vec<u32>,
-    graph: Graph,
+    graph: Graph<'a>,
     neighbourhood: Neighbourhood,
     /// The iteration until which each pair must stay in its order.
     kept_until: Box<[u32; 1 << TABLE_BITS]>,
@@ -66,7 +66,7 @@ pub struct Totals {
 impl<'a> Tabu<'a> {
     /// Whether the search can estimate its moves under the problem's rules and objective.
     pub fn suits(problem: &Problem) -> bool {
-        problem.is_plain()
+        !problem.has_links()
             && match problem.objective {
                 Objective::Makespan => true,
                 Objective::TotalTardiness | Objective::TotalFlowTime => {
@@ -106,6 +106,9 @@ impl<'a> Tabu<'a> {
         patience: u32,
     ) {
         self.graph.load(ops, order, margins);
+        if let Some(problem) = self.problem.filter(|it| it.has_choices() || !it.is_plain()) {
+            self.graph.exit_by_jobs(problem.machines);
+        }
         self.kept_until.fill(0);
         (self.iteration, self.patience) = (0, patience);
         self.score = self.measure();
@@ -119,16 +122,14 @@ impl<'a> Tabu<'a> {
             Op { duration, resources: [machine, data.resources[JOB]], ..*data }
         };
         let ops: Vec<Op> = problem.ops.iter().enumerate().map(on_chosen_machine).collect();
-        self.problem = Some(problem);
+        (self.problem, self.graph.rules) =
+            (Some(problem), Some(problem).filter(|it| !it.is_plain()));
         if problem.objective.is_sum() {
             self.sum_moves.get_or_insert_with(|| SumMoves::new(problem));
         }
         self.choices.clone_from(&plan.choices);
         self.stays_until = vec![0; plan.choices.len()];
         self.start(&ops, &plan.order, problem.free.iter().map(|&free| (free, 0)), patience);
-        if problem.has_choices() {
-            self.graph.exit_by_jobs(problem.machines);
-        }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -240,11 +241,11 @@ impl<'a> Tabu<'a> {
     }
 
     fn measure(&self) -> (i64, Time) {
-        let Graph { nodes, ends, makespan, .. } = &self.graph;
+        let Graph { nodes, makespan, .. } = &self.graph;
         match self.problem {
             Some(problem) if self.sum_moves.is_some() => {
-                let anchors = &nodes[problem.ops.len() + problem.machines..];
-                problem.score(anchors.iter().map(|anchor| ends[anchor.previous[JOB] as usize]))
+                let anchors = problem.ops.len() + problem.machines..nodes.len();
+                problem.score(anchors.map(|anchor| self.graph.end_before(anchor as u32, JOB)))
             }
             Some(problem) => [problem.settled.1.max(*makespan); 2].into(),
             None => (*makespan, *makespan),

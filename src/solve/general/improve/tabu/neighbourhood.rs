@@ -76,7 +76,7 @@ impl Neighbourhood {
         loop {
             self.path.push(op);
             let previous = graph.nodes[op as usize].previous;
-            let [on_machine, in_job] = previous.map(|node| graph.ends[node as usize]);
+            let [on_machine, in_job] = [MACHINE, JOB].map(|side| graph.end_before(op, side));
             coins = coins.rotate_left(1);
             let via = if in_job + (coins & 1) as Time > on_machine { JOB } else { MACHINE };
             let earlier = previous[via];
@@ -90,7 +90,17 @@ impl Neighbourhood {
                     let closes_path = last == end
                         && graph.tails[graph.nodes[last as usize].next[side] as usize]
                             == graph.tails[anchor as usize];
-                    self.add_block(graph, side, (op, last), (!opens_path, !closes_path));
+                    let (has_gaps, known) = (graph.has_gaps(op, side), self.moves.len());
+                    self.add_block(
+                        graph,
+                        side,
+                        (op, last),
+                        (has_gaps || !opens_path, has_gaps || !closes_path),
+                    );
+                    for (estimate, step) in self.moves[known..].iter_mut().take_while(|_| has_gaps)
+                    {
+                        *estimate = graph.estimate(*step);
+                    }
                 }
                 (last, side) = (if fixed { earlier } else { op }, via);
             }
@@ -112,8 +122,8 @@ impl Neighbourhood {
         let mut op = first;
         loop {
             let node = &graph.nodes[op as usize];
-            let end = |side: Side| graph.ends[node.previous[side] as usize];
-            let tail = |side: Side| graph.tails[node.next[side] as usize];
+            let end = |side: Side| graph.end_before(op, side);
+            let tail = |side: Side| graph.tail_after(op, side);
             let (across, head, rest) = (node.duration, end(1 - side), tail(1 - side));
             let (entering, leaving) = (head + across, across + rest);
             let span = Span { across, entering, leaving, within: entering + rest };

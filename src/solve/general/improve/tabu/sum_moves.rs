@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::graph::{Graph, Move};
 use crate::shop::Time;
-use crate::solve::general::problem::{JOB, MACHINE, Problem, Side};
+use crate::solve::general::problem::{JOB, MACHINE, Problem};
 
 /// The moves of one pass. More of them find a better move, but not in proportion to their cost.
 const LANES: usize = 32;
@@ -78,7 +78,7 @@ impl SumMoves {
             self.jobs.swap(drawn, other);
             let (anchor, since, _) = self.jobs[drawn];
             let last = graph.nodes[anchor as usize].previous[JOB];
-            if graph.ends[last as usize] > since && !self.walk(graph, last, moves, rng) {
+            if graph.end_before(anchor, JOB) > since && !self.walk(graph, last, moves, rng) {
                 break;
             }
         }
@@ -106,7 +106,7 @@ impl SumMoves {
             && std::mem::replace(&mut self.seen[op as usize], self.surveys) != self.surveys
         {
             let previous = graph.nodes[op as usize].previous;
-            let [on_machine, in_job] = previous.map(|node| graph.ends[node as usize]);
+            let [on_machine, in_job] = [MACHINE, JOB].map(|side| graph.end_before(op, side));
             let side = if on_machine > in_job { MACHINE } else { JOB };
             let (mut first, ready) = (previous[side], on_machine.min(in_job));
             let can_pass = |other: u32| {
@@ -115,6 +115,7 @@ impl SumMoves {
                         || graph.stages[other as usize] == graph.stages[op as usize])
             };
             // It gains nothing by passing what is over before its other resource is ready.
+            let ready = if graph.has_gaps(op, side) { Time::MIN } else { ready };
             while can_pass(first) && graph.ends[first as usize] > ready {
                 moves.push((0, Move { side, first, last: op, forward: false }));
                 if moves.len() == LANES {
@@ -135,27 +136,25 @@ impl SumMoves {
     fn push(&mut self, graph: &Graph, step: Move, lane: usize) {
         let Move { side, first, last, .. } = step;
         let node = |op: u32| &graph.nodes[op as usize];
-        let end_before = |op: u32, side: Side| graph.ends[node(op).previous[side] as usize];
-        let end_after =
-            |op: u32, free: Time| free.max(end_before(op, 1 - side)) + node(op).duration;
-        let (mut free, mut op) = (end_before(first, side), first);
-        let moved_end = end_after(last, free);
-        let mut wanted = moved_end;
+        let before = node(first).previous[side];
+        let mut free = (before, graph.ends[before as usize]);
+        let moved = (last, graph.end_after(last, side, free));
+        let mut wanted = moved;
         self.segment.clear();
-        while op != last {
-            wanted = end_after(op, wanted);
-            self.segment.push((op, wanted));
-            op = node(op).next[side];
+        for (op, _) in graph.reversed_pairs(step) {
+            wanted = (op, graph.end_after(op, side, wanted));
+            self.segment.push(wanted);
         }
-        self.segment.push((last, moved_end));
+        self.segment.push(moved);
         let follower = node(last).next[side];
         if !graph.is_anchor(follower) {
-            self.segment.push((follower, end_after(follower, wanted)));
+            self.segment.push((follower, graph.end_after(follower, side, wanted)));
         }
         for &(op, wanted) in &self.segment {
-            self.pushes[op as usize][lane] = in_lane(wanted - end_after(op, free), self.time_bits);
+            self.pushes[op as usize][lane] =
+                in_lane(wanted - graph.end_after(op, side, free), self.time_bits);
             self.pushed.push((op, lane));
-            free = wanted;
+            free = (op, wanted);
         }
     }
 
@@ -163,9 +162,9 @@ impl SumMoves {
         for op in graph.order.ops.iter().map(|&op| op as usize) {
             let [a, b] = graph.nodes[op].previous.map(|node| node as usize);
             // One of the two holds the operation up, and the other has slack.
-            let is_a = graph.ends[a] >= graph.ends[b];
-            let (tight, loose) = std::hint::select_unpredictable(is_a, (a, b), (b, a));
-            let slack = in_lane(graph.ends[tight] - graph.ends[loose], self.time_bits);
+            let lead = graph.end_before(op as u32, MACHINE) - graph.end_before(op as u32, JOB);
+            let (tight, loose) = std::hint::select_unpredictable(lead >= 0, (a, b), (b, a));
+            let slack = in_lane(lead.abs(), self.time_bits);
             let (tight, loose, pushes) =
                 (&self.shifts[tight], &self.shifts[loose], &self.pushes[op]);
             self.shifts[op] = std::array::from_fn(|at| {
@@ -179,7 +178,7 @@ impl SumMoves {
         let mut changes = [0_i32; LANES];
         for &(anchor, since, weight) in &self.jobs {
             let last = graph.nodes[anchor as usize].previous[JOB] as usize;
-            let early = in_lane(since - graph.ends[last], self.time_bits);
+            let early = in_lane(since - graph.end_before(anchor, JOB), self.time_bits);
             for (change, &shift) in changes.iter_mut().zip(&self.shifts[last]) {
                 let later = shift.max(early).saturating_sub(early.max(0));
                 *change = change.wrapping_add(i32::from(later) * i32::from(weight));

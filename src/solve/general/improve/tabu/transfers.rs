@@ -50,7 +50,7 @@ impl Transfers {
         let (mut best, mut ties) = (None, 0);
         for &op in path {
             let (node, present) = (&nodes[op as usize], choices[op as usize]);
-            let (ready, rest) = (ends[node.previous[JOB] as usize], tails[node.next[JOB] as usize]);
+            let (ready, rest) = (graph.end_before(op, JOB), graph.tail_after(op, JOB));
             let left_behind =
                 ends[node.previous[MACHINE] as usize] + tails[node.next[MACHINE] as usize];
             let mut try_machine = |choice: Choice| {
@@ -65,8 +65,11 @@ impl Transfers {
                 let mut after = *cursor;
                 loop {
                     let next = nodes[after as usize].next[MACHINE];
-                    let start = ready.max(ends[after as usize]);
-                    let through = start + choice.duration + rest.max(tails[next as usize]);
+                    let [setup, next_setup] = [(after, op), (op, next)]
+                        .map(|(from, to)| graph.setup(choice.machine, from, to));
+                    let start = problem.earliest_start(choice, setup, ready, ends[after as usize]);
+                    let through =
+                        start + choice.duration + rest.max(next_setup + tails[next as usize]);
                     let length = through.max(left_behind);
                     if length <= limit && length + penalty <= least {
                         ties = if length + penalty < least { 1 } else { ties + 1 };

@@ -26,8 +26,8 @@ use super::encoding::branching;
 use super::{Formulation, Prover};
 use crate::shop::{Assignments, Instance, MachineId, OperationId, Rule, Schedule};
 use crate::solve::general::Work;
-use crate::solve::general::list_search::Incumbent;
 use crate::solve::general::place::{Mode, Workload};
+use crate::solve::general::search::Incumbent;
 use crate::solve::search::Search;
 
 /// With more operations than this, one search step can take tens of milliseconds.

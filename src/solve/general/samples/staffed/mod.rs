@@ -33,6 +33,15 @@ pub fn sample(seed: u64) -> (Instance, Option<i64>) {
     (sample.instance, optimum)
 }
 
+/// A shop that is too large to search, but in which a change can be far from the plan's end.
+pub fn larger(seed: u64) -> Instance {
+    let mut rng = Rng::with_seed(seed);
+    let density = draw::density(&mut rng);
+    let mut specs =
+        (0..).map(|failures| draw::spec(&mut rng, 60 - (failures / 4).min(50), density));
+    specs.find_map(|spec| Instance::new(spec).ok()).unwrap()
+}
+
 /// A valid shop, and a best schedule if it has any.
 pub struct Sample {
     pub instance: Instance,

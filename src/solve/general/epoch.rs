@@ -17,11 +17,15 @@ pub struct Epoch {
 }
 
 impl Epoch {
+    /// The seconds of the first epoch in a shop of this size.
+    pub fn first_seconds(operations: usize) -> f64 {
+        (SECONDS_PER_SQUARE * (operations as f64).powi(2)).min(LONGEST_FIRST)
+    }
+
     /// The epoch at `now`, in seconds. Each is twice as long as the one before, except that the last
     /// ends at the time limit.
-    pub fn at(now: f64, limit: f64, operations: usize) -> Self {
-        let first = SECONDS_PER_SQUARE * (operations as f64).powi(2);
-        let (mut number, mut start, mut seconds) = (0, 0.0, first.min(LONGEST_FIRST));
+    pub fn at(now: f64, [first, limit]: [f64; 2]) -> Self {
+        let (mut number, mut start, mut seconds) = (0, 0.0, first);
         loop {
             if start < limit && limit < start + 3.0 * seconds {
                 // A thread that counts its work may get more done than the limit predicts.
@@ -53,7 +57,8 @@ mod tests {
     #[test]
     fn epochs_double_and_the_last_ends_at_the_limit() {
         let at = |now| {
-            let Epoch { number, seconds, progress } = Epoch::at(now, 10.0, 100);
+            let Epoch { number, seconds, progress } =
+                Epoch::at(now, [Epoch::first_seconds(100), 10.0]);
             (number, seconds, progress)
         };
         assert_eq!(at(0.5), (0, 1.0, 0.5));

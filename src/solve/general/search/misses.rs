@@ -1,6 +1,6 @@
 //! Says which locks, deadlines and hours a plan misses, in words that a planner can act on.
 
-use crate::shop::{Availability, Instance, Job, Moment, OperationId, Time};
+use crate::shop::{Class, Instance, Job, Moment, OperationId, Time};
 use crate::solve::general::place::{Blocker, Engine, Mode, Placement, Standing, Team};
 
 /// The misses that are spelt out, and the names in one of them. The rest are only counted.
@@ -119,7 +119,7 @@ fn awaited(engine: &Engine<'_>, op: OperationId) -> String {
 fn lack_of_place(engine: &Engine<'_>, op: OperationId) -> String {
     let (instance, all) = (engine.workload.instance, engine.workload.instance.availabilities());
     let modes = || Mode::all(instance, op).map(|(mode, _)| mode).take(MAX_MODES);
-    let runs_out = |hours: &Availability, count: u32| {
+    let runs_out = |hours: Class, count: u32| {
         let mut team = Team::new(all);
         !team.add(hours, count.into())
             || team.first_stretch(all.last_exception(0), 1, instance.horizon()).is_none()
@@ -127,14 +127,13 @@ fn lack_of_place(engine: &Engine<'_>, op: OperationId) -> String {
     let (mut short, mut everyone) = (Vec::new(), Vec::new());
     for mode in modes() {
         let machine =
-            mode.machine.real().map(|it| (instance.machine_name(it), instance.availability(it), 1));
+            mode.machine.real().map(|it| (instance.machine_name(it), all.of_machine(it), 1));
         let needs = instance.needs(op, mode.alternative as usize).iter();
         let able = needs.flat_map(|&need| {
             instance.able(need).iter().take(MAX_MODES).map(move |&it| (it, need.count))
         });
-        let able = able.map(|(it, count)| {
-            (instance.resource(it).name.as_str(), instance.resource_availability(it), count)
-        });
+        let able = able
+            .map(|(it, count)| (instance.resource(it).name.as_str(), all.of_resource(it), count));
         for (name, hours, count) in machine.into_iter().chain(able) {
             everyone.push(name);
             short.extend((all.week().is_some() && runs_out(hours, count)).then_some(name));

@@ -1,10 +1,9 @@
-//! What the annealing steers by, and how it knows a better plan when it passes one.
+//! What annealing steers by, and how it knows a better plan when it passes one.
 //!
 //! A largest cost and a count of late jobs are flat nearly everywhere. So every objective is
 //! steered by a sum over the jobs that falls as they come closer to being in time.
 
-use crate::shop::{Objective, Time};
-use crate::solve::general::problem::Problem;
+use crate::shop::{Objective, Terms, Time};
 
 /// Every job's end counts this much beside its lateness, which keeps slack where it is free.
 const PULL: f64 = 0.02;
@@ -23,41 +22,57 @@ const MARGIN: f64 = 0.5;
 const STEP: f64 = 0.3;
 const HALF_LATE: f64 = 3.0;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// A lower value.
+    Improve,
+    /// A shorter plan whose value is no higher.
+    Shorten,
+}
+
+impl Goal {
+    /// What is steered by, in a shop with this objective.
+    pub fn objective(self, own: Objective) -> Objective {
+        if self == Goal::Improve { own } else { Objective::Makespan }
+    }
+}
+
 /// The jobs' costs, held against a limit on the value.
+#[derive(Clone, Copy)]
 pub struct Tally {
     objective: Objective,
     limit: i64,
     /// The value if that is a sum, or else the number of costs over the limit.
-    total: i64,
+    total: i128,
 }
 
 impl Tally {
-    pub fn new(problem: &Problem, objective: Objective, limit: i64, ends: &[Time]) -> Self {
-        let (value, makespan) = problem.settled;
-        let settled = if objective == Objective::Makespan { makespan } else { value };
+    /// `settled` is the value of any jobs beside those that have these terms and ends.
+    pub fn new(
+        objective: Objective,
+        limit: i64,
+        settled: i64,
+        jobs: impl Iterator<Item = (Terms, Time)>,
+    ) -> Self {
         let mut tally = Self { objective, limit, total: 0 };
-        let costs = ends.iter().enumerate().map(|(job, &end)| tally.term(problem, job, end));
-        tally.total = costs.sum::<i64>() + tally.count(settled);
+        let costs = jobs.map(|(terms, end)| objective.cost(terms, end)).chain([settled]);
+        tally.total = costs.map(|cost| tally.count(cost)).sum();
         tally
     }
 
-    fn count(&self, cost: i64) -> i64 {
-        if self.objective.is_sum() { cost } else { i64::from(cost > self.limit) }
+    fn count(&self, cost: i64) -> i128 {
+        if self.objective.is_sum() { cost.into() } else { (cost > self.limit).into() }
     }
 
-    fn term(&self, problem: &Problem, job: usize, end: Time) -> i64 {
-        self.count(self.objective.cost(problem.terms(job), end))
-    }
-
-    /// The tally once these jobs have gone from their `ends` to the ends given.
-    pub fn after(&self, problem: &Problem, ends: &[Time], changes: &[(usize, Time)]) -> Self {
-        let change =
-            |&(job, end)| self.term(problem, job, end) - self.term(problem, job, ends[job]);
-        Self { total: self.total + changes.iter().map(change).sum::<i64>(), ..*self }
+    /// The tally once a job has gone from one end to another.
+    #[must_use]
+    pub fn after(self, terms: Terms, old: Time, new: Time) -> Self {
+        let [was, is] = [old, new].map(|end| self.count(self.objective.cost(terms, end)));
+        Self { total: self.total + is - was, ..self }
     }
 
     pub fn is_within_limit(&self) -> bool {
-        if self.objective.is_sum() { self.total <= self.limit } else { self.total == 0 }
+        if self.objective.is_sum() { self.total <= self.limit.into() } else { self.total == 0 }
     }
 }
 
@@ -75,13 +90,16 @@ pub struct Energy {
 }
 
 impl Energy {
-    pub fn new(problem: &Problem, objective: Objective) -> Self {
-        let (jobs, mean_duration) = (0..problem.jobs().len(), problem.mean_duration());
-        let weight = |job| if objective.is_sum() { problem.terms(job).weight as f64 } else { 1.0 };
+    pub fn new(
+        objective: Objective,
+        jobs: impl ExactSizeIterator<Item = Terms> + Clone,
+        mean_duration: f64,
+    ) -> Self {
+        let weight = |terms: Terms| if objective.is_sum() { terms.weight as f64 } else { 1.0 };
         let mean_weight = (jobs.clone().map(weight).sum::<f64>() / jobs.len() as f64).max(1e-9);
-        let term = |job| {
-            let since = if objective.needs_due_dates() { problem.terms(job).due } else { Some(0) };
-            since.map_or((0, 0.0), |since| (since, weight(job) / mean_weight / mean_duration))
+        let term = |terms: Terms| {
+            let since = if objective.needs_due_dates() { terms.due } else { Some(0) };
+            since.map_or((0, 0.0), |since| (since, weight(terms) / mean_weight / mean_duration))
         };
         let terms = jobs.map(term).collect();
         Self { objective, terms, allowance: 0, mean_duration, mean_weight, pull: 0.0, load: 0.0 }
@@ -102,6 +120,16 @@ impl Energy {
     pub fn is_costly(&self, job: usize, end: Time) -> bool {
         let (since, rate) = self.terms[job];
         end - since > self.allowance && rate > 0.0
+    }
+
+    /// How much later a job could end at no cost.
+    pub fn slack(&self, job: usize, end: Time) -> Time {
+        let (since, rate) = self.terms[job];
+        if rate > 0.0 { (since + self.allowance - end).max(0) } else { 0 }
+    }
+
+    pub fn mean_duration(&self) -> f64 {
+        self.mean_duration
     }
 
     /// The change when a job goes from one end to another.

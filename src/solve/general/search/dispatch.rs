@@ -4,13 +4,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::plan::Plan;
 use crate::shop::{Instance, Job, JobId, Objective, OperationId, Time};
 use crate::solve::general::Work;
 use crate::solve::general::place::{Effort, Engine, Preference, Standing, Workload};
 
 /// Work that is done with full care even when the time is up. Haste can cost a deadline.
-const GRACE: Work = 30_000_000;
+const GRACE: Work = 50_000_000;
 
 /// Placements between two looks at the stop signal.
 const STOP_INTERVAL: usize = 64;
@@ -49,15 +48,15 @@ pub fn dispatch(
     rule: Rule,
     must_finish: bool,
     stop: impl Fn() -> bool,
-) -> Option<Plan> {
+) -> Option<()> {
     let (workload, instance, began) = (engine.workload, engine.workload.instance, engine.work);
-    let mut order = Vec::with_capacity(workload.ops().len());
-    engine.reserve_locks(|_| Preference::default());
+    let mut placed = 0;
+    workload.locked.iter().for_each(|&op| engine.reserve(op, Preference::NONE));
     let mut place = |engine: &mut Engine<'_>, op: OperationId| {
         if matches!(engine.placement(op).standing, Standing::Waiting | Standing::Reserved) {
-            engine.place(op, Preference::default());
-            order.push(op);
-            if order.len() % STOP_INTERVAL == 0
+            engine.place(op, Preference::NONE);
+            placed += 1;
+            if placed % STOP_INTERVAL == 0
                 && (!must_finish || engine.work > began + GRACE)
                 && stop()
             {
@@ -102,7 +101,7 @@ pub fn dispatch(
             }
         }
     }
-    Some(Plan { order, preferences: vec![Preference::default(); workload.ops().len()] })
+    Some(())
 }
 
 /// The operations whose set-up is under way, after whatever they must follow. Until one is placed,

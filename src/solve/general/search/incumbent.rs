@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::list::List;
 use super::misses;
-use super::plan::Plan;
 use crate::shop::limits::MAX_TOTAL_TIME;
-use crate::shop::{Instance, Schedule, Time, Timetable};
-use crate::solve::general::place::{Engine, Score, Workload};
+use crate::shop::{Instance, Job, Schedule, Time, Timetable};
+use crate::solve::general::energy::{Energy, Goal};
+use crate::solve::general::place::{Engine, Plan, Score, Workload};
 use crate::solve::search::{self, Search};
 
 pub struct Incumbent<'a> {
@@ -14,39 +15,64 @@ pub struct Incumbent<'a> {
     pub workload: &'a Workload<'a>,
     /// An engine that holds the pinned operations alone.
     pub pins: Engine<'a>,
-    best: Mutex<(Score, Arc<Plan>)>,
+    best: Mutex<Arc<Plan>>,
 }
 
 impl<'a> Incumbent<'a> {
     pub fn new(search: &'a Search<'a>, workload: &'a Workload<'a>) -> Self {
-        let worst = Score { violation: Time::MAX, value: i64::MAX, makespan: Time::MAX };
         Self {
             search,
             workload,
             pins: Engine::new(workload),
-            best: Mutex::new((worst, Arc::default())),
+            best: Mutex::new(Arc::new(Plan { score: Score::WORST, ..Plan::default() })),
         }
     }
 
-    pub fn best(&self) -> (Score, Arc<Plan>) {
+    pub fn best(&self) -> Arc<Plan> {
         self.lock().clone()
+    }
+
+    pub fn energy(&self, goal: Goal) -> Energy {
+        let instance = self.workload.instance;
+        let total: f64 = instance.operations().iter().map(|op| op.duration as f64).sum();
+        let mean = (total / instance.operations().len() as f64).max(1.0);
+        Energy::new(goal.objective(instance.objective()), instance.jobs().map(Job::terms), mean)
     }
 
     /// An engine on which to place a whole plan.
     pub fn engine(&self) -> Engine<'a> {
         let mut engine = Engine::blank(self.workload);
-        engine.copy_from(&self.pins);
+        engine.load(self.pins.state());
         engine
     }
 
-    /// Keeps a plan that an engine has placed if it is the best yet, and publishes its schedule.
-    pub fn offer(&self, engine: &Engine<'_>, plan: &Plan) {
+    /// Keeps the plan that an engine has placed if it is the best yet, and returns its score.
+    pub fn offer(&self, engine: &Engine<'_>) -> Score {
         let (score, mut best) = (engine.score(), self.lock());
-        if score < best.0 {
-            *best = (score, Arc::new(plan.clone()));
+        if score < best.score {
+            *best = Arc::new(engine.plan());
             match score.violation {
-                0 => self.publish(engine.schedule(), score),
+                0 => self.publish(best.schedule(self.workload), score),
                 _ => self.search.explain_lack(misses::describe(engine)),
+            }
+        }
+        score
+    }
+
+    /// Keeps a plan if it is the best yet. One that is no schedule is placed again, since only the
+    /// engine can say what it misses.
+    pub fn offer_plan(&self, plan: &Plan) {
+        let mut best = self.lock();
+        if plan.score < best.score && plan.score.violation == 0 {
+            *best = Arc::new(plan.clone());
+            self.publish(plan.schedule(self.workload), plan.score);
+        } else if plan.score < best.score {
+            drop(best);
+            let mut engine = self.engine();
+            if List::of_plan(self.workload, plan)
+                .place(&mut engine, || self.search.is_interrupted())
+            {
+                self.offer(&engine);
             }
         }
     }
@@ -54,17 +80,14 @@ impl<'a> Incumbent<'a> {
     /// Offers a feasible schedule, and before it the plan that starts its operations as early as the
     /// engine can.
     pub fn offer_schedule(&self, schedule: &Schedule) {
-        let (plan, mut engine) = (Plan::of_schedule(self.workload, schedule), self.engine());
-        if plan.place(&mut engine, 0..plan.order.len(), |_| !self.search.is_interrupted()) {
-            self.offer(&engine, &plan);
+        let (plan, mut engine) = (List::of_schedule(self.workload, schedule), self.engine());
+        if plan.place(&mut engine, || self.search.is_interrupted()) {
+            self.offer(&engine);
         }
         let timetable = Timetable::new(self.workload.instance, schedule);
-        let (score, mut best) = (
-            Score { violation: 0, value: timetable.value(), makespan: timetable.makespan() },
-            self.lock(),
-        );
-        if score < best.0 && score.value <= MAX_TOTAL_TIME {
-            *best = (score, Arc::new(plan));
+        let score =
+            Score { violation: 0, value: timetable.value(), makespan: timetable.makespan() };
+        if score.value <= MAX_TOTAL_TIME {
             self.publish(schedule.clone(), score);
         }
     }
@@ -75,12 +98,12 @@ impl<'a> Incumbent<'a> {
         for is_new_last in
             [true, false].into_iter().filter(|_| self.workload.instance.has_previous())
         {
-            let (plan, mut engine) = (Plan::of_previous(self.workload, is_new_last), self.engine());
+            let (plan, mut engine) = (List::of_previous(self.workload, is_new_last), self.engine());
             engine.effort.reach = 0;
-            if plan.place(&mut engine, 0..plan.order.len(), |_| !self.search.is_interrupted()) {
-                self.offer(&engine, &plan);
+            if plan.place(&mut engine, || self.search.is_interrupted()) {
+                self.offer(&engine);
                 (engine.score().violation == 0)
-                    .then(|| self.publish(engine.schedule(), engine.score()));
+                    .then(|| self.publish(engine.plan().schedule(self.workload), engine.score()));
             }
         }
     }
@@ -93,7 +116,7 @@ impl<'a> Incumbent<'a> {
         );
     }
 
-    fn lock(&self) -> MutexGuard<'_, (Score, Arc<Plan>)> {
+    fn lock(&self) -> MutexGuard<'_, Arc<Plan>> {
         self.best.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
