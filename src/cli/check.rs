@@ -48,15 +48,18 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     require_one_stdin([&*args.instance, &*args.schedule])?;
-    let options =
-        ReadOptions { now: args.replan.now().map(str::to_owned), ..args.reading.options() };
+    let options = args.reading.options()?;
+    let now = args.replan.now().map(str::to_owned).or(options.now.clone());
+    let options = ReadOptions { now, ..options };
     let instances_in = |path| read::instances_at(path, &options);
-    let instances = noted(instances_in(&args.instance).map_err(|error| {
+    let reading = instances_in(&args.instance).map_err(|error| {
         let are_swapped = args.schedule.is_file() && instances_in(&args.schedule).is_ok();
         let hint =
             if are_swapped { "\nthe instance comes first, and then the schedule" } else { "" };
         Failure::Input(format!("{error}{hint}"))
-    })?);
+    })?;
+    args.reading.save_mapping(&reading.account, &options)?;
+    let instances = noted(reading);
     let instances = args.replan.apply(instances, &options, None)?;
     let mut exports = Exports::new(&args.exports, args.json, instances.len())?;
     exports.fit(&instances);

@@ -1,6 +1,8 @@
 //! The flags that say what to read.
 
-use std::io::{self, Write};
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
@@ -8,8 +10,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 
 use super::failure::Failure;
+use crate::formats::printable;
 use crate::formats::read::{
-    self, Account, DecimalMark, ReadOptions, Reading, Role, Rows, ShopKind,
+    self, Account, DecimalMark, ReadOptions, Reading, Role, Rows, Severity, ShopKind, Subject,
 };
 use crate::shop::{Clock, DateOrder, Instance, Objective};
 
@@ -24,7 +27,7 @@ total_flow_time: the sum of weight times each job's time from release to end";
 
 #[derive(clap::Args)]
 pub struct InputArgs {
-    /// JSON, CSV, xlsx, a folder of CSV files or a benchmark layout; - is standard input
+    /// JSON, CSV, xlsx, ods, xls, a folder of CSV files or a benchmark layout; - is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
 
@@ -46,13 +49,23 @@ impl InputArgs {
     /// `now` is a number, a date or a clock time that becomes each one's own.
     pub fn read_at(&self, now: Option<&str>) -> Result<Vec<Instance>, Failure> {
         require_one_stdin(self.files.iter().map(PathBuf::as_path))?;
-        let options = ReadOptions { now: now.map(str::to_owned), ..self.options() };
+        let options = self.options()?;
+        let options =
+            ReadOptions { now: now.map(str::to_owned).or(options.now.clone()), ..options };
+        if self.reading.save_mapping.is_some() && self.files.len() > 1 {
+            return Err(Failure::input("--save-mapping is for one file; name only one"));
+        }
         let (mut instances, mut errors) = (Vec::new(), Vec::new());
         for path in &self.files {
             match read::instances_at(path, &options) {
-                Ok(reading) => instances.extend(noted(reading)),
+                Ok(reading) => {
+                    self.reading.save_mapping(&reading.account, &options)?;
+                    instances.extend(noted(reading));
+                }
                 Err(error) => {
-                    tell(&error.account);
+                    tell(&error.0);
+                    print_labelled("warning", error.0.said(Severity::Warning));
+                    self.reading.save_mapping(&error.0, &options)?;
                     errors.push(error.to_string());
                 }
             }
@@ -64,7 +77,7 @@ impl InputArgs {
         }
     }
 
-    pub fn options(&self) -> ReadOptions {
+    pub fn options(&self) -> Result<ReadOptions, Failure> {
         self.reading.options()
     }
 
@@ -120,6 +133,26 @@ pub struct ReadingArgs {
     #[arg(long, value_name = "HEADING=ROLE", value_parser = read::parse_column, help_heading = "Reading", long_help = roles())]
     column: Vec<(String, Role)>,
 
+    /// Say what a sheet is, such as Notes=ignore or Team=people; may be repeated
+    #[arg(long, value_name = "NAME=KIND", value_parser = read::parse_sheet, help_heading = "Reading", long_help = subjects())]
+    sheet: Vec<(String, Subject)>,
+
+    /// Say what a word in a sheet means, such as Invoiced=done or Top=8; may be repeated
+    #[arg(long, value_name = "WORD=MEANING", value_parser = read::parse_word, help_heading = "Reading")]
+    word: Vec<(String, String)>,
+
+    /// Read sheets as this file says, which --save-mapping wrote; other flags override it
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Reading")]
+    mapping: Option<PathBuf>,
+
+    /// Write how the sheets were read, as a file to edit and to give to --mapping
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Reading")]
+    save_mapping: Option<PathBuf>,
+
+    /// Refuse a file whose reading earns a warning
+    #[arg(long, help_heading = "Reading")]
+    strict: bool,
+
     /// A sheet's durations are for one piece, and are multiplied by its quantities
     #[arg(long, help_heading = "Reading")]
     per_piece: bool,
@@ -154,14 +187,18 @@ pub struct ReadingArgs {
 }
 
 impl ReadingArgs {
-    pub fn options(&self) -> ReadOptions {
-        ReadOptions {
+    pub fn options(&self) -> Result<ReadOptions, Failure> {
+        let options = ReadOptions {
             shop: self.format,
             machines: self.machines.iter().map(|name| name.trim().to_owned()).collect(),
             decimal_mark: self.decimal,
             encoding: self.encoding,
             rows: self.rows,
             columns: self.column.clone(),
+            sheets: self.sheet.clone(),
+            words: self.word.clone(),
+            mapped: Default::default(),
+            is_strict: self.strict,
             is_per_piece: self.per_piece,
             dates: self.dates,
             unit: self.unit.clone(),
@@ -175,15 +212,43 @@ impl ReadingArgs {
             now: None,
             allowance: self.memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20)),
             max_bytes: None,
-        }
+        };
+        let Some(path) = &self.mapping else { return Ok(options) };
+        let refusal = |cause: &dyn Display| {
+            Failure::input(printable(&format!("{}: {cause}", path.display())))
+        };
+        let text = read_mapping(path).map_err(|error| refusal(&error))?;
+        read::with_mapping(&options, &text).map_err(|error| refusal(&error.cause))
     }
+
+    /// Writes the mapping if one is asked for, also of a file that is refused. It replaces no file
+    /// but another mapping.
+    pub fn save_mapping(&self, account: &Account, options: &ReadOptions) -> Result<(), Failure> {
+        let Some(path) = &self.save_mapping else { return Ok(()) };
+        let refusal = |cause: &dyn Display| {
+            Failure::input(printable(&format!("--save-mapping {}: {cause}", path.display())))
+        };
+        let is_mapping = |text: String| read::with_mapping(&ReadOptions::default(), &text).is_ok();
+        if account.sheets.is_empty() && account.of(Severity::Error).next().is_some() {
+            return Ok(());
+        } else if account.sheets.is_empty() {
+            return Err(refusal(&"only sheets have a mapping"));
+        } else if path.is_file() && !read_mapping(path).is_ok_and(is_mapping) {
+            return Err(refusal(&"this file exists, and is no mapping; choose another name"));
+        }
+        fs::write(path, read::mapping_of(account, options)).map_err(|error| refusal(&error))
+    }
+}
+
+fn read_mapping(path: &Path) -> io::Result<String> {
+    io::read_to_string(File::open(path)?.take(read::MAX_MAPPING_BYTES as u64 + 1))
 }
 
 /// What was read, once its notes are on standard error.
 pub fn noted<T>(reading: Reading<T>) -> T {
     tell(&reading.account);
-    print_labelled("note", reading.notes);
-    print_labelled("warning", reading.warnings);
+    print_labelled("note", reading.account.said(Severity::Note));
+    print_labelled("warning", reading.account.said(Severity::Warning));
     reading.value
 }
 
@@ -211,6 +276,14 @@ fn roles() -> String {
         "Say what a sheet's column is, such as Humidity=ignore or 'Ship by=due'; may be repeated. \
          'Jobs!Type=family' means the column of one sheet.\n\nThe roles are {}.",
         roles.join(", ")
+    )
+}
+
+fn subjects() -> String {
+    format!(
+        "Say what a sheet is, such as Notes=ignore or Team=people; may be repeated. A hidden sheet \
+         is read only if it is named here.\n\nThe kinds are {}.",
+        Subject::ALL.map(Subject::as_str).join(", ")
     )
 }
 

@@ -38,7 +38,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     let options = args.solver.options()?;
     let instances = args.input.read_at(args.replan.now())?;
-    let instances = args.replan.apply(instances, &args.input.options(), None)?;
+    let instances = args.replan.apply(instances, &args.input.options()?, None)?;
     require_applicable(&instances, &options)?;
 
     let total = instances.len();

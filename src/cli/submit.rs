@@ -67,7 +67,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
             None => None,
         };
         let plan = stored.as_ref().map(|(instance, schedule)| (instance, schedule));
-        let instances = args.replan.apply(instances, &args.input.options(), plan)?;
+        let instances = args.replan.apply(instances, &args.input.options()?, plan)?;
         if args.detach {
             let batch = submit(&client, request, &instances).await?;
             return Ok(writeln!(io::stdout(), "{}", batch.id)?);

@@ -37,6 +37,7 @@ pub use calendar::{
     Calendar, CalendarField, CalendarSpec, Clock, DateError, DateOrder, DayEdge, InvalidCalendar,
     Moment, Tick, When,
 };
+pub(crate) use calendar::{DAY, Week};
 pub use check::{Conflict, InvalidSchedule};
 pub use course::{Booking, Course};
 pub use fault::{Fault, Field, InvalidInstance, Place};

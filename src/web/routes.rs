@@ -35,6 +35,7 @@ pub fn all() -> Vec<Route> {
         get(Owner, "/examples/{example}", plan::download_example),
         post(Owner, "/files", plan::upload.layer(DefaultBodyLimit::max(plan::MAX_FORM_BYTES))),
         get(Owner, "/files/{file}", plan::review),
+        get(Owner, "/files/{file}/mapping", plan::download_mapping),
         post(Owner, "/files/{file}/plan", plan::submit),
         get(Owner, "/runs/{run}", run::show),
         get(Owner, "/runs/{run}/machines", run::work_lists),

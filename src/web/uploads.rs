@@ -23,12 +23,18 @@ const MIN_COUNTED_BYTES: usize = 256 << 10;
 const LIFETIME: Duration = Duration::from_secs(7 * 24 * 3600);
 
 /// The shops to try, each with what it shows. An example's name is its id.
-pub const EXAMPLES: [(&str, &str, &str, &[u8]); 4] = [
+pub const EXAMPLES: [(&str, &str, &str, &[u8]); 5] = [
     (
         "machine-shop.xlsx",
         "Machine shop",
         "Eight orders with due dates, set-ups, downtime and working hours.",
         include_bytes!("../../examples/machine-shop.xlsx"),
+    ),
+    (
+        "staffed-shop.xlsx",
+        "Shop with people",
+        "A workbook to start from, with operators, shifts, breaks and work under way.",
+        include_bytes!("../../examples/staffed-shop.xlsx"),
     ),
     (
         "workshop.csv",

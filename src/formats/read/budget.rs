@@ -82,3 +82,11 @@ impl Budget {
 pub fn text_bytes(text: &str) -> usize {
     if text.is_empty() { 0 } else { (text.len() + 8).next_multiple_of(16).max(32) }
 }
+
+/// Refuses a count that is over its limit, and may not be complete yet.
+pub fn within(what: &str, count: usize, limit: usize) -> Result<(), String> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(format!("{count} {what} or more, over the limit of {limit}"))
+}

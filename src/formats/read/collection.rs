@@ -1,6 +1,6 @@
 //! Gathers the instances of one file, up to the limit on their number.
 
-use super::faults::within;
+use super::budget::within;
 use crate::shop::Instance;
 use crate::shop::limits::MAX_NAME_BYTES;
 

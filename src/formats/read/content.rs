@@ -1,6 +1,7 @@
 //! Tells a file's format from its content, since names mislead and standard input has none.
 
 use super::budget::Budget;
+use super::diagnostic::Diagnostic;
 use super::faults::Faults;
 use super::options::ReadOptions;
 use super::sheet::{self, Grid};
@@ -13,28 +14,30 @@ const SQLITE: &[u8] = b"SQLite format 3\0";
 
 pub enum Content {
     Json(String),
-    /// Delimited text with a header or named rows, or a workbook's visible sheets.
+    /// Delimited text with a header or named rows, or a workbook's sheets.
     Sheets(Vec<Grid>),
     Other(String),
 }
 
 impl Content {
     /// The content of a file that is only looked at, so that nobody is told of it.
-    pub fn of_unknown(bytes: Vec<u8>) -> (Result<Self, String>, Budget) {
+    pub fn of_unknown(bytes: Vec<u8>) -> (Result<Self, Diagnostic>, Budget) {
         let options = ReadOptions::default();
         let mut faults = Faults::new("", Budget::new(bytes.len(), &options));
         (Self::of(bytes, &options, &mut faults), faults.budget)
     }
 
-    pub fn of(bytes: Vec<u8>, options: &ReadOptions, faults: &mut Faults) -> Result<Self, String> {
+    pub fn of(
+        bytes: Vec<u8>,
+        options: &ReadOptions,
+        faults: &mut Faults,
+    ) -> Result<Self, Diagnostic> {
         // Decoding and cutting a text copy it.
         faults.budget.spend(2 * bytes.len())?;
         if bytes.starts_with(ZIP) {
-            return sheet::workbook(&bytes, &faults.budget).map(Content::Sheets);
+            return Ok(Content::Sheets(sheet::workbook(&bytes, &faults.budget)?));
         } else if bytes.starts_with(OLE) {
-            return Err("this is an old .xls workbook or an encrypted one; \
-                        save it as xlsx without a password, or as CSV"
-                .into());
+            return Ok(Content::Sheets(sheet::old_workbook(&bytes, &faults.budget)?));
         } else if bytes.starts_with(GZIP) {
             return Err("this file is compressed; unpack it first".into());
         } else if bytes.starts_with(SQLITE) {

@@ -1,32 +1,22 @@
 //! Exact decimal numbers, as people and programs write them.
 
+use super::diagnostic::{Code, Diagnostic};
 use super::fraction::Fraction;
+use super::options::{DecimalMark, Setting};
 use crate::shop::limits::MAX_TOTAL_TIME;
 use crate::shop::{Scale, Time};
 
 /// More places than a program's doubles have. Further ones only count as being there.
 const MAX_PLACES: usize = 18;
 
-/// What stands between the whole part and the fraction. The other mark groups thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum DecimalMark {
-    /// 1,250.5
-    Point,
-    /// 1.250,5
-    Comma,
-}
-
 /// Why a text is no time. Each message follows the quoted value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum NumberError {
     #[error("is not a time; write a number such as 5 or 7.5")]
     Malformed,
-    #[error(
-        "is ambiguous: the mark may group thousands or begin a fraction; \
-         say which is the decimal mark with --decimal point or --decimal comma"
-    )]
+    #[error("is ambiguous: the mark may group thousands or begin a fraction")]
     Ambiguous,
-    #[error("does not have the decimal mark that --decimal names")]
+    #[error("does not have the decimal mark that was named")]
     OtherMark,
     #[error("has more than six decimal places; round it")]
     TooFine,
@@ -36,10 +26,23 @@ pub enum NumberError {
     InexactInUnit,
     #[error("is not in the instance's unit, and cannot be converted to it")]
     OtherUnit,
-    #[error("has a unit, but the instance has none; give it one")]
+    #[error("has a unit, but the instance has none")]
     NoUnit,
     #[error("is negative; a duration is 0 or more")]
     Negative,
+}
+
+impl From<NumberError> for Diagnostic {
+    fn from(error: NumberError) -> Self {
+        let marks = ["point", "comma"].map(|mark| Setting::Decimal.to(mark));
+        match error {
+            NumberError::Ambiguous => Code::Ambiguous.error(error).or("to say which", marks),
+            NumberError::NoUnit => {
+                Code::MissingSetting.error(error).or("", [Setting::Unit.to("min")])
+            }
+            _ => Code::Invalid.error(error),
+        }
+    }
 }
 
 /// A number of ticks at the coarsest scale that holds it, within the limit on times.
@@ -105,12 +108,13 @@ impl Decimal {
         }
     }
 
+    pub fn millionths(self) -> i128 {
+        i128::from(self.ticks) * 1_000_000 / i128::from(self.scale.ticks_per_unit())
+    }
+
     /// The larger of two numbers.
     pub fn max(self, other: Decimal) -> Decimal {
-        let at_scale_of = |one: Decimal, other: Decimal| {
-            i128::from(one.ticks) * i128::from(other.scale.ticks_per_unit())
-        };
-        if at_scale_of(other, self) > at_scale_of(self, other) { other } else { self }
+        if other.millionths() > self.millionths() { other } else { self }
     }
 
     pub fn scale(self) -> Scale {

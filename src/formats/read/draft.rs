@@ -3,22 +3,23 @@
 mod conditions;
 
 pub use self::conditions::{ConditionTerms, Way};
-use super::budget::{Budget, text_bytes};
+use super::budget::{Budget, text_bytes, within};
 use super::decimal::Decimal;
-use super::faults::{quoted, within};
+use super::diagnostic::{Code, Diagnostic};
 use super::names::name_key;
 use super::notation::{Notation, Written};
-use super::options::ReadOptions;
+use super::options::{ReadOptions, Setting};
+use super::quoting::quoted;
 use super::timeline::{Point, Purpose, Timeline};
 use super::unit::Unit;
 use crate::shop::limits::{
-    MAX_ALTERNATIVES, MAX_DOWNTIME, MAX_LINKS, MAX_NEEDS, MAX_OPERATIONS, MAX_RESOURCES,
-    MAX_SETUPS, MAX_SHIFTS,
+    MAX_ALTERNATIVES, MAX_DOWNTIME, MAX_LINKS, MAX_MACHINES, MAX_NEEDS, MAX_OPERATIONS,
+    MAX_RESOURCES, MAX_SETUPS, MAX_SHIFTS,
 };
 use crate::shop::{
     Alternative, DowntimeSpec, Expansion, Fault, Field, GroupSpec, Instance, InstanceSpec,
-    InvalidInstance, JobDates, JobKind, JobRules, JobSpec, OperationRules, OperationSpec, Place,
-    Scale, SetupSpec, Time, Work,
+    InvalidInstance, JobDates, JobKind, JobRules, JobSpec, Members, OperationRules, OperationSpec,
+    Place, Scale, SetupSpec, Time, Work,
 };
 
 /// An instance being read. Its scale gets finer as decimals turn up, so its times are set here.
@@ -201,40 +202,84 @@ impl Draft {
         self.budget.check()
     }
 
-    /// Applies the options that change an instance, and validates it.
-    pub fn finish(
-        mut self,
-        timeline: &Timeline,
-        options: &ReadOptions,
-    ) -> Result<Instance, InvalidInstance> {
+    /// Applies the options that change an instance.
+    pub fn apply(&mut self, timeline: &Timeline, options: &ReadOptions) -> Result<(), Diagnostic> {
         self.spec.calendar = timeline.calendar().map(|calendar| calendar.spec().clone());
         self.spec.objective = options.objective.unwrap_or(self.spec.objective);
-        let refusal = |field, cause| {
-            let place = Place { job: None, operation: None, field };
-            InvalidInstance { faults: vec![Fault { place, cause }], unlisted: 0 }
-        };
-        if let Some(text) = &options.now {
-            let notation = Notation::with_point(options.decimal_mark, Unit::named(&self.spec.unit));
-            let now =
-                timeline.point(Written { text, is_typed: false }, None, Purpose::Onset, &notation);
-            let (now, _) = (now.and_then(|now| Ok(Decimal::nearest(now.time)?)))
-                .map_err(|error| refusal(Field::Now, format!("--now {} {error}", quoted(text))))?;
+        if let Some(now) = self.now(timeline, options)? {
             self.set_now(now);
         }
-        for (name, count) in &options.groups {
-            let name = self.machine_like(name).ok_or_else(|| {
-                let cause =
-                    format!("--group names {}, but the shop has no such machine", quoted(name));
-                refusal(Field::Groups, cause)
-            })?;
-            let group = GroupSpec::counted(name, *count);
-            match self.spec.groups.iter_mut().find(|own| own.name == group.name) {
-                Some(own) => *own = group,
-                None => self.spec.groups.push(group),
+        let mut groups = options.groups.iter();
+        let multiplied = groups.try_for_each(|(name, count)| self.multiply(name, *count));
+        multiplied.map_err(|cause| Code::Invalid.error(cause).at(Setting::Group))
+    }
+
+    /// The `now` of the options, in the instance's unit.
+    pub fn now(
+        &self,
+        timeline: &Timeline,
+        options: &ReadOptions,
+    ) -> Result<Option<Decimal>, Diagnostic> {
+        let Some(text) = &options.now else { return Ok(None) };
+        let notation = Notation::with_point(options.decimal_mark, Unit::named(&self.spec.unit));
+        let now =
+            timeline.point(Written { text, is_typed: false }, None, Purpose::Onset, &notation);
+        let now = now.and_then(|now| Ok(Some(Decimal::nearest(now.time)?.0)));
+        now.map_err(|error| Diagnostic::from(error).about(text).at(Setting::Now))
+    }
+
+    /// Makes so many alike of a machine, or of the only member of a group.
+    fn multiply(&mut self, name: &str, count: u32) -> Result<(), String> {
+        let found = self.machine_like(name);
+        let name = found.ok_or_else(|| format!("the shop has no machine {}", quoted(name)))?;
+        let own = self.spec.groups.iter().find(|group| group.name == name);
+        let name = match own.map(|group| &group.members) {
+            Some(Members::Named(members)) => match &members[..] {
+                all if all.len() == count as usize => return Ok(()),
+                [only] => only.clone(),
+                all => {
+                    let (name, count) = (quoted(&name), all.len());
+                    return Err(format!(
+                        "{name} is a group of {count} machines; name one of those"
+                    ));
+                }
+            },
+            _ => name,
+        };
+        let before = self.spec.groups.iter().position(|group| group.name == name);
+        let copies =
+            |count: u32| (1..=count).take(MAX_MACHINES + 1).map(|it| format!("{name} {it}"));
+        let gone: foldhash::HashSet<String> = match before.map(|at| &self.spec.groups[at].members) {
+            Some(&Members::Count(count)) => copies(count).collect(),
+            _ => [name.clone()].into_iter().collect(),
+        };
+        for group in &mut self.spec.groups {
+            let Members::Named(members) = &mut group.members else { continue };
+            if members.extract_if(.., |member| gone.contains(member)).count() > 0 {
+                self.budget.spend(copies(count).map(|it| 2 * text_bytes(&it)).sum())?;
+                members.extend(copies(count));
             }
         }
-        let bytes = Expansion::of(&self.spec).bytes();
-        self.budget.spend(bytes).map_err(|cause| refusal(Field::Jobs, cause))?;
+        let group = GroupSpec::counted(&*name, count);
+        match before {
+            Some(at) => self.spec.groups[at] = group,
+            None => self.spec.groups.push(group),
+        }
+        Ok(())
+    }
+
+    /// Keeps a job busy for so long after its last operation, on top of any wait that it has.
+    pub fn add_wait(&mut self, job: usize, wait: Decimal) {
+        let wait = self.ticks(wait);
+        self.budget.count(size_of::<OperationRules>());
+        self.amend(job, |it| it.rules_mut().wait = it.rules().wait.saturating_add(wait));
+    }
+
+    pub fn validate(mut self) -> Result<Instance, InvalidInstance> {
+        self.budget.spend(Expansion::of(&self.spec).bytes()).map_err(|cause| {
+            let place = Place { job: None, operation: None, field: Field::Jobs };
+            InvalidInstance { faults: vec![Fault { place, cause }], unlisted: 0 }
+        })?;
         self.refine_to(self.spec.scale_of_hours());
         Instance::new(self.spec)
     }

@@ -1,124 +1,132 @@
-//! What is wrong with a file, and where.
+//! Gathers the diagnostics of one file, and ends its reading in a value or a refusal.
 
 use std::fmt::{self, Display};
 
 use super::account::SheetAccount;
 use super::budget::Budget;
+use super::diagnostic::{Diagnostic, Location, Severity};
 use crate::formats::printable;
 use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_WARNINGS};
 
-/// Enough of a value to find it by.
-const MAX_QUOTED_CHARS: usize = 60;
+/// How a file was read, or how far.
+#[derive(Debug, Default)]
+pub struct Account {
+    pub file: String,
+    pub sheets: Vec<SheetAccount>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The words such as "High" and "Done" that its cells have, each with what it was taken to mean.
+    pub words: Vec<(String, String)>,
+}
 
-/// Why a file was refused: one fault a line, each with its place. Safe for a terminal.
+/// Why a file was refused. It displays the errors and then the notes, since a choice made for the
+/// user may be the very cause.
 #[derive(Debug, thiserror::Error)]
-#[error("{}", [&lines[..], notes].concat().join("\n"))]
-pub struct ReadError {
-    pub lines: Vec<String>,
-    /// A choice made for the user may be the very cause.
-    pub notes: Vec<String>,
-    /// How far its sheets were understood, which may be the very cause.
-    pub account: Account,
-}
+pub struct ReadError(pub Account);
 
-impl ReadError {
-    pub(super) fn new(file: &str, cause: impl Display) -> Self {
-        Self { lines: vec![line(file, "", cause)], notes: Vec::new(), account: Account::default() }
-    }
-}
-
-/// What a file held, with remarks on how it was read. They are safe for a terminal.
+/// What a file held.
 pub struct Reading<T> {
     pub value: T,
-    pub notes: Vec<String>,
-    /// What a plan will not honour. The instances carry these too.
-    pub warnings: Vec<String>,
     pub account: Account,
     /// What reading it counted against its budget. The value holds no more than this.
     pub bytes: usize,
 }
 
-/// How each sheet of a file was read.
-#[derive(Debug, Default)]
-pub struct Account {
-    file: String,
-    pub sheets: Vec<SheetAccount>,
+impl ReadError {
+    pub(super) fn new(file: &str, cause: impl Into<Diagnostic>) -> Self {
+        let diagnostics = vec![cause.into()];
+        Self(Account { file: file.to_owned(), diagnostics, ..Account::default() })
+    }
+}
+
+impl Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = [Severity::Error, Severity::Note].into_iter().flat_map(|it| self.0.said(it));
+        f.write_str(&lines.collect::<Vec<_>>().join("\n"))
+    }
 }
 
 impl Account {
     /// A line or two for each sheet, safe for a terminal.
     pub fn lines(&self) -> impl Iterator<Item = String> {
         self.sheets.iter().flat_map(move |sheet| {
-            let place =
-                sheet.name.as_deref().map_or(String::new(), |it| format!("sheet {}", quoted(it)));
-            sheet.lines().into_iter().map(move |text| line(&self.file, &place, text))
+            let place = Location { sheet: sheet.name.clone(), ..Location::default() };
+            let line = move |text| self.line(&Diagnostic::from(text).at(place.clone()));
+            sheet.lines().into_iter().map(line)
         })
+    }
+
+    pub fn of(&self, severity: Severity) -> impl Iterator<Item = &Diagnostic> + Clone {
+        self.diagnostics.iter().filter(move |it| it.severity == severity)
+    }
+
+    /// A line for each diagnostic of this severity, safe for a terminal.
+    pub fn said(&self, severity: Severity) -> impl Iterator<Item = String> {
+        self.of(severity).map(|it| self.line(it))
+    }
+
+    fn line(&self, diagnostic: &Diagnostic) -> String {
+        let mark = if *diagnostic.place == Location::default() { ':' } else { ',' };
+        printable(&format!("{}{mark} {diagnostic}", self.file)).into_owned()
     }
 }
 
-/// Gathers a file's faults. Readers go on after one, and stop once this is full.
+/// Readers go on after a fault, and stop once this is full.
 pub(super) struct Faults {
     /// Overspending it is a fault, and the last.
     pub budget: Budget,
-    file: String,
-    lines: Vec<String>,
+    pub account: Account,
     count: usize,
-    notes: Vec<String>,
-    warnings: Vec<String>,
-    sheets: Vec<SheetAccount>,
 }
 
 impl Faults {
     pub fn new(file: &str, budget: Budget) -> Self {
-        let (lines, notes, warnings, sheets) = Default::default();
-        Self { budget, file: file.to_owned(), lines, count: 0, notes, warnings, sheets }
+        Self { budget, account: Account { file: file.to_owned(), ..Account::default() }, count: 0 }
     }
 
-    /// Records a fault. `place` is empty for a fault of the whole file.
-    pub fn add(&mut self, place: impl Display, cause: impl Display) {
-        if self.count < MAX_LISTED_FAULTS {
-            self.lines.push(line(&self.file, place, cause));
-        }
-        self.count += 1;
-    }
-
-    /// Records a choice made on the user's behalf that they may want to know of.
-    pub fn note(&mut self, place: impl Display, remark: impl Display) {
-        if self.has_room_for_notes() {
-            let line = line(&self.file, place, remark);
-            self.notes.extend(Some(line).filter(|line| !self.notes.contains(line)));
-        }
-    }
-
-    /// Records something that the file says and a plan will not honour.
-    pub fn warn(&mut self, place: impl Display, warning: impl Display) {
-        let line = line(&self.file, place, warning);
-        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&line) {
-            self.warnings.push(line);
-        }
+    /// Records a diagnostic, which for a bare text is an error. `place` is empty for the whole file.
+    pub fn add(&mut self, place: impl Into<Location>, diagnostic: impl Into<Diagnostic>) {
+        let diagnostic = diagnostic.into().at(place);
+        let listed = self.account.of(diagnostic.severity).count();
+        let is_new = || !self.account.diagnostics.contains(&diagnostic);
+        let is_kept = match diagnostic.severity {
+            Severity::Error => listed < MAX_LISTED_FAULTS,
+            Severity::Warning => listed < MAX_WARNINGS && is_new(),
+            Severity::Note => listed < MAX_LISTED_FAULTS && is_new(),
+        };
+        self.count += usize::from(diagnostic.severity == Severity::Error);
+        self.account.diagnostics.extend(is_kept.then_some(diagnostic));
     }
 
     /// Records how a sheet was read, unless it serves several instances and has been.
     pub fn account(&mut self, sheet: SheetAccount) {
-        if self.sheets.iter().all(|known| known.name != sheet.name) {
-            self.sheets.push(sheet);
+        if self.account.sheets.iter().all(|known| known.name != sheet.name) {
+            self.account.sheets.push(sheet);
         }
     }
 
     /// Adds to the account of a sheet what its instance came to.
     pub fn outline(&mut self, sheet: &Option<String>, outline: String) {
-        if let Some(account) = self.sheets.iter_mut().find(|known| known.name == *sheet) {
+        if let Some(account) = self.account.sheets.iter_mut().find(|known| known.name == *sheet) {
             account.outline = Some(outline);
         }
     }
 
     pub fn has_room_for_notes(&self) -> bool {
-        self.notes.len() < MAX_LISTED_FAULTS
+        self.account.of(Severity::Note).count() < MAX_LISTED_FAULTS
     }
 
     /// Records that there are faults beyond those added.
     pub fn add_unlisted(&mut self, count: usize) {
         self.count += count;
+    }
+
+    /// Makes an error of every warning.
+    pub fn be_strict(&mut self) {
+        let all = self.account.diagnostics.iter_mut();
+        for warning in all.filter(|it| it.severity == Severity::Warning) {
+            warning.severity = Severity::Error;
+            self.count += 1;
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -137,36 +145,12 @@ impl Faults {
     pub fn or<T>(mut self, value: T) -> Result<Reading<T>, ReadError> {
         if let (0, Err(cause)) = (self.count, self.budget.check()) {
             self.add("", cause);
-        } else if self.count > self.lines.len() {
-            self.lines.push(line(&self.file, "", "there are more faults than these"));
+        } else if self.count > self.account.of(Severity::Error).count() {
+            self.account.diagnostics.push("there are more faults than these".into());
         }
-        let account = Account { file: self.file, sheets: self.sheets };
-        if self.count > 0 {
-            return Err(ReadError { lines: self.lines, notes: self.notes, account });
+        match self.count {
+            0 => Ok(Reading { value, account: self.account, bytes: self.budget.spent() }),
+            _ => Err(ReadError(self.account)),
         }
-        let bytes = self.budget.spent();
-        Ok(Reading { value, notes: self.notes, warnings: self.warnings, account, bytes })
     }
-}
-
-fn line(file: &str, place: impl Display, cause: impl Display) -> String {
-    let place = place.to_string();
-    let comma = if place.is_empty() { "" } else { ", " };
-    printable(&format!("{file}{comma}{place}: {cause}")).into_owned()
-}
-
-/// A user's value in quotes, cut short if it is long.
-pub fn quoted(value: &str) -> impl Display {
-    fmt::from_fn(move |f| match value.char_indices().nth(MAX_QUOTED_CHARS) {
-        Some((cut, _)) => write!(f, "\"{}…\"", &value[..cut]),
-        None => write!(f, "\"{value}\""),
-    })
-}
-
-/// Refuses a count that is over its limit, and may not be complete yet.
-pub(super) fn within(what: &str, count: usize, limit: usize) -> Result<(), String> {
-    if count <= limit {
-        return Ok(());
-    }
-    Err(format!("{count} {what} or more, over the limit of {limit}"))
 }

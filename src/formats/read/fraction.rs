@@ -38,6 +38,21 @@ impl Fraction {
         Some(Fraction::new(sum, self.denominator.checked_mul(other.denominator)?))
     }
 
+    pub fn minus(self, other: Fraction) -> Option<Fraction> {
+        self.plus(Fraction { numerator: other.numerator.checked_neg()?, ..other })
+    }
+
+    /// `None` also unless the divisor is positive.
+    pub fn over(self, divisor: Fraction) -> Option<Fraction> {
+        let Fraction { numerator, denominator } = Some(divisor).filter(|it| it.numerator > 0)?;
+        self.times(Fraction { numerator: denominator, denominator: numerator })
+    }
+
+    pub fn rounded_up(self) -> Fraction {
+        let whole = self.numerator.div_euclid(self.denominator) + i128::from(self.denominator > 1);
+        Fraction::new(whole, 1)
+    }
+
     /// The nearest number of millionths, and whether that is exact.
     pub fn millionths(self) -> Option<(i128, bool)> {
         let scaled = self.numerator.checked_mul(1_000_000)?;

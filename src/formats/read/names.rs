@@ -10,8 +10,16 @@ pub fn appearance(name: &str) -> Cow<'_, str> {
     if name.split(' ').all(is_plain) {
         return Cow::Borrowed(name);
     }
-    let composed: String = name.nfc().filter(|&char| char != '\u{200b}').collect();
+    let composed: String = name.nfc().filter(|&char| char != '\u{200b}').map(narrowed).collect();
     Cow::Owned(composed.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// East Asian keyboards type Latin letters and digits at full width.
+fn narrowed(char: char) -> char {
+    match char {
+        '\u{ff01}'..='\u{ff5e}' => char::from((char as u32 - 0xfee0) as u8),
+        _ => char,
+    }
 }
 
 /// The words of a heading or keyword, in lower case and without punctuation.

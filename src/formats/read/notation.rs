@@ -1,7 +1,8 @@
 //! How a file writes its times: its decimal mark, its unit, and clock times such as `1:30`.
 
-use super::decimal::{Decimal, DecimalMark, NumberError, parse_number};
+use super::decimal::{Decimal, NumberError, parse_number};
 use super::fraction::Fraction;
+use super::options::DecimalMark;
 use super::unit::{Unit, spelt_parts};
 
 /// A time, or any other value, as a file has it.
@@ -17,24 +18,26 @@ impl Written<'_> {
         self.text.contains(':')
     }
 
-    /// The seconds in `h:mm` or `h:mm:ss`, or in `m:ss` under a heading in seconds.
-    fn clock_seconds(self, heading: Option<&Unit>) -> Option<i128> {
+    /// The milliseconds in `h:mm` or `h:mm:ss.fff`, or in `m:ss` under a heading in seconds.
+    fn clock_millis(self, heading: Option<&Unit>) -> Option<i128> {
         let (sign, text) = self.text.strip_prefix('-').map_or((1, self.text), |rest| (-1, rest));
+        let (text, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+        let millis = format!("0.{fraction}").parse::<f64>().ok().filter(|it| *it < 1.0)? * 1e3;
         let (first, rest) = text.split_once(':')?;
         let number = |digits: &str| digits.parse::<u32>().ok().map(i128::from);
         let sixtieths = |digits: &str| number(digits).filter(|&it| it < 60 && digits.len() == 2);
         let first = number(first)?;
-        Some(
-            sign * match rest.split_once(':') {
-                Some((minutes, seconds)) => {
-                    first * 3600 + sixtieths(minutes)? * 60 + sixtieths(seconds)?
-                }
-                None if heading == Some(&Unit::Seconds) && !self.is_typed => {
-                    first * 60 + sixtieths(rest)?
-                }
-                None => first * 3600 + sixtieths(rest)? * 60,
-            },
-        )
+        let seconds = match rest.split_once(':') {
+            Some((minutes, seconds)) => {
+                first * 3600 + sixtieths(minutes)? * 60 + sixtieths(seconds)?
+            }
+            None if heading == Some(&Unit::Seconds) && !self.is_typed => {
+                first * 60 + sixtieths(rest)?
+            }
+            None if fraction != "0" => return None,
+            None => first * 3600 + sixtieths(rest)? * 60,
+        };
+        Some(sign * (seconds * 1000 + millis.round() as i128))
     }
 }
 
@@ -49,16 +52,22 @@ pub struct Survey {
     pub clock_unit: Option<Unit>,
     /// The finest unit that a time such as `45 min` names for itself.
     pub spelt_unit: Option<Unit>,
+    /// The same, of times such as `2 days`.
+    pub days: Option<Unit>,
 }
 
 impl Survey {
     pub fn add(&mut self, time: Written<'_>, heading: Option<&Unit>) {
-        if let Some(seconds) = time.clock_seconds(heading) {
+        if let Some(millis) = time.is_clock().then(|| time.clock_millis(heading)).flatten() {
             // Three seconds are 0.05 minutes; one is a recurring decimal.
-            let unit = if seconds % 3 == 0 { Unit::Minutes } else { Unit::Seconds };
+            let unit = if millis % 3000 == 0 { Unit::Minutes } else { Unit::Seconds };
             self.clock_unit = Some(self.clock_unit.take().unwrap_or(Unit::Minutes).or_finer(unit));
         } else if let Some(parts) = spelt_parts(time.text) {
             for (number, unit) in parts {
+                if unit.is_days() {
+                    self.days = Some(unit);
+                    continue;
+                }
                 self.add_mark(Written { text: number, ..time });
                 self.spelt_unit =
                     self.spelt_unit.take().into_iter().chain([unit]).reduce(Unit::or_finer);
@@ -92,7 +101,8 @@ impl Survey {
             (false, true) => Some(DecimalMark::Comma),
             _ => None,
         };
-        Notation { mark: given.or(shown), favours_point: favours_point && !self.has_comma, unit }
+        let favours_point = favours_point && !self.has_comma;
+        Notation { mark: given.or(shown), favours_point, unit, day: None }
     }
 }
 
@@ -104,12 +114,14 @@ pub struct Notation {
     favours_point: bool,
     /// The unit of the times that it returns. Without one, a clock time is in minutes.
     unit: Option<Unit>,
+    /// The seconds in a day, if days convert.
+    pub day: Option<u32>,
 }
 
 impl Notation {
     /// For a format whose own decimal mark is the point.
     pub fn with_point(given: Option<DecimalMark>, unit: Option<Unit>) -> Self {
-        Self { mark: given, favours_point: true, unit }
+        Self { mark: given, favours_point: true, unit, day: None }
     }
 
     pub fn unit(&self) -> Option<&Unit> {
@@ -128,21 +140,21 @@ impl Notation {
         heading: Option<&Unit>,
     ) -> Result<Fraction, NumberError> {
         if time.is_clock() {
-            let seconds = time.clock_seconds(heading).ok_or(NumberError::Malformed)?;
+            let millis = time.clock_millis(heading).ok_or(NumberError::Malformed)?;
             let unit = self.unit.as_ref().unwrap_or(&Unit::Minutes);
-            return converted(Fraction::new(seconds, 1), &Unit::Seconds, unit);
+            return self.converted(Fraction::new(millis, 1000), &Unit::Seconds, unit);
         }
         if let Some(parts) = spelt_parts(time.text) {
             let to = self.unit.as_ref().ok_or(NumberError::NoUnit)?;
             return parts.iter().try_fold(Fraction::from(0), |sum, &(text, ref from)| {
-                let part = converted(self.number(Written { text, ..time })?, from, to)?;
+                let part = self.converted(self.number(Written { text, ..time })?, from, to)?;
                 let part =
                     Some(part).filter(|it| !it.is_negative()).ok_or(NumberError::Negative)?;
                 sum.plus(part).ok_or(NumberError::TooLarge)
             });
         }
         match (heading, &self.unit) {
-            (Some(from), Some(to)) => converted(self.number(time)?, from, to),
+            (Some(from), Some(to)) => self.converted(self.number(time)?, from, to),
             _ => self.number(time),
         }
     }
@@ -153,12 +165,18 @@ impl Notation {
         let mark = if number.is_typed || is_plain { Some(DecimalMark::Point) } else { self.mark };
         parse_number(number.text, mark)
     }
-}
 
-fn converted(time: Fraction, from: &Unit, to: &Unit) -> Result<Fraction, NumberError> {
-    if from == to {
-        return Ok(time);
+    pub fn converted(
+        &self,
+        time: Fraction,
+        from: &Unit,
+        to: &Unit,
+    ) -> Result<Fraction, NumberError> {
+        if from == to {
+            return Ok(time);
+        }
+        let from = from.seconds().or(self.day.filter(|_| from.is_days()));
+        let (from, to) = from.zip(to.seconds()).ok_or(NumberError::OtherUnit)?;
+        time.times(Fraction::new(from.into(), to.into())).ok_or(NumberError::TooLarge)
     }
-    let (from, to) = from.seconds().zip(to.seconds()).ok_or(NumberError::OtherUnit)?;
-    time.times(Fraction::new(from.into(), to.into())).ok_or(NumberError::TooLarge)
 }

@@ -1,10 +1,10 @@
 //! A research instance: jobs without names, on machines that are numbers.
 
-use super::budget::Budget;
+use super::budget::{Budget, within};
 use super::decimal::Decimal;
+use super::diagnostic::{Code, Diagnostic};
 use super::draft::{Draft, OperationTerms};
-use super::faults::within;
-use super::options::ReadOptions;
+use super::options::{ReadOptions, Setting};
 use super::timeline::Timeline;
 use super::unit::Unit;
 use crate::shop::Instance;
@@ -69,7 +69,10 @@ impl Numbered {
             [] => (1..=machines).map(|number| format!("M{number}")).collect(),
             named if named.len() == machines => named.to_vec(),
             named => {
-                return Err(format!("{machines} machines, but --machines names {}", named.len()));
+                return Err(format!(
+                    "there are {machines} machines, but {} are named",
+                    named.len()
+                ));
             }
         };
         let unit = options.unit.clone().unwrap_or_default();
@@ -101,8 +104,20 @@ pub fn bytes_for(text: &str) -> usize {
 }
 
 /// Validates a draft whose calendar can only come from the options.
-pub fn finish(draft: Draft, options: &ReadOptions) -> Result<Instance, String> {
+pub fn finish(mut draft: Draft, options: &ReadOptions) -> Result<Instance, Diagnostic> {
     let unit = Unit::named(&draft.spec.unit);
     let timeline = Timeline::new(Default::default(), unit.as_ref(), None, options)?;
-    draft.finish(&timeline, options).map_err(|invalid| invalid.to_string().replace('\n', "; "))
+    draft.apply(&timeline, options)?;
+    draft.validate().map_err(|invalid| invalid.to_string().replace('\n', "; ").into())
+}
+
+/// A fault that one of these kinds of shop would mend.
+pub fn of_other_kind(cause: &str, kinds: &[&str]) -> Diagnostic {
+    Code::MissingSetting.error(cause).or("", kinds.iter().map(|kind| Setting::Format.to(kind)))
+}
+
+/// Numbers alone do not say whether a row is a job or a machine.
+pub fn needing_rows(cause: &str) -> Diagnostic {
+    let rows = ["jobs", "machines"].map(|it| Setting::Rows.to(it));
+    Code::MissingSetting.error(cause).or("to say what a row is", rows)
 }

@@ -32,7 +32,7 @@ impl Source {
         };
         match bytes {
             Ok(bytes) => Ok(Source { name, stem, bytes }),
-            Err(error) => Err(ReadError::new(&name, error)),
+            Err(error) => Err(ReadError::new(&name, error.to_string())),
         }
     }
 }

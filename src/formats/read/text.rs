@@ -2,7 +2,9 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::diagnostic::{Code, Diagnostic};
 use super::faults::Faults;
+use super::options::Setting;
 
 /// How much of a file's start tells UTF-16 without a byte-order mark from anything else.
 const SAMPLE_BYTES: usize = 1024;
@@ -13,7 +15,7 @@ pub fn decode(
     bytes: Vec<u8>,
     declared: Option<&'static Encoding>,
     faults: &mut Faults,
-) -> Result<String, String> {
+) -> Result<String, Diagnostic> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let mut text = match marked.or(declared).or_else(|| unmarked_utf16(&bytes)) {
         Some(encoding) => decode_as(&bytes, encoding)?,
@@ -42,17 +44,18 @@ fn unfenced(text: String) -> String {
     inside.and_then(|inside| Some(inside[inside.find('\n')?..].to_owned())).unwrap_or(text)
 }
 
-fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, String> {
+fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Diagnostic> {
     let (text, malformed) = encoding.decode_with_bom_removal(bytes);
     if malformed {
         let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-        return Err(format!(
-            "line {line} is not valid {}; save the file again, or name its encoding with \
-             --encoding",
-            encoding.name()
-        ));
+        let cause = format!("line {line} is not valid {}; save the file again", encoding.name());
+        return Err(naming_an_encoding(Code::Invalid.error(cause), "if it has another encoding"));
     }
     Ok(text.into_owned())
+}
+
+fn naming_an_encoding(diagnostic: Diagnostic, condition: &'static str) -> Diagnostic {
+    diagnostic.or(condition, ["windows-1250", "shift_jis"].map(|name| Setting::Encoding.to(name)))
 }
 
 /// Digits and separators have a zero byte in UTF-16, always on the same side.
@@ -64,7 +67,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Text that is not UTF-8 is Windows-1252, unless it looks more like damaged UTF-8.
-fn legacy(bytes: &[u8], faults: &mut Faults) -> Result<String, String> {
+fn legacy(bytes: &[u8], faults: &mut Faults) -> Result<String, Diagnostic> {
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|char| !char.is_ascii()).count();
@@ -73,6 +76,9 @@ fn legacy(bytes: &[u8], faults: &mut Faults) -> Result<String, String> {
     if valid >= invalid {
         return decode_as(bytes, UTF_8);
     }
-    faults.note("", "read as Windows-1252; if names look wrong, give the encoding with --encoding");
+    faults.add(
+        "",
+        naming_an_encoding(Code::Guess.note("read as Windows-1252"), "if names look wrong"),
+    );
     decode_as(bytes, WINDOWS_1252)
 }

@@ -1,13 +1,17 @@
 //! Points in time: numbers, or dates and clock times on a calendar.
 
 use super::decimal::{Decimal, NumberError};
+use super::diagnostic::{Code, Diagnostic};
 use super::fraction::Fraction;
 use super::notation::{Notation, Written};
-use super::options::ReadOptions;
+use super::options::{ReadOptions, Setting};
 use super::unit::Unit;
 use crate::shop::{
     Calendar, CalendarField, CalendarSpec, Clock, DateError, DateOrder, DayEdge, Moment, When,
 };
+
+/// A number of eight digits is no date beyond this.
+const MAX_YEARS_AWAY: u16 = 30;
 
 /// Why a text is no point in time. Each message follows the quoted value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,13 +20,30 @@ pub enum PointError {
     Number(#[from] NumberError),
     #[error(transparent)]
     Date(#[from] DateError),
-    #[error(
-        "is a date or a clock time, which needs a calendar; say when the plan begins, as in \
-         --start 2027-01-04T08:00"
-    )]
+    #[error("is a date or a clock time, which needs a calendar")]
     NoCalendar,
     #[error("is neither a number nor a date; write it as 480, 2027-01-04 or 2027-01-04T08:00")]
     Malformed,
+}
+
+impl From<PointError> for Diagnostic {
+    fn from(error: PointError) -> Self {
+        match error {
+            PointError::Number(error) => error.into(),
+            PointError::NoCalendar => needing_a_start(Code::MissingSetting.error(error)),
+            PointError::Date(DateError::Ambiguous) => Code::Ambiguous
+                .error("may have the day or the month first, unlike 2027-01-05")
+                .or("to say which", ["dmy", "mdy"].map(|order| Setting::Dates.to(order))),
+            PointError::Date(DateError::OtherOrder) => {
+                "does not have its day and month in the order of the other dates".into()
+            }
+            _ => Code::Invalid.error(error),
+        }
+    }
+}
+
+pub fn needing_a_start(diagnostic: Diagnostic) -> Diagnostic {
+    diagnostic.or("to say when the plan begins", [Setting::some_start()])
 }
 
 /// A point in time, exactly or rounded.
@@ -66,7 +87,7 @@ impl Timeline {
         unit: Option<&Unit>,
         order: Option<DateOrder>,
         options: &ReadOptions,
-    ) -> Result<Timeline, String> {
+    ) -> Result<Timeline, Diagnostic> {
         let order = options.dates.or(order);
         let iso = |text: &str| iso(text, order);
         let mut spec = CalendarSpec::new(iso(options.start.as_ref().unwrap_or(&own.start)));
@@ -79,22 +100,26 @@ impl Timeline {
         if spec == CalendarSpec::default() && options.start.is_none() {
             return Ok(Timeline { calendar: None, order });
         } else if spec.start.is_empty() {
-            return Err("a calendar needs a start, such as --start 2027-01-04T08:00".to_owned());
+            return Err(needing_a_start(Code::MissingSetting.error("a calendar needs a start")));
         }
         let calendar = Calendar::new(&spec).map_err(|invalid| {
-            let (part, is_flag) = match invalid.field {
-                CalendarField::Start => ("start", options.start.is_some()),
-                CalendarField::Hours => ("hours", options.hours.is_some()),
-                CalendarField::Closed(_) => ("closed", !options.closed.is_empty()),
-                CalendarField::Clock => ("clock", options.clock.is_some()),
-                CalendarField::Zone => ("zone", options.zone.is_some()),
+            let setting = match invalid.field {
+                CalendarField::Start => Setting::Start,
+                CalendarField::Hours => Setting::Hours,
+                CalendarField::Closed(_) => Setting::Closed,
+                CalendarField::Clock => Setting::Clock,
+                CalendarField::Zone => Setting::Zone,
             };
-            format!("{}{part}: {invalid}", if is_flag { "--" } else { "" })
+            match options.get(setting).is_empty() {
+                true => Code::Invalid.error(format_args!("{}: {invalid}", setting.as_str())),
+                false => Code::Invalid.error(invalid).at(setting),
+            }
         })?;
-        let seconds = unit.and_then(Unit::seconds).ok_or(
-            "a calendar needs times whose unit is seconds, minutes or hours; name the unit in the \
-             file, or add --unit min",
-        )?;
+        let seconds = unit.and_then(Unit::seconds).ok_or_else(|| {
+            let cause = "a calendar needs times whose unit is seconds, minutes or hours";
+            let minutes = [Setting::Unit.to("min")];
+            Code::MissingSetting.error(cause).or("if the file names none", minutes)
+        })?;
         Ok(Timeline { calendar: Some((calendar, i128::from(seconds) * 1_000_000)), order })
     }
 
@@ -109,6 +134,13 @@ impl Timeline {
         }
         let when = parse_when(text, self.order, self.calendar());
         Some(when).filter(|when| *when != Err(DateError::Malformed))
+    }
+
+    /// The day in a number such as 20270105, as ERPs write it, if that is near the start.
+    pub fn packed_date(&self, digits: &str) -> Option<When> {
+        let start = self.calendar().filter(|_| digits.len() == 8)?.start().civil().year();
+        let date = digits.parse::<jiff::civil::Date>().ok()?;
+        (date.year().abs_diff(start) <= MAX_YEARS_AWAY).then_some(When::Date(date))
     }
 
     /// A day as an instance keeps it.

@@ -10,7 +10,10 @@ pub enum Unit {
     Seconds,
     Minutes,
     Hours,
-    /// A label that is never converted: a planner's day may be 8 hours or 24.
+    /// A planner's day may be 8 hours or 24, so only a sheet's reader converts these two.
+    Days,
+    WorkingDays,
+    /// A label that is never converted.
     Other(String),
 }
 
@@ -32,7 +35,9 @@ impl Unit {
             "stunden" | "heures" | "horas" | "godz" | "小时" => Some(Unit::Hours),
             "h mm" | "hh mm" | "h mm ss" | "hh mm ss" => Some(Unit::Minutes),
             "h" | "hr" | "hrs" | "hour" | "hours" | "std" => Some(Unit::Hours),
-            "d" | "day" | "days" => Some(Unit::Other("days".into())),
+            "d" | "day" | "days" | "calendar days" | "tage" | "jours" => Some(Unit::Days),
+            "working day" | "working days" | "work days" | "workday" | "workdays" | "wd"
+            | "business days" | "arbeitstage" => Some(Unit::WorkingDays),
             "wk" | "week" | "weeks" => Some(Unit::Other("weeks".into())),
             word @ ("ms" | "shifts") => Some(Unit::Other(word.into())),
             _ => None,
@@ -44,6 +49,8 @@ impl Unit {
             Unit::Seconds => "s",
             Unit::Minutes => "min",
             Unit::Hours => "h",
+            Unit::Days => "days",
+            Unit::WorkingDays => "working days",
             Unit::Other(label) => label,
         }
     }
@@ -54,7 +61,7 @@ impl Unit {
             Unit::Seconds => "seconds",
             Unit::Minutes => "minutes",
             Unit::Hours => "hours",
-            Unit::Other(label) => label,
+            other => other.symbol(),
         }
     }
 
@@ -63,8 +70,12 @@ impl Unit {
             Unit::Seconds => Some(1),
             Unit::Minutes => Some(60),
             Unit::Hours => Some(3600),
-            Unit::Other(_) => None,
+            Unit::Days | Unit::WorkingDays | Unit::Other(_) => None,
         }
+    }
+
+    pub fn is_days(&self) -> bool {
+        matches!(self, Unit::Days | Unit::WorkingDays)
     }
 
     /// The finer of two units, or this one if they do not convert.

@@ -69,12 +69,17 @@ pub fn status(plan: &Plan<'_>) -> String {
     match plan.solution {
         None if plan.verdict.is_some_and(|verdict| !verdict.is_valid()) => "not valid".to_owned(),
         None => "valid".to_owned(),
-        Some(solution) if solution.status() == Status::Optimal => "optimal".to_owned(),
+        Some(solution) if solution.status() == Status::Optimal => optimal(plan.instance).to_owned(),
         Some(solution) => {
             let reason = words(solution.stop_reason());
             format!("{}, gap {} ({reason})", solution.status(), percent(solution.gap()))
         }
     }
+}
+
+/// A warning means that the instance may not be the shop that its author meant.
+fn optimal(instance: &Instance) -> &'static str {
+    if instance.warnings().is_empty() { "optimal" } else { "optimal for what was read" }
 }
 
 fn algorithm(solution: &Solution) -> String {

@@ -9,7 +9,7 @@ use super::table::{Column, write_row};
 use super::wording::{bare_value, elapsed, percent};
 use crate::formats::printable::{printable, shortened};
 use crate::shop::{Instance, Objective};
-use crate::solve::Solution;
+use crate::solve::{Solution, Status};
 
 /// The name column's width before any name is known, and the most that names can widen it to.
 const NAME_WIDTH: usize = 24;
@@ -82,11 +82,13 @@ impl Listing {
         let instance = report.instance;
         let figure = |of: &dyn Fn(&Solution) -> String| report.solution.map_or("-".into(), of);
         let state = report.run.map_or("", |run| run.state);
+        let is_optimal = report.solution.is_some_and(|it| it.status() == Status::Optimal);
         let remark = match report.error() {
             Some(error) => error,
-            None if report.solution.is_some() && state != "succeeded" => state,
-            None if !instance.warnings().is_empty() => "has warnings",
-            None => "",
+            None if report.solution.is_some() && !matches!(state, "" | "succeeded") => state,
+            None if instance.warnings().is_empty() => "",
+            None if is_optimal => "optimal for what was read: it has warnings",
+            None => "has warnings",
         };
         let solved = report.solution.map(|it| (it.status(), it.elapsed()));
         let (status, time) =

@@ -15,8 +15,8 @@ use jiff::civil::Date;
 
 use super::Time;
 use super::limits::MAX_CLOSED_DAYS;
-pub(super) use hours::Week;
-pub(super) use moment::DAY;
+pub(crate) use hours::Week;
+pub(crate) use moment::DAY;
 pub use moment::Moment;
 use moment::{LAST_DAY, day_number};
 pub use tick::Tick;

@@ -9,7 +9,7 @@ use jiff::civil::{Date, DateTime, date};
 pub(super) const SECOND: i64 = 1_000_000;
 pub(super) const MINUTE: i64 = 60 * SECOND;
 pub(super) const HOUR: i64 = 60 * MINUTE;
-pub(in crate::shop) const DAY: i64 = 24 * HOUR;
+pub const DAY: i64 = 24 * HOUR;
 
 /// Day 0. It is a Monday, so a day's number tells its weekday.
 const FIRST_DAY: Date = date(1, 1, 1);

@@ -171,7 +171,7 @@
     event.preventDefault();
     target.closest("details")?.setAttribute("open", "");
     target.scrollIntoView({ block: "center" });
-    (target.querySelector("input, select") ?? target).focus({ preventScroll: true });
+    (target.querySelector("input, select, textarea") ?? target).focus({ preventScroll: true });
   });
 
   addEventListener("keydown", (event) => {

@@ -31,7 +31,7 @@ fn run_row(run: &Run, unit: Option<&String>) -> Markup {
             th.wrap scope="row" {
                 a id={ "run-" (run.id) } href={ "/runs/" (run.id) } { (run_name(run)) }
             }
-            td { (badge(run)) }
+            td { (badge(run, false)) }
             td {
                 @if let Some(score) = run.score {
                     span.hint { (measure(run.objective)) } " " (scale.display(score.value()))

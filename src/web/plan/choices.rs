@@ -3,12 +3,10 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use clap::ValueEnum;
-
-use crate::formats::read::{self, ReadOptions, quoted};
-use crate::shop::{Clock, DateOrder};
+use crate::formats::read::{self, Code, Diagnostic, ReadOptions, Setting, quoted};
 use crate::solve::Options;
 use crate::web::query::Query;
+use crate::web::view::field_of;
 
 /// A field with this prefix and a machine's name holds how many there are of that machine.
 pub const GROUP: &str = "group.";
@@ -17,7 +15,19 @@ pub const GROUP: &str = "group.";
 pub struct Fault {
     /// The field at fault, where that is certain.
     pub field: Option<&'static str>,
-    pub text: String,
+    pub diagnostic: Diagnostic,
+}
+
+impl Fault {
+    pub fn new(field: Option<&'static str>, cause: impl Display) -> Self {
+        Fault { field, diagnostic: Code::Invalid.error(cause) }
+    }
+}
+
+impl From<Diagnostic> for Fault {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Fault { field: diagnostic.place.setting.map(|it| field_of(it).0), diagnostic }
+    }
 }
 
 pub struct Choices {
@@ -29,31 +39,29 @@ impl Choices {
     /// A choice that cannot be used is a fault, and is never passed over.
     pub fn parse(query: &Query, max_time_limit: Duration) -> (Self, Vec<Fault>) {
         let mut fields = Fields { query, faults: Vec::new() };
-        let text = |name| query.get(name).map(str::to_owned);
-        let list = |name| {
-            let items = query.all(name).flat_map(|text| text.split(',')).map(str::trim);
-            items.filter(|item| !item.is_empty()).map(str::to_owned).collect()
-        };
-        let reading = ReadOptions {
-            shop: fields.one("format", keyword),
-            rows: fields.one("rows", keyword),
-            machines: list("machines"),
-            columns: fields.each("column", query.all("column"), read::parse_column),
-            is_per_piece: query.has("per_piece"),
-            decimal_mark: fields.one("decimal", keyword),
-            dates: fields.one("dates", date_order),
-            encoding: fields.one("encoding", read::parse_encoding),
-            unit: text("unit"),
-            objective: fields.one("objective", read::parse_objective),
-            groups: fields.groups(),
-            start: text("start"),
-            hours: text("hours"),
-            closed: list("closed"),
-            clock: fields.one("clock", |word| word.parse::<Clock>().map_err(|it| it.cause)),
-            zone: text("zone"),
-            now: text("now"),
-            ..ReadOptions::default()
-        };
+        let mut reading = ReadOptions::default();
+        for &setting in Setting::ALL {
+            let field = field_of(setting).0;
+            let texts: Vec<String> = match setting {
+                Setting::Mapping => continue,
+                Setting::Group => {
+                    counts(query).map(|(name, count)| format!("{name}={count}")).collect()
+                }
+                Setting::Word => {
+                    query.all(field).flat_map(|it| it.split(';')).map(Into::into).collect()
+                }
+                Setting::Column | Setting::Sheet | Setting::Machines | Setting::Closed => {
+                    query.all(field).map(Into::into).collect()
+                }
+                _ => query.get(field).into_iter().map(Into::into).collect(),
+            };
+            fields.each(field, texts, |text| reading.set(setting, text));
+        }
+        match query.get("mapping").map(|text| read::with_mapping(&reading, text)) {
+            Some(Ok(mapped)) => reading = mapped,
+            Some(Err(cause)) => fields.faults.push(cause.into()),
+            None => {}
+        }
         let time_limit = fields.one("time", |text| time_limit(text, max_time_limit));
         let solving = Options {
             time_limit: time_limit.unwrap_or(usual_time_limit(max_time_limit)),
@@ -91,7 +99,7 @@ impl Fields<'_> {
         &mut self,
         field: &'static str,
         texts: impl IntoIterator<Item = impl AsRef<str>>,
-        parse: impl Fn(&str) -> Result<T, E>,
+        mut parse: impl FnMut(&str) -> Result<T, E>,
     ) -> Vec<T> {
         let mut values = Vec::new();
         for text in texts {
@@ -99,28 +107,11 @@ impl Fields<'_> {
                 Ok(value) => values.push(value),
                 Err(cause) => {
                     let text = format!("{}: {cause}", quoted(text.as_ref()));
-                    self.faults.push(Fault { field: Some(field), text });
+                    self.faults.push(Fault::new(Some(field), text));
                 }
             }
         }
         values
-    }
-
-    fn groups(&mut self) -> Vec<(String, u32)> {
-        let texts = counts(self.query).map(|(machine, count)| format!("{machine}={count}"));
-        self.each("groups", texts, read::parse_group)
-    }
-}
-
-fn keyword<T: ValueEnum>(text: &str) -> Result<T, &'static str> {
-    T::from_str(text, true).map_err(|_| "choose one from the list")
-}
-
-fn date_order(text: &str) -> Result<DateOrder, &'static str> {
-    match text {
-        "dmy" => Ok(DateOrder::DayFirst),
-        "mdy" => Ok(DateOrder::MonthFirst),
-        _ => Err("choose one from the list"),
     }
 }
 

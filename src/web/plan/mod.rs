@@ -9,6 +9,6 @@ mod submit;
 mod summary;
 mod upload;
 
-pub use review::review;
+pub use review::{download_mapping, review};
 pub use submit::submit;
 pub use upload::{MAX_FORM_BYTES, download_example, start, upload};

@@ -3,7 +3,10 @@
 use std::time::Duration;
 
 use super::choices::{Choices, Fault};
-use crate::formats::read::{self, EarlierPlan, ReadOptions, SheetAccount, Source, quoted};
+use crate::formats::read::{
+    self, Account, Code, Diagnostic, EarlierPlan, ReadOptions, Severity, SheetAccount, Source,
+    quoted,
+};
 use crate::service::{Share, Solved, Stored, decoding_bytes};
 use crate::shop::{Instance, Objective};
 use crate::solve::Options;
@@ -29,8 +32,10 @@ pub struct Reading {
     pub instances: Vec<Instance>,
     pub sheets: Vec<SheetAccount>,
     pub faults: Vec<Fault>,
-    pub warnings: Vec<String>,
-    pub notes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+    pub notes: Vec<Diagnostic>,
+    /// How to read such a file again.
+    pub mapping: String,
     pub earlier: Option<Earlier>,
 }
 
@@ -84,7 +89,7 @@ impl Reading {
         let (mut choices, faults) = Choices::parse(&query, max_time_limit);
         choices.reading.max_bytes = Some(max_bytes);
         let source = Source::named(&upload.name, upload.bytes.to_vec());
-        let (names, instances, sheets, warnings, notes) = Default::default();
+        let (names, instances, sheets, warnings, notes, mapping) = Default::default();
         let mut this = Self {
             upload,
             query,
@@ -96,6 +101,7 @@ impl Reading {
             faults,
             warnings,
             notes,
+            mapping,
             earlier: earlier.as_ref().map(|Solved { run, instance, .. }| Earlier {
                 id: run.id,
                 name: run.name.clone(),
@@ -104,16 +110,11 @@ impl Reading {
                 machines: instance.machines().to_vec(),
             }),
         };
-        match read::instances(source, &choices.reading) {
-            Ok(reading) => {
-                this.sheets = reading.account.sheets;
-                this.take(reading.value, reading.warnings, reading.notes);
-                this.pick();
-            }
-            Err(error) => {
-                this.sheets = error.account.sheets;
-                this.refuse(error.lines, &error.notes);
-            }
+        let (instances, mut account) = parts(read::instances(source, &choices.reading));
+        this.mapping = read::mapping_of(&account, &choices.reading);
+        this.sheets = std::mem::take(&mut account.sheets);
+        if this.take(instances, account) {
+            this.pick();
         }
         if let Some(earlier) = earlier.filter(|_| this.faults.is_empty()) {
             this.plan_on(&earlier, &choices.reading);
@@ -121,27 +122,27 @@ impl Reading {
         this
     }
 
-    /// Every warning that a result will carry is shown, whether the reader or the file made it.
-    fn take(&mut self, instances: Vec<Instance>, warnings: Vec<String>, notes: Vec<String>) {
-        self.warnings.extend(warnings.iter().map(|it| within_file(it, &self.upload.name)));
-        self.notes.extend(notes.iter().map(|it| within_file(it, &self.upload.name)));
-        for carried in instances.iter().flat_map(Instance::warnings) {
-            let carried = within_file(carried, &self.upload.name);
-            self.notes.retain(|note| !note.ends_with(&carried));
-            if self.warnings.len() < MAX_SHOWN
-                && !self.warnings.iter().any(|it| it.ends_with(&carried))
-            {
-                self.warnings.push(carried);
+    /// Every warning that a result will carry is shown, whatever the reader calls it. False if the
+    /// file was refused.
+    fn take(&mut self, instances: Option<Vec<Instance>>, account: Account) -> bool {
+        for diagnostic in account.diagnostics {
+            match diagnostic.severity {
+                Severity::Error => self.faults.push(diagnostic.into()),
+                Severity::Warning => self.warnings.push(diagnostic),
+                Severity::Note => self.notes.push(diagnostic),
             }
         }
+        let Some(instances) = instances else { return false };
+        let mut shown: foldhash::HashSet<_> =
+            self.warnings.iter().map(Diagnostic::to_warning).collect();
+        for carried in instances.iter().flat_map(Instance::warnings) {
+            if self.warnings.len() < MAX_SHOWN && shown.insert(carried.clone()) {
+                self.warnings.push(Code::NotHonoured.warning(carried));
+            }
+        }
+        self.notes.retain(|note| !shown.contains(&note.to_warning()));
         self.instances = instances;
-    }
-
-    fn refuse(&mut self, lines: Vec<String>, notes: &[String]) {
-        self.notes.extend(notes.iter().map(|it| within_file(it, &self.upload.name)));
-        let fault =
-            |line: &String| Fault { field: None, text: within_file(line, &self.upload.name) };
-        self.faults.extend(lines.iter().map(fault));
+        true
     }
 
     /// A re-plan is of one instance: the one that is picked, or else the earlier run's namesake.
@@ -152,22 +153,21 @@ impl Reading {
         self.instances.retain(|instance| instance.name().trim() == wanted.trim());
         if self.instances.is_empty() {
             let text = format!("the file has no shop called {}; choose one", quoted(wanted));
-            self.faults.push(Fault { field: Some("instance"), text });
+            self.faults.push(Fault::new(Some("instance"), text));
         }
     }
 
     fn plan_on(&mut self, earlier: &Solved, options: &ReadOptions) {
         let (instance, schedule) = (&earlier.instance, earlier.solution.schedule());
         let plan = EarlierPlan::Run { name: "the earlier plan", instance, schedule };
-        match read::replanned(plan, &self.instances, options) {
-            Ok(reading) => self.take(reading.value, reading.warnings, reading.notes),
-            Err(error) => self.refuse(error.lines, &error.notes),
-        }
+        let (instances, account) = parts(read::replanned(plan, &self.instances, options));
+        self.take(instances, account);
     }
 }
 
-/// A message without the file's name, which the view has as its title.
-fn within_file(line: &str, file: &str) -> String {
-    let rest = line.strip_prefix(file).and_then(|it| it.strip_prefix([',', ':']));
-    rest.unwrap_or(line).trim_start().to_owned()
+fn parts<T>(outcome: Result<read::Reading<T>, read::ReadError>) -> (Option<T>, Account) {
+    match outcome {
+        Ok(reading) => (Some(reading.value), reading.account),
+        Err(error) => (None, error.0),
+    }
 }

@@ -14,7 +14,7 @@ use crate::web::app::App;
 use crate::web::problem::Problem;
 use crate::web::query::Query;
 use crate::web::uploads::MAX_UPLOAD_BYTES;
-use crate::web::view::{Frame, Section, Visitor, explained, warnings};
+use crate::web::view::{Diagnosed, Frame, Section, Visitor, attachment, explained, warning_list};
 
 const GONE: &str =
     "mixshop no longer has that file. Choose it again, and your choices will be kept.";
@@ -31,6 +31,22 @@ pub async fn review(
     let viewer = visitor.clone();
     let show = move |reading: Reading| view(&viewer, &reading).into_response();
     read(&app, &visitor, upload, query, show).await
+}
+
+/// The file's reading under these choices, as a mapping to keep.
+pub async fn download_mapping(
+    State(app): State<App>,
+    visitor: Visitor,
+    Path(id): Path<String>,
+    query: Query,
+) -> Result<Response, Problem> {
+    let Some(upload) = app.uploads.find(&visitor.owner, &id) else {
+        return Ok(gone(&visitor, &query));
+    };
+    let save = |reading: Reading| {
+        attachment("mapping", "toml", "application/toml; charset=utf-8", reading.mapping.into())
+    };
+    read(&app, &visitor, upload, query, save).await
 }
 
 pub fn gone(visitor: &Visitor, choices: &Query) -> Response {
@@ -79,13 +95,13 @@ fn verdict(reading: &Reading) -> Markup {
         } @else {
             section.notice.error #faults tabindex="-1" {
                 h2 { "This cannot be planned yet" }
-                ul { @for fault in &reading.faults { li { (explained(&fault.text, true)) } } }
+                ul { @for fault in &reading.faults { li { (explained(&fault.diagnostic, Diagnosed::Whole)) } } }
                 p.hint {
                     "Change a column’s role or a setting, or correct the file and replace it."
                 }
             }
         }
-        (warnings(reading.warnings.iter().map(String::as_str), true))
-        (sheets::notes(notes.into_iter().map(String::as_str)))
+        (warning_list(reading.warnings.iter().map(|it| explained(it, Diagnosed::Whole))))
+        (sheets::notes(notes, Diagnosed::Whole))
     }
 }

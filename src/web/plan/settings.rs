@@ -5,21 +5,25 @@ use std::time::Duration;
 
 use maud::{Markup, html};
 
-use super::choices::{GROUP, counts, usual_time_limit};
+use super::choices::{Fault, GROUP, counts, usual_time_limit};
 use super::reading::Reading;
 use crate::formats::printable;
 use crate::shop::{CalendarSpec, Instance, MachineId, Objective};
 use crate::web::stored::JUST_IN_TIME;
-use crate::web::view::{Control, Field, count, explained, goal, names_flag, spell};
+use crate::web::view::{
+    Control, Diagnosed, Field, count, explained, field_of, goal, remedies, spell,
+};
 
 const SECONDS: [u64; 8] = [2, 10, 30, 60, 120, 300, 900, 3600];
+
+const MAPPING: &str = "Paste a mapping that you saved, to read this file as that one was.";
 
 /// The most machines or shops that are listed.
 const MAX_LISTED: usize = 200;
 
 /// The fields under "More about the file".
-const FURTHER: [&str; 8] =
-    ["per_piece", "unit", "format", "rows", "machines", "dates", "decimal", "encoding"];
+const FURTHER: [&str; 9] =
+    ["per_piece", "unit", "format", "rows", "machines", "dates", "decimal", "encoding", "word"];
 
 pub fn panel(reading: &Reading) -> Markup {
     let (query, field) = (&reading.query, |field: Field<'_>| shown(reading, &field));
@@ -58,6 +62,15 @@ pub fn panel(reading: &Reading) -> Markup {
                     summary { "More about the file" }
                     @for further in further_fields() { (field(further)) }
                 }
+                details open[is_wanted(&"mapping")] {
+                    summary { "Mapping" }
+                    (field(Field::new("mapping", "Mapping", Control::Lines).hint(MAPPING)))
+                    p #save-mapping data-part {
+                        a href=(query.at(format_args!("/files/{}/mapping", reading.upload.id))) download {
+                            "Save this reading as a mapping"
+                        }
+                    }
+                }
                 details open[is_wanted(&"gap") || reading.earlier.is_none() && is_wanted(&"now")] {
                     summary { "More about the plan" }
                     (field(Field::new("gap", "Stop early", Control::choice(gaps))))
@@ -89,11 +102,15 @@ fn shown(reading: &Reading, field: &Field<'_>) -> Markup {
 
 /// The first fault that is the field's, or that asks for it.
 fn fault(reading: &Reading, name: &str) -> Option<Markup> {
-    let mut faults = reading.faults.iter();
-    let found = faults.find(|fault| fault.field == Some(name) || names_flag(&fault.text, name))?;
-    // The list of faults has the place and the cause. Beside the field, the advice is enough.
-    let advice = found.text.rsplit_once("; ").map(|it| it.1).filter(|it| names_flag(it, name));
-    Some(explained(advice.unwrap_or(&found.text), false))
+    reading.faults.iter().find_map(|Fault { field, diagnostic }| {
+        let mut choices = diagnostic.remedies.iter().flat_map(|remedy| &remedy.choices);
+        // The list of faults has the place and the cause. Beside the field, the advice is enough.
+        let advice =
+            choices.any(|it| field_of(it.setting).0 == name).then(|| remedies(diagnostic, false));
+        advice.or_else(|| {
+            (*field == Some(name)).then(|| explained(diagnostic, Diagnosed::AtItsField))
+        })
+    })
 }
 
 fn shops(reading: &Reading) -> Field<'_> {
@@ -249,5 +266,7 @@ fn further_fields() -> [Field<'static>; FURTHER.len()] {
         ),
         Field::new("encoding", "Text encoding", Control::Text(""))
             .hint("If names look wrong: windows-1250, shift_jis and so on."),
+        Field::new("word", "Words in cells", Control::Text(""))
+            .hint("What they mean, as in Invoiced=done; Top=8."),
     ]
 }

@@ -4,9 +4,9 @@ use maud::{Markup, html};
 
 use super::reading::Reading;
 use crate::formats::printable;
-use crate::formats::read::{ColumnAccount, Role, Shape, SheetAccount, quoted};
+use crate::formats::read::{ColumnAccount, Diagnostic, Role, Shape, SheetAccount, Subject};
 use crate::formats::write::wording::capitalised;
-use crate::web::view::{count, explained, role_name};
+use crate::web::view::{Diagnosed, count, explained};
 
 /// Each column has a list of all the roles, so many more would make the view slow.
 const MAX_COLUMNS: usize = 60;
@@ -49,24 +49,17 @@ pub fn sheets(reading: &Reading) -> Markup {
     }
 }
 
-/// Whether a message is shown with one of the sheets.
-pub fn has_place(reading: &Reading, message: &str) -> bool {
-    reading.sheets.iter().take(MAX_SHEETS).any(|sheet| is_about(sheet, message))
+/// Whether a diagnostic is shown with one of the sheets.
+pub fn has_place(reading: &Reading, diagnostic: &Diagnostic) -> bool {
+    reading.sheets.iter().take(MAX_SHEETS).any(|sheet| is_about(sheet, diagnostic))
 }
 
-pub fn notes<'a>(notes: impl IntoIterator<Item = &'a str>) -> Markup {
-    html! { @for note in notes { p.notice.note { (explained(&capitalised(note), true)) } } }
+pub fn notes<'a>(notes: impl IntoIterator<Item = &'a Diagnostic>, how: Diagnosed) -> Markup {
+    html! { @for note in notes { p.notice.note { (explained(note, how)) } } }
 }
 
-fn is_about(sheet: &SheetAccount, message: &str) -> bool {
-    within(sheet, message).is_some()
-}
-
-/// The rest of a message that is about this sheet.
-fn within<'a>(sheet: &SheetAccount, message: &'a str) -> Option<&'a str> {
-    let Some(name) = &sheet.name else { return Some(message) };
-    let rest = message.strip_prefix(&*printable(&format!("sheet {}", quoted(name))))?;
-    Some(rest.trim_start_matches([',', ':', ' ']))
+fn is_about(sheet: &SheetAccount, diagnostic: &Diagnostic) -> bool {
+    sheet.name == diagnostic.place.sheet
 }
 
 /// What `--column` would call the column.
@@ -80,18 +73,20 @@ fn called(reading: &Reading, sheet: &SheetAccount, column: &ColumnAccount) -> St
 fn card(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
     let shape = match sheet.is_transposed {
         true => "A row for each machine, shown here with rows and columns exchanged".to_owned(),
-        false if sheet.shape == Shape::Settings => "Read as the plan’s settings".to_owned(),
+        false if sheet.shape == Shape::List(Subject::Settings) => {
+            "Read as the plan’s settings".to_owned()
+        }
         false => capitalised(&sheet.shape.to_string()),
     };
     let name = sheet.name.as_deref().map_or("Columns".into(), printable);
     html! {
-        section.card.sheet.unread[sheet.shape == Shape::Unread] {
-            header { h2 { (name) } span.hint { (shape) } }
+        section.card.sheet.unread[!sheet.is_read()] {
+            header { h2 { (name) } span.hint { (shape) } (subjects(reading, at, sheet)) }
             @if !sheet.columns.is_empty() { div.scroll { (table(reading, at, sheet)) } }
             @if sheet.columns.len() > MAX_COLUMNS {
                 p.hint { "It has " (count(sheet.columns.len() - MAX_COLUMNS, "more column")) "." }
             }
-            (notes(reading.notes.iter().filter_map(|note| within(sheet, note))))
+            (notes(reading.notes.iter().filter(|it| is_about(sheet, it)), Diagnosed::InItsSheet))
         }
     }
 }
@@ -130,11 +125,34 @@ fn table(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
 
 /// Marks a column that a fault or a warning names.
 fn tone(reading: &Reading, sheet: &SheetAccount, column: &ColumnAccount) -> Option<&'static str> {
-    let line = if sheet.is_transposed { "row" } else { "column" };
-    let place = printable(&format!("{line} {}", quoted(&column.heading))).into_owned();
-    let names = |message: &String| is_about(sheet, message) && message.contains(&place);
-    let is_faulty = reading.faults.iter().any(|fault| names(&fault.text));
+    let names =
+        |it: &Diagnostic| is_about(sheet, it) && it.place.column.as_ref() == Some(&column.heading);
+    let is_faulty = reading.faults.iter().any(|fault| names(&fault.diagnostic));
     is_faulty.then_some("error").or_else(|| reading.warnings.iter().any(names).then_some("warning"))
+}
+
+/// What one sheet of several is, to choose.
+fn subjects(reading: &Reading, at: usize, sheet: &SheetAccount) -> Markup {
+    let Some(name) = sheet.name.as_ref().filter(|_| reading.sheets.len() > 1) else {
+        return html! {};
+    };
+    let value = |subject: Subject| format!("{}={}", name.trim(), subject.as_str());
+    let given = Subject::ALL
+        .into_iter()
+        .find(|&it| reading.query.all("sheet").any(|given| given == value(it)));
+    html! {
+        select.given[given.is_some()] id={ "sheet-" (at) } name="sheet"
+            aria-label={ "Kind of sheet " (printable(name)) } {
+            option value="" { "Let mixshop decide" }
+            optgroup label="Read it as" {
+                @for subject in Subject::ALL {
+                    option value=(value(subject)) selected[given == Some(subject)] {
+                        (capitalised(subject.as_str()))
+                    }
+                }
+            }
+        }
+    }
 }
 
 /// Only a role that the visitor chose is sent, so that the others can follow from it.
@@ -150,11 +168,11 @@ fn roles(reading: &Reading, sheet: &SheetAccount, place: usize, id: &str) -> Mar
         select.given[given.is_some()] id=(id) name="column" disabled[is_repeat]
             aria-label={ "Role of " (printable(&called)) } {
             option value="" {
-                @if given.is_some() { "Let mixshop decide" } @else { (role_name(column.role)) }
+                @if given.is_some() { "Let mixshop decide" } @else { (column.role.label()) }
             }
             optgroup label="Read it as" {
                 @for &role in Role::ALL {
-                    option value=(value(role)) selected[given == Some(role)] { (role_name(role)) }
+                    option value=(value(role)) selected[given == Some(role)] { (role.label()) }
                 }
             }
         }

@@ -51,7 +51,7 @@ pub async fn submit(
             }
             Ok(batch) => Redirect::to(&format!("/batches/{}", batch.id)).into_response(),
             Err(problem) => {
-                reading.faults.push(Fault { field: None, text: problem.message.clone() });
+                reading.faults.push(Fault::new(None, &problem.message));
                 problem.shown_in(view(&viewer, &reading))
             }
         }

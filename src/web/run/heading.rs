@@ -20,6 +20,8 @@ pub struct Heading {
     pub kept_upload: Option<String>,
     /// What of the view's address holds for the run's other views too.
     pub query: Query,
+    /// Known once the run's plan is decoded.
+    has_warnings: bool,
     batch: Batch,
     details: Option<Vec<u8>>,
 }
@@ -42,6 +44,7 @@ impl Heading {
             origin,
             kept_upload: upload.map(|it| it.id),
             query,
+            has_warnings: false,
             batch,
             details,
         })
@@ -49,13 +52,17 @@ impl Heading {
 
     /// Decodes the run's plan and hands it to `draw`, off the runtime.
     pub async fn draw(
-        self,
+        mut self,
         app: &App,
         draw: impl FnOnce(&Self, &Solved) -> Result<Markup, Problem> + Send + 'static,
     ) -> Result<Markup, Problem> {
         let (owner, bytes) = (self.visitor.owner.clone(), decoding_bytes(&self.run));
         let load = app.service.stored(self.run.clone(), self.details.clone());
-        let work = move |stored, share: &Share| draw(&self, &solved(stored, &self.query, share)?);
+        let work = move |stored, share: &Share| {
+            let solved = solved(stored, &self.query, share)?;
+            self.has_warnings = !solved.instance.warnings().is_empty();
+            draw(&self, &solved)
+        };
         app.service.work(&owner, bytes, load, work).await
     }
 
@@ -70,7 +77,7 @@ impl Heading {
         frame.live(!run.state.is_final()).around(html! {
             header.title {
                 div {
-                    h1 { (name) " " span #state data-part { (badge(run)) } }
+                    h1 { (name) " " span #state data-part { (badge(run, self.has_warnings)) } }
                     p.lead { (self.provenance()) }
                 }
                 div.actions { (self.actions()) }

@@ -85,7 +85,7 @@ async fn best_so_far(
         let saved = saved.map(|it| it.solved(share)).transpose()?;
         let picture = saved.map(|it| drawn(|out| chart::still(out, &it.plan()))).transpose()?;
         Ok(html! {
-            (warnings(instance.iter().flat_map(Instance::warnings).map(String::as_str), false))
+            (warnings(instance.iter().flat_map(Instance::warnings)))
             section.card.outcome #progress data-part {
                 @if run.state == RunState::Queued {
                     h2 { "Waiting for its turn" }

@@ -25,7 +25,7 @@ fn view(heading: &Heading, solved: &Solved) -> Result<Markup, Problem> {
         drawn(|out| chart::history(out, instance, solution))?,
     );
     Ok(heading.around(html! {
-        (warnings(instance.warnings().iter().map(String::as_str), false))
+        (warnings(instance.warnings().iter()))
         section.card.outcome #outcome {
             (verdict(&plan, solution))
             dl.figures { (figures(&plan, solution)) }
@@ -62,7 +62,7 @@ fn verdict(plan: &Plan<'_>, solution: &Solution) -> Markup {
     let (measure, has_warnings) = (measure_of(instance), !instance.warnings().is_empty());
     html! {
         @if solution.status() == Status::Optimal {
-            h2 { (unbeaten(plan)) }
+            h2 { (unbeaten(plan)) @if has_warnings { ", for what was read" } }
             p {
                 "This plan is proved to be the best possible for its goal"
                 @if is_weighted(instance) { ", which counts each job by its weight" }

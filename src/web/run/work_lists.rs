@@ -56,7 +56,7 @@ pub async fn work_lists(
         let rows = rows(&plan, &duties, shown.owner);
         let rest = &rows[first.min(rows.len())..];
         Ok(heading.around(html! {
-            (warnings(solved.instance.warnings().iter().map(String::as_str), false))
+            (warnings(solved.instance.warnings().iter()))
             (heading.tabs("/machines"))
             div.work {
                 nav.card.loads aria-label="Machines and their loads" {

@@ -14,6 +14,8 @@ pub struct Field<'a> {
 pub enum Control<'a> {
     /// With an example of what to write.
     Text(&'a str),
+    /// Several lines of it.
+    Lines,
     Date,
     Moment,
     /// Values and their labels.
@@ -56,6 +58,10 @@ impl<'a> Field<'a> {
         };
         let control = match &self.control {
             Control::Text(example) => input("text", Some(example)),
+            Control::Lines => html! {
+                textarea id=(name) name=(name) rows="6" spellcheck="false" aria-describedby=(about)
+                    aria-invalid=[invalid] { (value) }
+            },
             Control::Date if has_form("%Y-%m-%d") => input("date", None),
             Control::Moment if has_form("%Y-%m-%dT%H:%M") => input("datetime-local", None),
             Control::Date | Control::Moment => input("text", None),

@@ -1,117 +1,124 @@
-//! The readers' messages, which speak of flags, in the words of the page's fields.
+//! The readers' diagnostics, in the words of the page's fields.
 
 use maud::{Markup, html};
 
-use super::words::{goal, role_name};
+use super::words::goal;
 use crate::formats::printable;
-use crate::formats::read::Role;
+use crate::formats::read::{
+    Choice, Diagnostic, Location, Remedy, Setting, parse_column, parse_objective, parse_sheet,
+    quoted,
+};
+use crate::formats::write::wording::capitalised;
 
-/// Each flag, with its field and what a sentence calls that.
-const FLAGS: [(&str, &str, &str); 18] = [
-    ("--objective", "objective", "Goal"),
-    ("--start", "start", "Plan begins"),
-    ("--hours", "hours", "Working hours"),
-    ("--closed", "closed", "Closed days"),
-    ("--clock", "clock", "Times count"),
-    ("--zone", "zone", "Time zone"),
-    ("--now", "now", "Re-plan from"),
-    ("--from", "content", "Re-plan"),
-    ("--group", "groups", "Identical machines"),
-    ("--column", "sheets", "Column role"),
-    ("--per-piece", "per_piece", "Durations are for one piece"),
-    ("--unit", "unit", "Unit of time"),
-    ("--format", "format", "Kind of shop"),
-    ("--rows", "rows", "Rows are"),
-    ("--machines", "machines", "Machines"),
-    ("--dates", "dates", "Order in dates"),
-    ("--decimal", "decimal", "Decimal mark"),
-    ("--encoding", "encoding", "Text encoding"),
-];
-
-/// What leads up to a flag on the command line. The page has a verb of its own.
-const LEADS: [&str; 2] = ["add such as ", "add "];
-
-/// The first flag in a text that is not within a user's quoted words, and where it starts.
-fn next_flag(text: &str) -> Option<(usize, (&'static str, &'static str, &'static str))> {
-    text.match_indices("--").find_map(|(at, _)| {
-        let is_quoted = text[..at].matches('"').count() % 2 == 1;
-        let flag = FLAGS.into_iter().find(|(flag, ..)| text[at..].starts_with(flag));
-        Some(at).zip(flag.filter(|_| !is_quoted))
-    })
+/// Where a diagnostic is shown, which says what of its place goes without saying.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Diagnosed {
+    Whole,
+    InItsSheet,
+    AtItsField,
 }
 
-/// Whether a message names the flag of this field.
-pub fn names_flag(mut text: &str, wanted: &str) -> bool {
-    while let Some((at, (flag, field, _))) = next_flag(text) {
-        if field == wanted {
-            return true;
+/// A setting's field, and what a sentence calls that.
+pub fn field_of(setting: Setting) -> (&'static str, &'static str) {
+    let label = match setting {
+        Setting::Group => return ("groups", "Identical machines"),
+        Setting::PerPiece => return ("per_piece", "Durations are for one piece"),
+        Setting::Objective => "Goal",
+        Setting::Start => "Plan begins",
+        Setting::Hours => "Working hours",
+        Setting::Closed => "Closed days",
+        Setting::Clock => "Times count",
+        Setting::Zone => "Time zone",
+        Setting::Now => "Re-plan from",
+        Setting::Unit => "Unit of time",
+        Setting::Format => "Kind of shop",
+        Setting::Rows => "Rows are",
+        Setting::Machines => "Machines",
+        Setting::Dates => "Order in dates",
+        Setting::Decimal => "Decimal mark",
+        Setting::Encoding => "Text encoding",
+        Setting::Column => "Column role",
+        Setting::Sheet => "Kind of sheet",
+        Setting::Word => "Words in cells",
+        Setting::Mapping => "Mapping",
+    };
+    (setting.as_str(), label)
+}
+
+pub fn explained(diagnostic: &Diagnostic, how: Diagnosed) -> Markup {
+    let sheet = diagnostic.place.sheet.clone().filter(|_| how != Diagnosed::InItsSheet);
+    let place = Location { sheet, setting: None, ..(*diagnostic.place).clone() }.to_string();
+    let text = match &*place {
+        "" => diagnostic.cause.clone(),
+        place => format!("{place}: {}", diagnostic.cause),
+    };
+    let (text, has_links) = (printable(&text), how != Diagnosed::AtItsField);
+    html! {
+        span data-code=(diagnostic.code.as_str()) {
+            @if let Some(setting) = diagnostic.place.setting.filter(|_| has_links) {
+                (field(setting, true)) ": "
+            }
+            @if how == Diagnosed::InItsSheet { (capitalised(&text)) } @else { (text) }
+            @if !diagnostic.remedies.is_empty() { "; " (remedies(diagnostic, has_links)) }
         }
-        text = &text[at + flag.len()..];
     }
-    false
 }
 
-/// The message with each flag as its field's name, which is a link if the view has the fields.
-pub fn explained(text: &str, has_fields: bool) -> Markup {
-    let Some((at, (flag, field, label))) = next_flag(text) else {
-        return html! { (printable(text)) };
-    };
-    let (before, after) = (&text[..at], &text[at + flag.len()..]);
-    let name = html! {
-        @if has_fields { a href={ "#" (field) } { (label) } } @else { b { (label) } }
-    };
-    let lead = LEADS.iter().find_map(|lead| before.strip_suffix(lead));
-    if let Some((heading, role, rest)) = role_advice(after).filter(|_| flag == "--column") {
-        let (before, verb) = lead.map_or((before, "giving"), |it| (it, "give"));
-        return html! {
-            (printable(before)) (verb) " " (printable(heading)) " the role " b { (role_name(role)) }
-            (explained(rest, has_fields))
-        };
-    }
-    let (before, verb) = lead.map_or((before, ""), |it| (it, "set "));
-    let word = after.strip_prefix(' ').and_then(|rest| rest.split([' ', ',', ';']).next());
-    let is_prose =
-        |word| ["and", "or", "names", "says", "makes", "needs", "gives", "read"].contains(&word);
-    let has_value = word.is_some_and(|word| !is_prose(word)) && at > 0;
-    // A date is picked on the page, so an example of how to write one would mislead.
-    let lead_in = before.strip_suffix(", as in ").or(before.strip_suffix(", such as "));
-    if let Some((before, example)) = lead_in.zip(word).filter(|_| flag == "--start") {
-        let rest = explained(&after[1 + example.len()..], has_fields);
-        return html! { (printable(before)) " under " (name) (rest) };
-    }
-    // Of `--dates dmy or --dates mdy`, the second flag need not be named again.
-    let after = after.replace(&format!(" {flag} "), " ");
-    let objective =
-        word.filter(|_| flag == "--objective").and_then(|it| it.parse().ok().zip(Some(it)));
-    let after = match objective {
-        Some((objective, word)) => after.replacen(word, &format!("“{}”", goal(objective)), 1),
-        None => after,
+/// What to choose, with each field's name as a link if it `has_links`.
+pub fn remedies(diagnostic: &Diagnostic, has_links: bool) -> Markup {
+    let all_of = |remedy: &Remedy| {
+        html! {
+            @for (at, it) in remedy.choices.iter().enumerate() {
+                @if at > 0 { " and " }
+                (choice(it, has_links))
+            }
+        }
     };
     html! {
-        (printable(before)) (verb)
-        (name)
-        @if has_value { @if verb.is_empty() { ":" } @else { " to" } }
-        (explained(&after, has_fields))
+        @for (at, run) in diagnostic.advice().enumerate() {
+            @if at > 0 { "; " }
+            @if !run[0].condition.is_empty() { (run[0].condition) ", " }
+            @for (at, remedy) in run.iter().enumerate() { @if at > 0 { ", or " } (all_of(remedy)) }
+        }
     }
 }
 
-/// The heading, the role and the rest of a text such as ` "Ship by"=due, or…`.
-fn role_advice(text: &str) -> Option<(&str, Role, &str)> {
-    let text = text.strip_prefix(' ')?;
-    let end = if text.starts_with('"') { text.find("\"=")? + 1 } else { text.find([' ', '='])? };
-    let (heading, rest) = (&text[..end], text[end..].strip_prefix('=')?);
-    let (word, rest) = rest.split_at(rest.find([' ', ',', ';', ')']).unwrap_or(rest.len()));
-    Some((if heading == "HEADING" { "a column" } else { heading }, word.parse().ok()?, rest))
+fn choice(Choice { setting, value }: &Choice, has_links: bool) -> Markup {
+    let name = |text: &str| printable(&quoted(text).to_string()).into_owned();
+    let value = match setting {
+        Setting::Column if let Ok((called, role)) = parse_column(value) => {
+            let heading = called.rsplit_once('!').map_or(&*called, |it| it.1);
+            return html! { "give " (name(heading)) " the role " b { (role.label()) } };
+        }
+        Setting::Sheet if let Ok((sheet, subject)) = parse_sheet(value) => {
+            return html! { "read " (name(&sheet)) " as " b { (capitalised(subject.as_str())) } };
+        }
+        // A date is picked on the page, so an example of how to write one would mislead.
+        Setting::Start | Setting::Now | Setting::PerPiece => None,
+        Setting::Objective => parse_objective(value).ok().map(|it| format!("“{}”", goal(it))),
+        _ => Some(printable(value).into_owned()),
+    };
+    html! { "set " (field(*setting, has_links)) @if let Some(value) = value { " to " (value) } }
 }
 
-/// What a plan does not honour.
-pub fn warnings<'a>(lines: impl IntoIterator<Item = &'a str>, has_fields: bool) -> Markup {
-    let mut lines = lines.into_iter().peekable();
+fn field(setting: Setting, is_link: bool) -> Markup {
+    let (name, label) = field_of(setting);
+    let target = if matches!(setting, Setting::Column | Setting::Sheet) { "sheets" } else { name };
+    html! { @if is_link { a href={ "#" (target) } { (label) } } @else { b { (label) } } }
+}
+
+/// The warnings that a result has kept.
+pub fn warnings<'a>(lines: impl IntoIterator<Item = &'a String>) -> Markup {
+    warning_list(lines.into_iter().map(|line| html! { (printable(line)) }))
+}
+
+pub fn warning_list(items: impl Iterator<Item = Markup>) -> Markup {
+    let mut items = items.peekable();
     html! {
-        @if lines.peek().is_some() {
+        @if items.peek().is_some() {
             section.notice.warning #warnings {
                 h2 { "Check this before you rely on the plan" }
-                ul { @for line in lines { li { (explained(line, has_fields)) } } }
+                ul { @for item in items { li { (item) } } }
             }
         }
     }
@@ -120,26 +127,28 @@ pub fn warnings<'a>(lines: impl IntoIterator<Item = &'a str>, has_fields: bool) 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formats::read::Code;
 
     #[test]
-    fn a_flag_becomes_its_field_unless_it_is_the_users_text() {
-        for (message, shown) in [
+    fn a_remedy_names_fields_where_the_command_line_names_flags() {
+        for (choice, flag, shown) in [
+            (Setting::PerPiece.to(true), "--per-piece", "set <b>Durations are for one piece</b>"),
             (
-                "for one piece, add --per-piece",
-                "for one piece, set <b>Durations are for one piece</b>",
+                Setting::Column.to("Jobs!Ship <by>=due"),
+                "--column 'Jobs!Ship <by>=due'",
+                "give &quot;Ship &lt;by&gt;&quot; the role <b>Due date</b>",
             ),
             (
-                "add --column \"Ship by\"=due, or",
-                "give &quot;Ship by&quot; the role <b>Due date</b>, or",
+                Setting::Objective.to("tardy_jobs"),
+                "--objective tardy_jobs",
+                "set <b>Goal</b> to “Fewest late jobs”",
             ),
-            ("add --objective tardy_jobs", "set <b>Goal</b> to “Fewest late jobs”"),
-            ("with --dates dmy or --dates mdy", "with <b>Order in dates</b>: dmy or mdy"),
-            ("say when, as in --start 2027-01-04T08:00", "say when under <b>Plan begins</b>"),
-            ("or add --unit min", "or set <b>Unit of time</b> to min"),
-            ("add --start and --objective", "set <b>Plan begins</b> and <b>Goal</b>"),
-            ("job \"--start <b>\" is twice", "job &quot;--start &lt;b&gt;&quot; is twice"),
+            (Setting::some_start(), "--start 2027-01-04T08:00", "set <b>Plan begins</b>"),
+            (Setting::Unit.to("min"), "--unit min", "set <b>Unit of time</b> to min"),
         ] {
-            assert_eq!(explained(message, false).into_string(), shown);
+            let diagnostic = Code::Guess.warning("it is odd").or("if so", [choice]);
+            assert_eq!(diagnostic.to_string(), format!("it is odd; if so, add {flag}"));
+            assert_eq!(remedies(&diagnostic, false).into_string(), format!("if so, {shown}"));
         }
     }
 }

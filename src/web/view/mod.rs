@@ -11,7 +11,5 @@ pub use attachment::attachment;
 pub use drop_zone::drop_zone;
 pub use fields::{Control, Field};
 pub use frame::{Frame, Section, Visitor, confirmed};
-pub use messages::{explained, names_flag, warnings};
-pub use words::{
-    badge, count, distance, goal, measure, moment, role_name, run_name, sentence, spell,
-};
+pub use messages::{Diagnosed, explained, field_of, remedies, warning_list, warnings};
+pub use words::{badge, count, distance, goal, measure, moment, run_name, sentence, spell};

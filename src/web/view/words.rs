@@ -7,7 +7,6 @@ use jiff::Timestamp;
 use maud::{Markup, html};
 
 use crate::formats::printable;
-use crate::formats::read::Role;
 use crate::formats::write::wording::capitalised;
 use crate::shop::Objective;
 use crate::solve::Status;
@@ -40,8 +39,9 @@ pub fn run_name(run: &Run) -> Cow<'_, str> {
 }
 
 /// How far a run has come.
-pub fn badge(run: &Run) -> Markup {
+pub fn badge(run: &Run, has_warnings: bool) -> Markup {
     let (tone, label) = match (run.state, run.status()) {
+        (_, Some(Status::Optimal)) if has_warnings => ("plain", "Best for what was read"),
         (_, Some(Status::Optimal)) => ("good", "Best possible"),
         (RunState::Succeeded, _) => ("plain", "Planned"),
         (RunState::Cancelled, Some(_)) => ("plain", "Stopped early"),
@@ -89,26 +89,6 @@ pub fn moment(micros: i64) -> Markup {
 /// One of the service's messages, with a capital and a full stop.
 pub fn sentence(message: &str) -> String {
     format!("{}.", capitalised(&printable(message)).trim_end_matches('.'))
-}
-
-pub fn role_name(role: Role) -> String {
-    let label = match role {
-        Role::Kind => "Kind of job",
-        Role::PerPiece => "Time per piece",
-        Role::Times => "Machine’s times",
-        Role::Operation => "Step’s name",
-        Role::Setup => "Set-up time",
-        Role::Wait => "Wait after",
-        Role::Release => "Earliest start",
-        Role::Due => "Due date",
-        Role::After => "After job",
-        Role::From => "From family",
-        Role::To => "To family",
-        Role::Carry => "Carry along",
-        Role::Unsupported => "Not honoured",
-        _ => role.as_str(),
-    };
-    capitalised(label)
 }
 
 /// A gap as an upper limit, and so rounded up.

@@ -7,6 +7,7 @@ mod help;
 mod manual;
 pub mod memory;
 mod names;
+mod office;
 pub mod people;
 mod plant;
 mod replan;

@@ -2,8 +2,8 @@
 
 use super::sandbox::Sandbox;
 
-const ORDERS: &str = "Order,Step,Work center,Qty,Minutes,Operator,Humidity\n\
-                      A,20,Mill,2,3,Kim,40\nA,10,Saw,2,5,Lee,41\nB,10,Saw,1,4,Kim,42\n";
+const ORDERS: &str = "Order,Step,Work center,Qty,Minutes,Planner,Humidity\n\
+                      A,20,Mill,2,3,Day,40\nA,10,Saw,2,5,Night,41\nB,10,Saw,1,4,Day,42\n";
 
 fn value(sandbox: &Sandbox, arguments: &str) -> f64 {
     let outcome = sandbox.run(&format!("solve {arguments} --json"));
@@ -14,13 +14,62 @@ fn value(sandbox: &Sandbox, arguments: &str) -> f64 {
 #[test]
 fn the_reading_is_told_and_its_warnings_stay_with_the_result() {
     let outcome = Sandbox::with(&[("a.csv", ORDERS)]).run("solve a.csv --json");
-    for part in ["read: a.csv: a row for each operation", "passed over \"Humidity\"", "--per-piece"]
+    for part in ["read: a.csv: a row for each operation", "passed over \"Planner\"", "--per-piece"]
     {
         assert!(outcome.stderr.contains(part), "{}", outcome.stderr);
     }
-    let warning = "column \"Operator\": the plan does not honour this column";
+    let warning =
+        "column \"Humidity\": is not understood, so the plan takes no notice of its numbers";
     assert!(outcome.stderr.contains(&format!("warning: a.csv, {warning}")));
     assert_eq!(outcome.json_lines()[0]["warnings"], serde_json::json!([warning]));
+}
+
+#[test]
+fn a_plan_with_a_warning_is_optimal_for_what_was_read_and_strictness_refuses_it() {
+    let sandbox = Sandbox::with(&[("a.csv", ORDERS)]);
+    let qualified = "optimal for what was read";
+    assert!(sandbox.run("solve a.csv --html plan.html").success().contains(qualified));
+    assert!(sandbox.read("plan.html").contains(qualified));
+    assert!(sandbox.run("solve a.csv a.csv").success().contains(qualified));
+    assert_eq!(sandbox.run("solve a.csv --json").json_lines()[0]["status"], "optimal");
+    assert!(
+        sandbox.run("solve a.csv --strict").refusal().contains("error: a.csv, column \"Humidity\"")
+    );
+    assert!(
+        !sandbox.run("solve a.csv --strict --column Humidity=ignore").success().contains(qualified)
+    );
+}
+
+#[test]
+fn a_mapping_is_saved_and_applied_and_replaces_no_other_file() {
+    let next = ORDERS.replace("Saw,1,4", "Saw,5,4");
+    let sandbox = Sandbox::with(&[("a.csv", ORDERS), ("b.csv", &next)]);
+    sandbox.run("solve a.csv --per-piece --column Humidity=ignore --save-mapping m.toml").success();
+    assert_eq!(value(&sandbox, "b.csv --mapping m.toml --strict"), 30.0, "the saw's load");
+    assert!(sandbox.run("solve a.csv --save-mapping b.csv").refusal().contains("is no mapping"));
+    assert_eq!(sandbox.read("b.csv"), next);
+    assert!(sandbox.run("solve a.csv --mapping b.csv").refusal().contains("b.csv: line 1"));
+}
+
+#[test]
+fn a_plan_keeps_the_shifts_and_people_of_its_sheets() {
+    let sandbox = Sandbox::with(&[
+        ("operations.csv", "Job,Machine,Hours\nA,Saw,5\nB,Mill,4\n"),
+        ("people.csv", "Name,Can run,Shift\nMachinist,Saw|Mill,Day\n"),
+        ("shifts.csv", "Shift,Hours\nDay,Mon-Fri 08:00-16:00\n"),
+        ("breaks.csv", "Who,From,To\nMachinist,12:00,13:00\n"),
+    ]);
+    let friday = ". --strict --start 2027-01-08T08:00";
+    assert_eq!(value(&sandbox, friday), 74.0, "seven hours on Friday, and two on Monday");
+}
+
+#[test]
+fn the_starter_workbook_earns_no_warning_and_is_planned_on_from_its_own_plan() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.copy_example("staffed-shop.xlsx");
+    sandbox.run("solve staffed-shop.xlsx --strict --xlsx plan.xlsx").success();
+    sandbox.run("check staffed-shop.xlsx plan.xlsx").success();
+    sandbox.run("solve staffed-shop.xlsx --from plan.xlsx --now 2027-01-04T13:00").success();
 }
 
 #[test]

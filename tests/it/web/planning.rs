@@ -6,7 +6,7 @@ use crate::service::harness::{Page, Site};
 
 /// One machine. Shortest first gives ends of 2, 6 and 12, and earliest due date first 6, 10 and 12.
 const ORDERS: &str =
-    "job,machine,minutes,Wanted,Operator\nA,Saw,6,6,Day\nB,Saw,4,10,Day\nC,Saw,2,11,Day\n";
+    "job,machine,minutes,Wanted,Shift\nA,Saw,6,6,Day\nB,Saw,4,10,Day\nC,Saw,2,11,Day\n";
 
 async fn result(page: &Page, run: &str) -> Value {
     page.settled(run).await;
@@ -53,7 +53,8 @@ async fn a_choice_that_cannot_be_used_is_refused_and_never_passed_over() {
     let daemon = site.serve("");
     let page = daemon.page();
     let choices = "objective=soon format=x rows=x dates=x decimal=x encoding=x time=x gap=NaN start=x \
-        hours=x closed=x now=x instance=x column=x column=Absent%3Ddue group.Saw=0 group.Absent=2";
+        hours=x closed=x now=x instance=x column=x column=Absent%3Ddue group.Saw=0 group.Absent=2 \
+        sheet=x sheet=Absent%3Dignore word=x mapping=x";
     for choice in choices.split(' ') {
         let review = format!("/files/workshop.csv?{choice}");
         assert_eq!(page.plan(&review).await, format!("{review}#faults"));
@@ -69,11 +70,27 @@ async fn a_warning_is_shown_with_the_reading_and_stays_with_the_result() {
     let page = daemon.page();
     let review = page.upload("/files", "a.csv", ORDERS).await.location();
     let run = page.plan(&review).await;
-    assert!(page.settled(&run).await.contains("for the shop as it was read"));
+    let result = page.settled(&run).await;
+    assert!(result.contains("for the shop as it was read") && !result.contains("Best possible"));
     for view in [review, format!("{run}/machines"), format!("{run}/download/html"), run] {
         let text = page.get(&view).await.text();
         assert_eq!(text.matches("the plan does not honour this column").count(), 1, "{view}");
     }
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn a_reading_is_saved_as_a_mapping_that_reads_the_next_file() {
+    let site = Site::sqlite();
+    let daemon = site.serve("");
+    let page = daemon.page();
+    let file = page.upload("/files", "a.csv", ORDERS).await.location();
+    let choices = "column=Wanted%3Ddue&column=Shift%3Dignore&objective=total_tardiness";
+    let mapping = page.get(&format!("{file}/mapping?{choices}")).await.text();
+    let pasted: String = form_urlencoded::byte_serialize(mapping.as_bytes()).collect();
+    let next = ORDERS.replace("6,6,", "6,3,");
+    let review = page.upload(&format!("/files?mapping={pasted}"), "b.csv", next).await.location();
+    let result = result(&page, &page.plan(&review).await).await;
+    assert_eq!((result["objective_value"].as_i64(), &result["warnings"]), (Some(4), &Value::Null));
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]

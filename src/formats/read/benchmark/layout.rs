@@ -1,10 +1,11 @@
 //! Tells how one instance's rows are arranged, and reads them.
 
 use super::lines::{Fault, Line, Lines};
-use crate::formats::read::decimal::{Decimal, DecimalMark, NumberError};
-use crate::formats::read::faults::quoted;
-use crate::formats::read::numbered::Numbered;
-use crate::formats::read::options::{Rows, ShopKind};
+use crate::formats::read::decimal::{Decimal, NumberError};
+use crate::formats::read::diagnostic::Diagnostic;
+use crate::formats::read::numbered::{Numbered, of_other_kind};
+use crate::formats::read::options::{DecimalMark, Rows, ShopKind};
+use crate::formats::read::quoting::quoted;
 use crate::shop::limits::MAX_OPERATIONS;
 
 #[derive(Clone, Copy)]
@@ -43,7 +44,7 @@ pub fn read_operations(
     let Size { jobs, machines, .. } = size;
     if jobs * machines > MAX_OPERATIONS {
         let cause = format!("{} operations, over the limit of {MAX_OPERATIONS}", jobs * machines);
-        return Err(Fault { line: size.line, cause });
+        return Err(Fault { line: size.line, cause: cause.into() });
     }
     skip_labels(lines);
     let width = lines.clone().next().map_or(machines, Line::count);
@@ -58,7 +59,7 @@ pub fn read_operations(
     }) {
         let cells = matrix(lines, machines, jobs, size)?;
         if let Some(routes) = machine_matrix(lines, size, shop)? {
-            return Err(Fault { line: routes[0].line as usize, cause: NOT_A_FLOW_SHOP.to_owned() });
+            return Err(Fault { line: routes[0].line as usize, cause: not_a_flow_shop() });
         }
         let transposed =
             in_order.clone().enumerate().map(|(op, machine)| cells[machine * jobs + op / machines]);
@@ -75,7 +76,7 @@ pub fn read_operations(
     if let (ShopKind::Flowshop, Some(cells)) = (shop, routes)
         && let Some(op) = (0..route.len()).find(|&op| route[op] != route[op % machines])
     {
-        return Err(Fault { line: cells[op].line as usize, cause: NOT_A_FLOW_SHOP.to_owned() });
+        return Err(Fault { line: cells[op].line as usize, cause: not_a_flow_shop() });
     }
     let mut numbered = Numbered::default();
     for (op, (machine, cell)) in route.into_iter().zip(times).enumerate() {
@@ -87,9 +88,10 @@ pub fn read_operations(
     Ok(numbered)
 }
 
-pub const NOT_A_FLOW_SHOP: &str = "the jobs have their own orders of machines, so this is no flow \
-    shop; \
-    try --format jobshop or --format openshop";
+pub fn not_a_flow_shop() -> Diagnostic {
+    let cause = "the jobs have their own orders of machines, so this is no flow shop";
+    of_other_kind(cause, &["jobshop", "openshop"])
+}
 
 /// With twice as many jobs as machines, a row of pairs is as long as a machine's row. Then the
 /// rows are pairs only if every job's row names each machine once.
@@ -142,9 +144,8 @@ fn machine_matrix<'a>(
     } else if shop != ShopKind::Jobshop {
         return Ok(None);
     }
-    let cause = "these durations come with no order of machines, which a job shop needs; \
-                 try --format flowshop or --format openshop";
-    Err(Fault { line: size.line, cause: cause.to_owned() })
+    let cause = "these durations come with no order of machines, which a job shop needs";
+    Err(Fault { line: size.line, cause: of_other_kind(cause, &["flowshop", "openshop"]) })
 }
 
 fn skip_labels(lines: &mut Lines<'_>) {
@@ -172,7 +173,7 @@ fn matrix<'a>(
         let Some(line) = lines.find(|line| !line.is_comment()) else {
             return Err(Fault {
                 line: lines.number(),
-                cause: wanted("the end of the file".into()),
+                cause: wanted("the end of the file".into()).into(),
             });
         };
         if !line.is_mostly_numbers() {
@@ -217,6 +218,6 @@ fn duration(cell: Cell<'_>) -> Result<Decimal, Fault> {
 impl Cell<'_> {
     fn fault(self, cause: impl std::fmt::Display) -> Fault {
         let cause = format!("number {}, {}, {cause}", self.column, quoted(self.word));
-        Fault { line: self.line as usize, cause }
+        Fault { line: self.line as usize, cause: cause.into() }
     }
 }

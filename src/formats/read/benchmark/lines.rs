@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 
-use crate::formats::read::faults::quoted;
+use crate::formats::read::diagnostic::Diagnostic;
+use crate::formats::read::quoting::quoted;
 
 pub struct Fault {
     pub line: usize,
-    pub cause: String,
+    pub cause: Diagnostic,
 }
 
 /// The lines that are not blank. A clone looks ahead.
@@ -115,7 +116,7 @@ impl<'a> Line<'a> {
     }
 
     pub fn fault(self, cause: String) -> Fault {
-        Fault { line: self.number, cause }
+        Fault { line: self.number, cause: cause.into() }
     }
 }
 

@@ -12,15 +12,13 @@ mod lines;
 mod routes;
 
 use super::collection::Collection;
+use super::diagnostic::{Code, Diagnostic};
 use super::faults::Faults;
-use super::numbered::{self, Numbered};
-use super::options::{ReadOptions, ShopKind};
+use super::numbered::{self, Numbered, of_other_kind};
+use super::options::{ReadOptions, Setting, ShopKind};
 use crate::shop::limits::{MAX_MACHINES, MAX_OPERATIONS};
-use layout::{NOT_A_FLOW_SHOP, Size, is_square_in_doubt, read_operations};
+use layout::{Size, is_square_in_doubt, not_a_flow_shop, read_operations};
 use lines::{Fault, Lines};
-
-const LOOKS_FLEXIBLE: &str = "this looks like a flexible job shop, whose operations each list \
-    their alternative machines; add --format flexible";
 
 /// Sizes, two seeds and two bounds.
 const MAX_SIZE_LINE_NUMBERS: usize = 6;
@@ -46,15 +44,21 @@ pub fn has_sizes(text: &str) -> bool {
 }
 
 /// What the text looks like, and which flag would read it.
-pub fn advice(text: &str) -> &'static str {
+pub fn advice(text: &str) -> Diagnostic {
     let mut lines = Lines::new(text);
     match next_size(&mut lines) {
-        Ok(Some((_, size))) if is_flexible(&lines, size) => LOOKS_FLEXIBLE,
-        _ => {
-            "this looks like a benchmark file, whose numbers do not say what kind of shop it is; \
-             add --format jobshop, --format flowshop or --format openshop"
-        }
+        Ok(Some((_, size))) if is_flexible(&lines, size) => looks_flexible(),
+        _ => of_other_kind(
+            "this looks like a benchmark file, whose numbers do not say what kind of shop it is",
+            &["jobshop", "flowshop", "openshop"],
+        ),
     }
+}
+
+fn looks_flexible() -> Diagnostic {
+    let cause = "this looks like a flexible job shop, whose operations each list their \
+        alternative machines";
+    of_other_kind(cause, &["flexible"])
 }
 
 pub fn instances(
@@ -78,22 +82,22 @@ fn read_all(
     faults: &mut Faults,
 ) -> Result<(), Fault> {
     while let Some((name, size)) = next_size(&mut lines)? {
-        let at_size = |cause: String| Fault { line: size.line, cause };
+        let at_size = |cause: Diagnostic| Fault { line: size.line, cause };
         if found.is_empty() && options.rows.is_none() && is_square_in_doubt(&lines, size) {
             let (taken, other) =
                 if shop == ShopKind::Flowshop { ("machine", "jobs") } else { ("job", "machines") };
-            let remark = format_args!(
-                "each row of this square matrix is read as a {taken}, as Taillard has it; \
-                    --rows {other} changes that"
-            );
-            faults.note(format_args!("line {}", size.line), remark);
+            let remark =
+                format!("each row of this square matrix is read as a {taken}, as Taillard has it");
+            let remark = Code::Convention.note(remark).or("if not", [Setting::Rows.to(other)]);
+            faults.add(format_args!("line {}", size.line), remark);
         }
         let jobs = read_jobs(&mut lines, size, shop, options)?;
         let is_alone = found.is_empty() && matches!(next_size(&mut lines.clone()), Ok(None));
         let name = name.map_or_else(|| found.default_name(is_alone), str::to_owned);
-        let draft = jobs.draft(name, size.machines, options, &faults.budget).map_err(at_size)?;
+        let draft = jobs.draft(name, size.machines, options, &faults.budget);
+        let draft = draft.map_err(|cause| at_size(cause.into()))?;
         found.add(numbered::finish(draft, options).map_err(at_size)?);
-        found.check_size().map_err(at_size)?;
+        found.check_size().map_err(|cause| at_size(cause.into()))?;
     }
     Ok(())
 }
@@ -110,7 +114,7 @@ fn read_jobs(
             let is_plain = read_operations(&mut start.clone(), size, ShopKind::Jobshop, None)
                 .is_ok()
                 || routes::unequal(&mut start.clone(), size).is_some();
-            let cause = "each operation here has one machine; try --format jobshop".to_owned();
+            let cause = of_other_kind("each operation here has one machine", &["jobshop"]);
             if is_plain { Fault { line: size.line, cause } } else { fault }
         });
     }
@@ -120,12 +124,10 @@ fn read_jobs(
     };
     *lines = start.clone();
     match routes::unequal(lines, size) {
-        _ if is_flexible(&start, size) => {
-            Err(Fault { line: size.line, cause: LOOKS_FLEXIBLE.to_owned() })
-        }
+        _ if is_flexible(&start, size) => Err(Fault { line: size.line, cause: looks_flexible() }),
         Some(jobs) if shop != ShopKind::Flowshop || jobs.is_flow_shop() => Ok(jobs),
-        Some(_) if fault.cause != NOT_A_FLOW_SHOP => {
-            Err(Fault { line: size.line, cause: NOT_A_FLOW_SHOP.to_owned() })
+        Some(_) if fault.cause != not_a_flow_shop() => {
+            Err(Fault { line: size.line, cause: not_a_flow_shop() })
         }
         _ => Err(fault),
     }

@@ -2,9 +2,10 @@
 
 use super::layout::Size;
 use super::lines::{Fault, Line, Lines};
-use crate::formats::read::decimal::{Decimal, DecimalMark};
-use crate::formats::read::faults::quoted;
+use crate::formats::read::decimal::Decimal;
 use crate::formats::read::numbered::{Numbered, Way};
+use crate::formats::read::options::DecimalMark;
+use crate::formats::read::quoting::quoted;
 
 /// Rows of pairs of machine and duration, each perhaps after its count or before a closing `-1 -1`.
 pub fn unequal(lines: &mut Lines<'_>, size: Size) -> Option<Numbered> {
@@ -55,7 +56,7 @@ pub fn flexible(lines: &mut Lines<'_>, size: Size) -> Result<Numbered, Fault> {
             "there are {0} machines, but both a machine 0 and a machine {0}",
             size.machines
         );
-        return Err(Fault { line: size.line, cause });
+        return Err(Fault { line: size.line, cause: cause.into() });
     }
     Ok(shop)
 }
@@ -89,7 +90,7 @@ impl Numbers<'_, '_> {
         let cause = format!(
             "expected {what} for job {job} of {jobs}, on {machines} machines; found {found}"
         );
-        Fault { line: self.lines.number(), cause }
+        Fault { line: self.lines.number(), cause: cause.into() }
     }
 }
 

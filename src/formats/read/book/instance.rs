@@ -2,80 +2,80 @@
 
 use foldhash::HashSet;
 
-use super::cells::Cells;
-use super::job_rules::set_aside_unused;
+use super::cells::{At, Cells};
+use super::hours::Hours;
+use super::machines::Stations;
 use super::origins::Origins;
 use super::settings::Settings;
-use super::times::Times;
-use super::{downtime, jobs, machines, setups};
-use crate::formats::read::account::{Shape, listed, shortened};
+use super::staff::Staff;
+use super::{downtime, jobs, machines, setups, times};
 use crate::formats::read::budget::text_bytes;
+use crate::formats::read::diagnostic::{Code, Diagnostic, Location, Severity};
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::Faults;
+use crate::formats::read::keywords::flag;
 use crate::formats::read::names::name_key;
+use crate::formats::read::options::ReadOptions;
+use crate::formats::read::quoting::{listed, shortened};
 use crate::formats::read::role::Role;
-use crate::formats::read::table::{Remark, Shop, Table};
+use crate::formats::read::shape::{Shape, Subject};
+use crate::formats::read::table::Shop;
 use crate::formats::read::timeline::Timeline;
 use crate::formats::read::unit::Unit;
-use crate::shop::limits::{MAX_MACHINES, MAX_NAME_BYTES, MAX_TEXT_BYTES, MAX_WARNINGS};
-use crate::shop::{Instance, JobKind, JobRules};
+use crate::formats::read::weekly::Weekly;
+use crate::shop::limits::{MAX_MACHINES, MAX_NAME_BYTES, MAX_WARNINGS};
+use crate::shop::{Clock, Instance, JobKind, JobRules};
 
 /// What a byte of a machine's name counts for in each list, which is searched for that name.
 const KNOWN_NAME_BYTES: usize = 8;
 
-/// `unread` are the sheets that belong to no instance. If the shop is one of `several`, its lists
+/// `shared` is what there is to say of the whole file. If the shop is one of `several`, its lists
 /// serve the others too.
 pub fn instance(
-    mut shop: Shop<'_>,
+    shop: &Shop<'_>,
     name: String,
-    unread: &[Table<'_>],
-    settings: &Settings,
+    (settings, shared): (&Settings, &[Diagnostic]),
     several: bool,
     faults: &mut Faults,
 ) -> Option<Instance> {
     let (options, faults_before) = (&settings.options, faults.count());
-    let times = Times::settle(&shop, options, faults);
-    let timeline =
-        Timeline::new(settings.calendar.clone(), times.notation.unit(), times.order, options);
-    let timeline = timeline.map_err(|cause| faults.add("", cause));
-    let is_timed = timeline.is_ok();
-    let mut cells = Cells::new(times, timeline.unwrap_or_default(), options, faults);
-    for table in shop.lists.iter_mut().chain([&mut shop.work]) {
-        set_aside_unused(table, options.objective.unwrap_or_default(), &cells);
-    }
-    let tables = || [&shop.work].into_iter().chain(&shop.lists);
-    for table in tables() {
-        cells.faults.account(table.account());
+    for table in shop.tables() {
+        faults.account(table.account());
         if table.grid.hidden_rows > 0 {
-            cells.faults.note(table.place(None, None), "its hidden rows are read like any other");
+            let remark = Code::Convention.note("its hidden rows are read like any other");
+            faults.add(table.place(None, None), remark);
         }
     }
-
+    let start =
+        options.start.as_deref().or(Some(&*settings.calendar.start).filter(|it| !it.is_empty()));
+    let mut cells = Cells::new(options, faults);
+    cells.times = times::settle(shop, start.is_some(), &mut cells);
     let unit = cells.unit().map_or("", Unit::symbol).to_owned();
-    let mut draft = Draft::new(name, Vec::new(), unit, &cells.faults.budget);
+    let mut draft = Draft::new(name, own_machines(shop, &mut cells), unit, &cells.faults.budget);
+    let stations = machines::read(shop, &mut draft, &mut cells);
+    let given = options.hours.as_ref().unwrap_or(&settings.calendar.hours);
+    let hours = Hours::read(shop, &stations, (start, given), &mut cells);
+    times::settle_days(shop, hours.shop.as_ref(), &mut cells);
     let mut origins = Origins::default();
-    if is_timed {
-        fill(&shop, several, &mut draft, &mut origins, &mut cells);
+    match timeline(shop, settings, &hours, &cells) {
+        Ok(timeline) => {
+            cells.timeline = timeline;
+            fill((shop, several), (&stations, &hours), &mut draft, &mut origins, &mut cells);
+        }
+        Err(cause) => cells.faults.add("", cause),
     }
     let Cells { timeline, remarks, .. } = cells;
-    for Remark { place, text, is_warning } in
-        tables().chain(unread).flat_map(|it| &it.remarks).chain(&remarks)
-    {
-        let warning = if place.is_empty() { text.clone() } else { format!("{place}: {text}") };
-        if !is_warning {
-            faults.note(place, text);
-        } else if draft.spec.warnings.len() < MAX_WARNINGS {
-            faults.warn(place, text);
-            draft
-                .spec
-                .warnings
-                .push(warning[..warning.floor_char_boundary(MAX_TEXT_BYTES)].to_owned());
+    for remark in shop.tables().flat_map(|it| &it.remarks).chain(&remarks).chain(shared) {
+        if remark.severity == Severity::Warning && draft.spec.warnings.len() < MAX_WARNINGS {
+            draft.spec.warnings.push(remark.to_warning());
         }
+        faults.add("", remark.clone());
     }
     if faults.count() > faults_before {
         return None;
     }
-    match draft.finish(&timeline, options) {
+    draft.apply(&timeline, options).map_err(|cause| faults.add("", cause)).ok()?;
+    match draft.validate() {
         Ok(instance) => {
             faults.outline(
                 &shop.work.grid.name,
@@ -87,34 +87,71 @@ pub fn instance(
             invalid
                 .faults
                 .iter()
-                .for_each(|fault| faults.add(origins.locate(fault.place, &shop), &fault.cause));
+                .for_each(|fault| faults.add(origins.locate(fault.place, shop), &fault.cause));
             faults.add_unlisted(invalid.unlisted);
             None
         }
     }
 }
 
-fn fill<'a>(
-    shop: &Shop<'a>,
-    several: bool,
-    draft: &mut Draft,
-    origins: &mut Origins,
-    cells: &mut Cells<'_, 'a>,
-) {
+/// The calendar, with the hours that the sheets give it. Shifts put it on the wall clock.
+fn timeline(
+    shop: &Shop<'_>,
+    settings: &Settings,
+    hours: &Hours,
+    cells: &Cells<'_, '_>,
+) -> Result<Timeline, Diagnostic> {
+    let (mut own, mut options): (_, ReadOptions) =
+        (settings.calendar.clone(), settings.options.clone());
+    let given = options.hours.as_ref().unwrap_or(&own.hours);
+    // Hours that cannot be read stay as they are, for the calendar to refuse.
+    if let Some(hours) =
+        hours.shop.as_ref().filter(|_| hours.is_changed && Weekly::of_calendar(given).is_ok())
+    {
+        (own.hours, options.hours) = (hours.to_string(), None);
+    }
+    let is_ticked = |row| {
+        At::of(&shop.work, row, Role::Unbroken)
+            .and_then(At::text)
+            .and_then(|it| flag(options.meaning(it)))
+    };
+    let has_unbroken =
+        shop.work.has(Role::Unbroken) && shop.work.data().any(|row| is_ticked(row) == Some(true));
+    if (hours.has_shifts() || has_unbroken) && (options.start.is_some() || !own.start.is_empty()) {
+        own.clock = own.clock.or(Some(Clock::Wall));
+    }
+    Timeline::new(own, cells.unit(), cells.times.order, &options)
+}
+
+/// The machines that head the work's columns, or else those that the user names.
+fn own_machines(shop: &Shop<'_>, cells: &mut Cells<'_, '_>) -> Vec<String> {
     let work = &shop.work;
-    let has_columns = work.has(Role::Times) && work.shape != Shape::StepTimes;
-    let headings = work.with_role(Role::Times).map(|it| it.heading.name.to_owned());
-    draft.spec.machines =
-        if has_columns { headings.collect() } else { cells.options.machines.clone() };
     if let Some(column) =
         work.with_role(Role::Times).find(|it| it.heading.name.len() > MAX_NAME_BYTES)
     {
         let cause =
             format_args!("the heading is over the limit of {MAX_NAME_BYTES} bytes for a name");
-        return cells.faults.add(work.place(None, Some(column)), cause);
+        cells.faults.add(work.place(None, Some(column)), cause);
+    } else if work.has(Role::Times) && work.shape != Shape::StepTimes {
+        return work.with_role(Role::Times).map(|it| it.heading.name.to_owned()).collect();
     }
-    machines::read(shop, draft, cells);
-    jobs::read(shop, several, draft, origins, cells);
+    cells.options.machines.clone()
+}
+
+fn fill<'a>(
+    (shop, several): (&Shop<'a>, bool),
+    (stations, hours): (&Stations<'_, 'a>, &Hours),
+    draft: &mut Draft,
+    origins: &mut Origins,
+    cells: &mut Cells<'_, 'a>,
+) {
+    let work = &shop.work;
+    if work.with_role(Role::Times).any(|it| it.heading.name.len() > MAX_NAME_BYTES) {
+        return;
+    }
+    let mut staff = Staff::read(shop, stations, cells);
+    jobs::read((shop, several), (stations, &mut staff), draft, origins, cells);
+    staff.add_to(draft, cells);
     if work.shape == Shape::StepTimes && draft.spec.machines.is_empty() {
         let mut names: Vec<_> = draft.machine_names().filter(|name| !name.is_empty()).collect();
         names.sort_unstable_by_key(|&name| (name.len(), name));
@@ -130,16 +167,22 @@ fn fill<'a>(
     let known: Vec<String> = known.map(str::to_owned).collect();
     let known: Vec<&str> = known.iter().map(String::as_str).collect();
     let known_bytes: usize = known.iter().map(|name| KNOWN_NAME_BYTES * text_bytes(name)).sum();
+    let copies: Vec<&str> = known.iter().flat_map(|name| stations.members(name)).collect();
+    origins.shifts = hours.add_to(draft, (&copies, &staff), cells);
     for table in &shop.lists {
         if cells.faults.budget.spend(known_bytes).is_err() {
             return;
         }
         let [mut setups, mut stops] = [Vec::new(), Vec::new()];
-        match table.shape {
-            Shape::SetupList | Shape::SetupMatrix | Shape::Machines => {
+        match table.shape.subject() {
+            Some(Subject::Setups | Subject::Machines) => {
                 setups::read(table, &known, draft, &mut setups, cells)
             }
-            Shape::Downtime => downtime::read(table, &known, draft, &mut stops, cells),
+            Some(Subject::Downtime | Subject::Breaks) => {
+                let first = draft.spec.downtime.len();
+                downtime::read((shop, table), (&known, &staff, hours), draft, &mut stops, cells);
+                downtime::doubt_series(table, first, draft, cells);
+            }
             _ => {}
         }
         origins.setups.push(setups);
@@ -156,8 +199,8 @@ fn ensure_families(shop: &Shop<'_>, draft: &mut Draft, cells: &mut Cells<'_, '_>
     let named: foldhash::HashMap<String, String> =
         setups.map(|name| (name_key(name), name.clone())).collect();
     let is_named = |name: &String| named.contains_key(&name_key(name));
-    if !shop.list(Shape::Jobs).chain([&shop.work]).any(|table| table.has(Role::Family)) {
-        let product = shop.list(Shape::Jobs).find_map(|table| table.column(Role::Product));
+    if !shop.list(Subject::Jobs).chain([&shop.work]).any(|table| table.has(Role::Family)) {
+        let product = shop.list(Subject::Jobs).find_map(|table| table.column(Role::Product));
         let products = draft
             .spec
             .attributes
@@ -171,19 +214,16 @@ fn ensure_families(shop: &Shop<'_>, draft: &mut Draft, cells: &mut Cells<'_, '_>
             job.rules_mut().family = Some(named.get(&name_key(&name)).cloned().unwrap_or(name));
         }
         let each = if products.is_some() { "product" } else { "job" };
-        cells.remark(
-            String::new,
-            &format!("no column has the families that set-ups go by, so each {each} is one"),
-            false,
-        );
+        let remark =
+            format!("no column has the families that set-ups go by, so each {each} is one");
+        cells.remark(Location::default, Code::Convention.note(remark));
     }
     let of_jobs = draft.spec.jobs.iter().filter_map(|job| job.rules().family.as_ref());
     let mut families =
         of_jobs.chain(draft.operations().filter_map(|it| it.rules().family.as_ref()));
     if !named.is_empty() && !families.any(is_named) {
-        let doubt = "the set-ups name no family that a job has; --column HEADING=family says \
-                     which column has them";
-        cells.remark(String::new, doubt, true);
+        let doubt = "the set-ups name no family that a job has; give the column that has them the role family";
+        cells.remark(Location::default, Code::NotHonoured.warning(doubt));
     }
 }
 
@@ -202,5 +242,10 @@ fn outline(instance: &Instance, shape: Shape, has_default_machines: bool) -> Str
         "" => "no unit".to_owned(),
         unit => format!("times in {unit}"),
     };
-    format!("{} on {machines}{advice}; {unit}", kinds.collect::<Vec<_>>().join(", "))
+    let on = if machines.is_empty() { "no machine" } else { &machines };
+    let with = match instance.resources() {
+        [] => String::new(),
+        all => format!(", with {}", listed(all.iter().map(|it| shortened(&it.name)))),
+    };
+    format!("{} on {on}{advice}{with}; {unit}", kinds.collect::<Vec<_>>().join(", "))
 }

@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 
 use super::cells::{At, Cells};
-use crate::formats::read::account::{Shape, listed};
-use crate::formats::read::faults::quoted;
+use crate::formats::read::diagnostic::Code;
 use crate::formats::read::keywords::parse_kind;
 use crate::formats::read::names::{appearance, name_key, words};
+use crate::formats::read::quoting::{listed, quoted};
 use crate::formats::read::role::Role;
+use crate::formats::read::shape::Shape;
 use crate::formats::read::sheet::{Row, begins_as_a_number, is_failed_formula, is_total};
-use crate::formats::read::table::{Column, Table};
+use crate::formats::read::table::{Column, Evidence, Names, Table, could_be_a_rule};
 
 /// A sheet's rows, job by job in order of first mention.
 pub struct JobRows<'t, 'a> {
@@ -24,18 +25,17 @@ pub struct JobRows<'t, 'a> {
 }
 
 impl<'t, 'a> JobRows<'t, 'a> {
-    pub fn new(table: &'t Table<'a>, cells: &mut Cells<'_, 'a>) -> Self {
+    pub fn new(table: &'t Table<'a>, known: &Names, cells: &mut Cells<'_, 'a>) -> Self {
         let names = table.with_role(Role::Job).collect();
         let mut found =
-            JobRows { table, names, rows: working_rows(table, cells), bounds: Vec::new() };
+            JobRows { table, names, rows: working_rows(table, known, cells), bounds: Vec::new() };
         let count = found.rows.len() as u32;
         found.bounds = match (table.shape.has_operation_rows(), found.names.is_empty()) {
             (true, false) => found.gather(cells),
             (true, true) if table.has(Role::Step) && count > 0 => {
                 cells.remark(
                     || table.place(None, None),
-                    "no column names a job, so these are the steps of one",
-                    false,
+                    Code::Convention.note("no column names a job, so these are the steps of one"),
                 );
                 vec![0, count]
             }
@@ -82,6 +82,7 @@ impl<'t, 'a> JobRows<'t, 'a> {
         let mut spellings: HashMap<String, u32> = HashMap::default();
         let mut parts: Vec<Option<&str>> = vec![None; self.names.len()];
         let (mut jobs, mut slip) = (Vec::<(u32, u32)>::with_capacity(self.rows.len()), None);
+        let (mut repeated, mut blanks) = (0, Vec::new());
         for &index in &self.rows {
             let row = table.grid.row(index as usize);
             let is_same = |(column, part): (&&Column<'_>, &Option<&str>)| {
@@ -90,6 +91,7 @@ impl<'t, 'a> JobRows<'t, 'a> {
             if let Some(&(job, _)) =
                 jobs.last().filter(|_| self.names.iter().zip(&parts).all(is_same))
             {
+                repeated += 1;
                 jobs.push((job, index));
                 continue;
             }
@@ -98,6 +100,7 @@ impl<'t, 'a> JobRows<'t, 'a> {
                 cells.required(At { table, row, column: self.names[0] });
                 continue;
             }
+            blanks.extend(jobs.last().filter(|_| !is_named).map(|above| (above.1, index)));
             // The rows of different jobs whose look-ups have failed would pass for one job.
             for &column in &self.names {
                 if let Some(text) = column.text(row).filter(|text| is_failed_formula(text)) {
@@ -124,6 +127,18 @@ impl<'t, 'a> JobRows<'t, 'a> {
             });
             jobs.push((job, index));
         }
+        // Where the rows of a job repeat its name, a blank is more likely one that was forgotten.
+        for (above, own) in blanks.iter().filter(|_| repeated > blanks.len()) {
+            let [above, row] = [above, own].map(|&index| table.grid.row(index as usize));
+            let at = At { table, row, column: self.names[0] };
+            let step = |row| At::of(table, row, Role::Step)?.text()?.parse::<f64>().ok();
+            if step(above).zip(step(row)).is_some_and(|(above, own)| own <= above) {
+                cells.required(at);
+            } else {
+                let doubt = "the cell is empty, so the row is taken for the job above it";
+                cells.remark(|| at.place(), Code::Guess.warning(doubt));
+            }
+        }
         if let Some((earlier, row)) = slip {
             let [earlier, name] = [table.grid.row(earlier as usize), row]
                 .map(|row| self.name_in(row).unwrap_or_default());
@@ -132,7 +147,10 @@ impl<'t, 'a> JobRows<'t, 'a> {
                 quoted(&earlier),
                 quoted(&name)
             );
-            cells.remark(|| At { table, row, column: self.names[0] }.place(), &doubt, true);
+            cells.remark(
+                || At { table, row, column: self.names[0] }.place(),
+                Code::Ambiguous.warning(doubt),
+            );
         }
         jobs.sort_unstable();
         self.rows = jobs.iter().map(|&(_, index)| index).collect();
@@ -150,15 +168,10 @@ fn joined<'a>(parts: impl Iterator<Item = &'a str>) -> Option<Cow<'a, str>> {
 }
 
 /// The positions of the rows that are neither totals nor only notes.
-fn working_rows<'a>(table: &Table<'a>, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
+fn working_rows<'a>(table: &Table<'a>, known: &Names, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
     let mut roles = vec![None; table.grid.width()];
     table.columns.iter().for_each(|column| roles[column.index] = Some(column));
-    let is_used = |column: &Column<'_>| {
-        !matches!(
-            column.role,
-            Some(Role::Carry | Role::Ignore | Role::Unsupported | Role::Operation)
-        )
-    };
+    let is_used = |it: &Column<'_>| it.role().is_some_and(Role::is_read) && !it.is(Role::Operation);
     let [job, kind, machine] =
         [Role::Job, Role::Kind, Role::Machine].map(|role| table.column(role));
     let is_totals = |row: Row<'_>| {
@@ -166,6 +179,7 @@ fn working_rows<'a>(table: &Table<'a>, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
             [job, kind, machine].map(|it| it.and_then(|it| it.cell(row)).map(|it| it.text));
         let first = row.cells().next().map(|(_, cell)| cell.text);
         match machine {
+            _ if table.grid.is_subtotal(row.number) => true,
             Some(machine) => job.or(kind).is_none() && is_total(machine),
             None if table.shape == Shape::Operations => row.cells().take(8).any(|(_, it)| {
                 is_total(it.text) || words(it.text).split(' ').any(|word| word.ends_with("total"))
@@ -182,16 +196,36 @@ fn working_rows<'a>(table: &Table<'a>, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
             && table.grid.is_comma_separated
     });
     let (mut rows, mut passed) = (Vec::new(), Vec::new());
-    for row in table.body() {
-        if !row.cells().any(|(index, _)| roles[index].is_some_and(is_used)) || is_totals(row) {
-            passed.push(row.number);
+    let (outline, mut body) = (table.column(Role::Outline), table.body().peekable());
+    while let Some(row) = body.next() {
+        let numbers = outline.and_then(|it| it.text(row).zip(it.text(*body.peek()?)));
+        let is_summary = numbers.is_some_and(|(own, next)| next.starts_with(&format!("{own}.")));
+        let is_note = !row.cells().any(|(index, _)| roles[index].is_some_and(is_used));
+        if is_summary || is_note || is_totals(row) {
+            let has_rules = || {
+                table
+                    .columns
+                    .iter()
+                    .any(|it| it.role().is_some_and(Role::is_job_rule) && it.value(row).is_some())
+            };
+            let is_doubtful = match is_summary {
+                true => has_rules(),
+                false => !is_totals(row) && could_be_a_rule(row, known),
+            };
+            if is_doubtful {
+                let doubt =
+                    format!("row {} holds no work, so the plan takes no notice of it", row.number);
+                cells.remark(|| table.place(None, None), Code::UnusedRow.warning(doubt));
+            } else {
+                passed.push(row.number);
+            }
             continue;
         }
         rows.push(row.index);
         // An unquoted 7,5 leaves a number under no heading, or among the notes.
         let is_stray = |&(index, text): &(usize, &str)| {
             let column = roles[index]
-                .filter(|it| it.heading.text.is_empty() && it.is(Role::Ignore) && !it.is_given);
+                .filter(|it| it.heading.text.is_empty() && it.evidence() == Evidence::None);
             first_heading.is_some_and(|first| index > first)
                 && column.is_some()
                 && begins_as_a_number(text)
@@ -210,12 +244,32 @@ fn working_rows<'a>(table: &Table<'a>, cells: &mut Cells<'_, 'a>) -> Vec<u32> {
             it.text(row).is_some_and(|text| text.bytes().all(|byte| byte.is_ascii_digit()))
         }) {
             let remark = "this number is read as a note; quote a time with a comma, as in \"7,5\"";
-            cells.remark(|| At { table, row, column }.place(), remark, false);
+            cells.remark(|| At { table, row, column }.place(), Code::Convention.note(remark));
         }
     }
     if !passed.is_empty() {
-        let remark = format!("passed over as totals or notes: row {}", listed(passed.iter()));
-        cells.remark(|| table.place(None, None), &remark, false);
+        let remark =
+            format!("passed over as totals, summaries or notes: row {}", listed(passed.iter()));
+        cells.remark(|| table.place(None, None), Code::Convention.note(remark));
     }
+    doubt_last_row(table, &rows, cells);
     rows
+}
+
+/// A last row whose times are the sums of those above is a total under a name that is not known.
+fn doubt_last_row<'a>(table: &Table<'a>, rows: &[u32], cells: &mut Cells<'_, 'a>) {
+    let Some((&last, above @ [_, _, _, ..])) = rows.split_last() else { return };
+    let number = |column: &Column<'_>, index: u32| {
+        column.text(table.grid.row(index as usize)).and_then(|it| it.parse::<f64>().ok())
+    };
+    let is_sum = |it: &Column<'_>| {
+        let sum = || above.iter().filter_map(|&row| number(it, row)).sum::<f64>();
+        number(it, last).is_some_and(|own| own > 0.0 && (sum() - own).abs() < 1e-6)
+    };
+    if table.with_role(Role::Times).count() > 1 && table.with_role(Role::Times).all(is_sum) {
+        let doubt = "is planned as a job, but is the sum of the others; if it is their total, \
+                     label it Total";
+        let row = table.grid.row(last as usize).number;
+        cells.remark(|| table.place(Some(row), None), Code::Ambiguous.warning(doubt));
+    }
 }

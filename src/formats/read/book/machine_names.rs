@@ -5,14 +5,18 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 
 use super::cells::{At, Cells};
-use crate::formats::read::faults::quoted;
+use crate::formats::read::diagnostic::Code;
 use crate::formats::read::names::{appearance, name_key};
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::{Row, is_failed_formula, machine_parts};
 use crate::formats::read::table::{Column, Table};
 
 const PLURALS: &str =
     "machines eligible allowed possible compatible candidate options alternatives";
+
+/// In a larger shop, comparing each name with every other would take too long.
+const MAX_COMPARED: usize = 500;
 
 /// The machines that each different cell of a sheet stands for.
 pub struct MachineNames<'a> {
@@ -24,12 +28,14 @@ impl<'a> MachineNames<'a> {
     pub fn new(table: &Table<'a>, listed: &HashSet<&str>, cells: &mut Cells<'_, 'a>) -> Self {
         let mut columns = vec![None; table.grid.width()];
         table.with_role(Role::Machine).for_each(|column| columns[column.index] = Some(column));
-        let mut seen = HashSet::default();
+        let mut uses: HashMap<&str, usize> = HashMap::default();
         let mut different: Vec<(&'a str, Row<'a>, &Column<'a>)> = Vec::new();
         for row in table.data().take(if table.has(Role::Machine) { usize::MAX } else { 0 }) {
             let own =
                 row.cells().filter_map(|(index, cell)| Some((cell.text, row, columns[index]?)));
-            different.extend(own.filter(|&(text, ..)| seen.insert(text)));
+            different.extend(own.filter(|&(text, ..)| {
+                *uses.entry(text).and_modify(|count| *count += 1).or_insert(1) == 1
+            }));
         }
         // A name is a machine's if it stands alone or by a bar, or else in two different lists.
         let mut mentions: HashMap<&str, usize> = listed.iter().map(|&name| (name, 2)).collect();
@@ -66,7 +72,7 @@ impl<'a> MachineNames<'a> {
                             quoted(text),
                             quoted(&loose.join("|"))
                         );
-                        cells.remark(|| at.place(), &doubt, true);
+                        cells.remark(|| at.place(), Code::Ambiguous.warning(doubt));
                     }
                     sure
                 }
@@ -76,7 +82,7 @@ impl<'a> MachineNames<'a> {
             for name in names.iter_mut().filter(|_| listed.is_empty()) {
                 let known = *spellings.entry(name_key(name)).or_insert(*name);
                 if appearance(known) != appearance(name) {
-                    let advice = "spell it one way, or list both with --machines";
+                    let advice = "spell it one way, or put both in a list of machines";
                     cells.fault(
                         at,
                         format_args!(
@@ -88,6 +94,22 @@ impl<'a> MachineNames<'a> {
                 }
                 *name = known;
             }
+            if listed.is_empty() && uses[text] == 1 && uses.len() <= MAX_COMPARED {
+                let like = uses
+                    .keys()
+                    .filter(|other| is_slip(text, other))
+                    .max_by_key(|it| (uses[*it], *it));
+                if let Some(like) =
+                    like.filter(|like| uses[*like] > 1 || choices.contains_key(*like))
+                {
+                    let doubt = format!(
+                        "{} is planned as a machine of its own; if it is {}, spell it so",
+                        quoted(text),
+                        quoted(like)
+                    );
+                    cells.remark(|| at.place(), Code::Ambiguous.warning(doubt));
+                }
+            }
             choices.insert(text, names);
         }
         MachineNames { choices }
@@ -95,5 +117,27 @@ impl<'a> MachineNames<'a> {
 
     pub fn of(&self, text: &'a str) -> Cow<'_, [&'a str]> {
         self.choices.get(text).map_or_else(|| vec![text].into(), Cow::from)
+    }
+}
+
+/// Whether two names differ as by a slip in typing: in a space, or in one letter within a word.
+/// "Mill" and "Fill" differ at the start, and "Mill A" and "Mill B" in a word of their own.
+fn is_slip(one: &str, other: &str) -> bool {
+    if one == other || one.len().abs_diff(other.len()) > 2 || one.len() > 64 {
+        return false;
+    }
+    let [one, other]: [Vec<char>; 2] = [one, other].map(|it| it.chars().collect());
+    let start = one.iter().zip(&other).take_while(|(a, b)| a == b).count();
+    let ends = one[start..].iter().rev().zip(other[start..].iter().rev());
+    let end = ends.take_while(|(a, b)| a == b).count();
+    let word = one[..start].iter().rev().take_while(|it| it.is_lowercase()).count()
+        + one[one.len() - end..].iter().take_while(|it| it.is_lowercase()).count();
+    let is_within = start > 0 && one[start - 1].is_alphabetic() && one.len().min(other.len()) > 2;
+    match (&one[start..one.len() - end], &other[start..other.len() - end]) {
+        ([], [' ' | '-' | '_']) | ([' ' | '-' | '_'], []) => true,
+        ([], [only]) | ([only], []) => is_within && only.is_lowercase() && word > 1,
+        ([a], [b]) => is_within && a.is_lowercase() && b.is_lowercase() && word > 2,
+        ([a, b], [c, d]) => is_within && (a, b) == (d, c) && a.is_alphabetic() && b.is_alphabetic(),
+        _ => false,
     }
 }

@@ -4,18 +4,17 @@ use foldhash::{HashMap, HashSet};
 
 use super::cells::{At, Cells};
 use super::machine_names::MachineNames;
-use super::operations::Operation;
-use super::work::{Quantity, Work};
-use crate::formats::read::account::Shape;
-use crate::formats::read::decimal::Decimal;
-use crate::formats::read::draft::OperationTerms;
+use super::work::{Lot, Operation, Work};
+use crate::formats::read::diagnostic::Code;
+use crate::formats::read::draft::Way;
 use crate::formats::read::names::name_key;
 use crate::formats::read::notation::Written;
 use crate::formats::read::role::Role;
+use crate::formats::read::shape::Shape;
 use crate::formats::read::sheet::{Row, route_steps};
 use crate::formats::read::table::{Column, Table};
 
-type Ways<'a> = Vec<(&'a str, Decimal)>;
+type Ways<'a> = Vec<Way<'a>>;
 
 pub struct Routes<'w, 't, 'a> {
     work: &'w Work<'t, 'a>,
@@ -42,19 +41,21 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
         &self,
         row: Row<'a>,
         steps: Option<Row<'a>>,
-        quantity: Quantity<'_, 'a>,
+        lot: Lot<'_, 'a>,
         cells: &mut Cells<'_, 'a>,
     ) -> Vec<Operation<'a>> {
         let work = self.work;
         let all: Vec<Option<Ways<'a>>> = if let Some(steps) = steps {
-            self.by_sheet(row, steps, quantity, cells)
+            self.by_sheet(row, steps, lot, cells)
         } else if let Some(route) = work.route {
-            self.by_route(work.at(row, route), quantity, cells)
+            self.by_route(work.at(row, route), lot, cells)
         } else if work.table.shape == Shape::Routes {
             let used = work.pairs.iter().filter(|pair| {
-                pair.0.text(row).is_some() || pair.1.value(row).is_some_and(|it| it.text != "0")
+                let time = pair.1.and_then(|it| it.value(row));
+                pair.0.is_some_and(|it| it.text(row).is_some())
+                    || time.is_some_and(|it| it.text != "0")
             });
-            used.map(|&pair| work.ways(row, pair, quantity, cells)).collect()
+            used.map(|&pair| work.ways(row, pair, lot, cells)).collect()
         } else {
             let is_skipped = |at: &At<'_, '_>| at.text().is_some() && at.value().is_none();
             let marked = row.cells().filter(|(_, cell)| cell.text.starts_with(['n', 'N']));
@@ -62,45 +63,50 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
             if let Some(at) = marked.find(is_skipped) {
                 cells.remark(
                     || at.place(),
-                    "read as a machine that the job skips, as are any others like it",
-                    false,
+                    Code::Convention
+                        .note("read as a machine that the job skips, as are any others like it"),
                 );
             }
-            let way = |(at, cell): (At<'t, 'a>, _)| {
-                Some(vec![(at.column.heading.name, work.duration(at, cell, quantity, cells)?)])
-            };
+            let way = |(at, cell): (At<'t, 'a>, _)| work.in_column(at, cell, lot, cells);
             work.timed(row).map(way).collect()
         };
         if work.table.shape != Shape::StepTimes
             && (steps.is_some() || work.route.is_some())
-            && !all.contains(&None)
+            && all.iter().all(Option::is_some)
+            && !work.stations.has_paces()
         {
-            let visited: HashSet<&str> = all.iter().flatten().flatten().map(|way| way.0).collect();
+            let visited: HashSet<&str> =
+                all.iter().flatten().flatten().filter_map(|way| way.machine.as_deref()).collect();
             let is_missed = |(at, cell): &(At<'_, '_>, Written<'_>)| {
-                cell.text != "0" && !visited.contains(at.column.heading.name)
+                cell.text != "0"
+                    && at.column.is(Role::Times)
+                    && !visited.contains(at.column.heading.name)
             };
             for (at, _) in work.timed(row).filter(is_missed) {
                 cells.fault(at, "the job's route does not visit this machine");
             }
         }
-        all.into_iter()
-            .flatten()
-            .map(|ways| Operation { ways, terms: OperationTerms::default(), row: row.number })
-            .collect()
+        all.into_iter().flatten().map(|ways| Operation::new(ways, row)).collect()
     }
 
     fn by_sheet(
         &self,
         row: Row<'a>,
         steps: Row<'a>,
-        quantity: Quantity<'_, 'a>,
+        lot: Lot<'_, 'a>,
         cells: &mut Cells<'_, 'a>,
     ) -> Vec<Option<Ways<'a>>> {
         let (work, Some((table, columns, names))) = (self.work, &self.steps) else {
             return Vec::new();
         };
         let mut all = Vec::new();
-        for position in 0..columns.len().max(work.machines.len()) {
+        let mut positions: Vec<usize> = (0..columns.len().max(work.machines.len())).collect();
+        // Programs sort "Step 10" before "Step 2".
+        let number = |&at: &usize| columns.get(at)?.heading.words.last()?.parse::<u32>().ok();
+        if positions.iter().all(|at| number(at).is_some()) {
+            positions.sort_by_key(number);
+        }
+        for position in positions {
             let machine = columns.get(position).map(|&column| At { table, row: steps, column });
             let time = work
                 .machines
@@ -108,17 +114,12 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
                 .map(|&column| work.at(row, column))
                 .filter(|_| work.table.shape == Shape::StepTimes);
             match (machine.and_then(|at| Some((at, at.value()?.text))), time) {
-                (Some((at, name)), None) => {
-                    all.push(self.on_machine(at, name, row, quantity, cells))
-                }
+                (Some((at, name)), None) => all.push(self.on_machine(at, name, row, lot, cells)),
                 (Some((_, name)), Some(at)) => {
-                    let duration = cells
-                        .required(at)
-                        .and_then(|cell| work.duration(at, cell, quantity, cells));
-                    let names = names.of(name);
-                    let bytes = names.len() * size_of::<(&str, Decimal)>();
-                    let duration = duration.filter(|_| cells.faults.budget.spend(bytes).is_ok());
-                    all.push(duration.map(|it| names.iter().map(|&name| (name, it)).collect()));
+                    let cell = cells.required(at);
+                    all.push(
+                        cell.and_then(|cell| work.on_each(&names.of(name), at, cell, lot, cells)),
+                    );
                 }
                 (None, Some(at)) if at.value().is_some_and(|it| it.text != "0") => {
                     cells.fault(at, "the other sheet has no machine for this step")
@@ -132,7 +133,7 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
     fn by_route(
         &self,
         route: At<'t, 'a>,
-        quantity: Quantity<'_, 'a>,
+        lot: Lot<'_, 'a>,
         cells: &mut Cells<'_, 'a>,
     ) -> Vec<Option<Ways<'a>>> {
         let (work, Some(cell)) = (self.work, cells.required(route)) else { return Vec::new() };
@@ -159,10 +160,11 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
             let own =
                 time.map(|time| (route, time)).or_else(|| Some((listed?, *times.get(position)?)));
             let Some((at, text)) = own else {
-                return self.on_machine(route, name, route.row, quantity, cells);
+                return self.on_machine(route, name, route.row, lot, cells);
             };
-            let duration = work.duration(at, Written { text, is_typed: false }, quantity, cells)?;
-            name.split('|').map(|name| Some((cells.name(route, name.trim())?, duration))).collect()
+            let names: Option<Vec<_>> =
+                name.split('|').map(|it| cells.name(route, it.trim())).collect();
+            work.on_each(&names?, at, Written { text, is_typed: false }, lot, cells)
         };
         steps.iter().enumerate().map(step).collect()
     }
@@ -173,7 +175,7 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
         at: At<'t, 'a>,
         name: &'a str,
         row: Row<'a>,
-        quantity: Quantity<'_, 'a>,
+        lot: Lot<'_, 'a>,
         cells: &mut Cells<'_, 'a>,
     ) -> Option<Ways<'a>> {
         let column = self
@@ -182,6 +184,6 @@ impl<'w, 't, 'a> Routes<'w, 't, 'a> {
             .ok_or("has no duration; write it as in Saw (5), or give the machine a column");
         let own = self.work.at(row, cells.checked(at, name, column)?);
         let cell = cells.required(own)?;
-        Some(vec![(own.column.heading.name, self.work.duration(own, cell, quantity, cells)?)])
+        self.work.in_column(own, cell, lot, cells)
     }
 }

@@ -1,18 +1,15 @@
 //! Reads set-ups: from a list, a matrix, or a column in the list of machines.
 
 use super::cells::{At, Cells};
-use crate::formats::read::account::Shape;
+use crate::formats::read::diagnostic::Code;
 use crate::formats::read::draft::Draft;
-use crate::formats::read::faults::quoted;
+use crate::formats::read::keywords::is_any;
 use crate::formats::read::names::words;
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::role::Role;
+use crate::formats::read::shape::{Shape, Subject};
 use crate::formats::read::sheet::Row;
 use crate::formats::read::table::{Column, Table};
-
-/// Whether a cell says "whichever", as a blank does.
-pub fn is_any(text: &str) -> bool {
-    text == "*" || ["any", "all", "all machines"].iter().any(|word| word.eq_ignore_ascii_case(text))
-}
 
 /// Adds a sheet's set-ups, and the number of each one's row to `rows`. `known` are the machines.
 pub fn read<'a>(
@@ -24,7 +21,7 @@ pub fn read<'a>(
 ) {
     let [machine, from, to] = [Role::Machine, Role::From, Role::To].map(|role| table.column(role));
     let role = match table.shape {
-        Shape::SetupList => Role::Duration,
+        Shape::List(Subject::Setups) => Role::Duration,
         Shape::SetupMatrix => Role::Times,
         _ => Role::Setup,
     };
@@ -95,6 +92,7 @@ fn titled_machine<'k>(
     };
     let found = known.iter().copied().filter(is_mentioned).max_by_key(|name| name.len());
     let whom = found.map_or("every machine".to_owned(), |name| quoted(name).to_string());
-    cells.faults.note(table.place(None, None), format_args!("these set-ups hold for {whom}"));
+    let remark = Code::Convention.note(format_args!("these set-ups hold for {whom}"));
+    cells.faults.add(table.place(None, None), remark);
     found
 }

@@ -10,6 +10,7 @@ use crate::shop::{
 };
 
 /// One way to run an operation.
+#[derive(Clone)]
 pub struct Way<'a> {
     pub machine: Option<Cow<'a, str>>,
     pub duration: Decimal,
@@ -98,7 +99,7 @@ impl Draft {
     }
 
     /// Changes a job's last operation. If the budget had no room for it, the file is refused anyway.
-    fn amend(&mut self, job: usize, change: impl FnOnce(&mut OperationSpec)) {
+    pub(super) fn amend(&mut self, job: usize, change: impl FnOnce(&mut OperationSpec)) {
         if let Work::Operations(operations) = &mut self.spec.jobs[job].work
             && let Some(operation) = operations.last_mut()
         {

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use serde_json::value::RawValue;
 
 use super::node::{Node, opens_lists};
+use crate::formats::read::diagnostic::Diagnostic;
 use crate::formats::read::faults::Faults;
 
 /// The part of a file that is still in memory.
@@ -17,7 +18,7 @@ pub struct Document<'a> {
 
 impl Document<'_> {
     /// Records a fault at a value of this document. `path` may be empty.
-    pub fn fault(&mut self, node: Node<'_>, path: impl Display, cause: impl Display) {
+    pub fn fault(&mut self, node: Node<'_>, path: impl Display, cause: impl Into<Diagnostic>) {
         if self.faults.is_full() {
             return;
         }
@@ -28,9 +29,9 @@ impl Document<'_> {
     }
 
     /// Records a remark on a value of this document.
-    pub fn note(&mut self, node: Node<'_>, remark: impl Display) {
+    pub fn note(&mut self, node: Node<'_>, remark: Diagnostic) {
         if self.faults.has_room_for_notes() {
-            self.faults.note(format_args!("line {}", self.line(node)), remark);
+            self.faults.add(format_args!("line {}", self.line(node)), remark);
         }
     }
 

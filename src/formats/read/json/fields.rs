@@ -1,15 +1,16 @@
 //! Reads the values of an instance's keys, and names the place of each fault.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display};
+use std::fmt;
 use std::ops::ControlFlow;
 
 use super::document::Document;
 use super::node::Node;
 use crate::formats::read::decimal::{Decimal, NumberError};
-use crate::formats::read::faults::quoted;
+use crate::formats::read::diagnostic::Diagnostic;
 use crate::formats::read::notation::{Notation, Written};
 use crate::formats::read::options::ReadOptions;
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::timeline::{Point, PointError, Purpose, Timeline};
 
 pub struct Fields<'r, 'd> {
@@ -180,21 +181,21 @@ impl<'r, 'd> Fields<'r, 'd> {
         Some(self.point(node, key, Purpose::Onset)?.time)
     }
 
-    fn time<T, E: Display>(
+    fn time<T, E: Into<Diagnostic>>(
         &mut self,
         node: Option<Node<'_>>,
         key: &str,
         read: impl FnOnce(&mut Self, Written<'_>) -> Result<T, E>,
     ) -> Option<T> {
         let node = node?;
-        let time = node.text().and_then(|text| {
+        let time = node.text().map_err(Diagnostic::from).and_then(|text| {
             let written = Written { text: text.trim(), is_typed: !node.is_string() };
-            read(self, written).map_err(|error| format!("{} {error}", quoted(&text)))
+            read(self, written).map_err(|error| error.into().about(&text))
         });
         time.map_err(|cause| self.fault(node, key, cause)).ok()
     }
 
-    pub fn fault(&mut self, node: Node<'_>, key: &str, cause: impl Display) {
+    pub fn fault(&mut self, node: Node<'_>, key: &str, cause: impl Into<Diagnostic>) {
         let path = fmt::from_fn(|f| {
             let mut steps = self.path.iter().map(|(list, at)| format!("{list}[{at}]"));
             let steps = steps.by_ref().chain((!key.is_empty()).then(|| key.to_owned()));

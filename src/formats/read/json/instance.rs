@@ -10,15 +10,15 @@ use super::node::Node;
 use super::operation::has_unbroken;
 use super::{machines, research, resources};
 use crate::formats::read::collection::Collection;
+use crate::formats::read::diagnostic::Code;
 use crate::formats::read::draft::Draft;
 use crate::formats::read::faults::Faults;
-use crate::formats::read::keywords::parse_objective;
 use crate::formats::read::notation::Notation;
-use crate::formats::read::options::ReadOptions;
+use crate::formats::read::options::{ReadOptions, Setting, parse_objective};
 use crate::formats::read::timeline::Timeline;
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::MAX_MACHINES;
-use crate::shop::{Clock, Field, Instance, Place};
+use crate::shop::{Clock, Field, Instance, Objective, Place};
 
 #[rustfmt::skip]
 const KEYS: [&str; 12] = [
@@ -33,21 +33,39 @@ pub fn instances(
     faults: &mut Faults,
 ) {
     records(text, faults, |document, node, is_alone| {
-        let mut fields = Fields::new(document, options);
-        let instance = if research::is_research(node) {
-            research::instance(&mut fields, node, collection.default_name(is_alone))
-        } else {
-            instance(&mut fields, node, || collection.default_name(is_alone))
+        let mut add = |node, name: Option<String>| {
+            let mut fields = Fields::new(document, options);
+            let unnamed = || name.clone().unwrap_or_else(|| collection.default_name(is_alone));
+            let instance = if research::is_research(node) {
+                research::instance(&mut fields, node, unnamed())
+            } else {
+                instance(&mut fields, node, unnamed)
+            };
+            instance.into_iter().for_each(|instance| collection.add(instance));
+            if let Err(cause) = collection.check_size() {
+                document.fault(node, "", cause);
+                return ControlFlow::Break(());
+            }
+            document.proceed()
         };
-        if let Some(instance) = instance {
-            collection.add(instance);
+        if !is_catalogue(node) {
+            return add(node, None);
         }
-        if let Err(cause) = collection.check_size() {
-            document.fault(node, "", cause);
-            return ControlFlow::Break(());
-        }
+        node.children(|name, node| add(node, name.text().ok().map(Cow::into_owned)));
         document.proceed()
     });
+}
+
+/// Whether a record holds instances under their names, as JobShopLib's collection does.
+fn is_catalogue(node: Node<'_>) -> bool {
+    // Looking a key up parses the whole record, so the text is asked first.
+    let Some((key, value)) = node.source().split_once(':') else { return false };
+    let key = key.trim_matches(|char: char| char.is_whitespace() || "{\"".contains(char));
+    let is_instance = |it: Node<'_>| research::is_research(it) || it.member("jobs").is_some();
+    node.is_object()
+        && value.trim_start().starts_with('{')
+        && !KEYS.contains(&key)
+        && node.member(key).is_some_and(is_instance)
 }
 
 fn instance(
@@ -124,16 +142,23 @@ fn instance(
     }
 
     if let Some(due) = unused_date {
-        let remark = "due dates are passed over; to meet them, add --start and --objective";
+        let remark = Code::Convention.note("due dates are passed over");
+        let choices = [Setting::some_start(), Setting::Objective.to(Objective::TotalTardiness)];
+        let remark = remark.with("to meet them", choices);
         fields.document.note(due, remark);
     }
     if fields.has_rounded {
-        fields.document.note(node, "dates are rounded to six decimal places of the unit");
+        fields.document.note(
+            node,
+            Code::Convention.note("dates are rounded to six decimal places of the unit"),
+        );
     }
     if fields.has_clock_times && draft.spec.unit.is_empty() {
         draft.spec.unit = Unit::Minutes.symbol().to_owned();
     }
-    let invalid = match draft.finish(&fields.timeline, options) {
+    let applied = draft.apply(&fields.timeline, options);
+    applied.map_err(|cause| fields.fault(node, "", cause)).ok()?;
+    let invalid = match draft.validate() {
         Ok(instance) => return Some(instance),
         Err(invalid) => invalid,
     };

@@ -57,7 +57,7 @@ fn in_pieces(
         let mut faults = Faults::new("", Budget::new(size, options));
         instance::instances(piece.to_owned(), options, &mut found, &mut faults);
         let reading = faults.or(found.finish()).ok()?;
-        let is_plain = reading.notes.is_empty() && reading.warnings.is_empty();
+        let is_plain = reading.account.diagnostics.is_empty();
         Some(reading).filter(|reading| is_plain && reading.value.len() == lines)
     };
     thread::scope(|scope| {

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 
 use super::fields::Fields;
 use super::node::Node;
+use crate::formats::read::budget::within;
 use crate::formats::read::decimal::Decimal;
 use crate::formats::read::draft::Draft;
-use crate::formats::read::faults::within;
 use crate::formats::read::keywords::parse_ordinal;
 use crate::shop::limits::{MAX_CLOSED_DAYS, MAX_GROUP_MEMBERS, MAX_GROUPS, MAX_MACHINES};
 use crate::shop::{CalendarSpec, Clock, GroupSpec};

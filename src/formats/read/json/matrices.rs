@@ -2,8 +2,8 @@
 
 use super::fields::Fields;
 use super::node::Node;
+use crate::formats::read::budget::within;
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::faults::within;
 use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::numbered::Numbered;
 use crate::shop::limits::{MAX_MACHINES, MAX_OPERATIONS};

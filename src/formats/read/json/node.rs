@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::formats::read::faults::quoted;
+use crate::formats::read::quoting::quoted;
 
 /// The text of one well-formed JSON value.
 #[derive(Clone, Copy)]

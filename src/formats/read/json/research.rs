@@ -7,10 +7,10 @@ use foldhash::HashMap;
 use super::fields::Fields;
 use super::matrices::{job_dates, matrices, rows};
 use super::node::{Node, opens_lists};
+use crate::formats::read::budget::within;
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::faults::within;
 use crate::formats::read::keywords::parse_ordinal;
-use crate::formats::read::numbered::{self, Numbered};
+use crate::formats::read::numbered::{self, Numbered, needing_rows, of_other_kind};
 use crate::formats::read::options::{Rows, ShopKind};
 use crate::formats::read::timeline::Point;
 use crate::shop::Instance;
@@ -99,20 +99,22 @@ pub fn instance(fields: &mut Fields<'_, '_>, node: Node<'_>, unnamed: String) ->
     }
     let options = &options;
     let machines = shop.count_from_zero();
-    let built = shop.draft(name, machines, options, &budget).and_then(|mut draft| {
-        if options.shop == Some(ShopKind::Flowshop) && !shop.is_flow_shop() {
-            return Err(
-                "the jobs have their own orders of machines; try --format jobshop".to_owned()
-            );
-        } else if releases.iter().chain(&dues).any(|&(job, _)| job >= draft.spec.jobs.len()) {
-            return Err("there are dates for more jobs than have durations".to_owned());
-        }
-        releases
-            .into_iter()
-            .for_each(|(job, time)| draft.set_release(job, Point { time, date: None }));
-        dues.into_iter().for_each(|(job, time)| draft.set_due(job, Point { time, date: None }));
-        numbered::finish(draft, options)
-    });
+    let built =
+        shop.draft(name, machines, options, &budget).map_err(Into::into).and_then(|mut draft| {
+            if options.shop == Some(ShopKind::Flowshop) && !shop.is_flow_shop() {
+                return Err(of_other_kind(
+                    "the jobs have their own orders of machines",
+                    &["jobshop"],
+                ));
+            } else if releases.iter().chain(&dues).any(|&(job, _)| job >= draft.spec.jobs.len()) {
+                return Err("there are dates for more jobs than have durations".into());
+            }
+            releases
+                .into_iter()
+                .for_each(|(job, time)| draft.set_release(job, Point { time, date: None }));
+            dues.into_iter().for_each(|(job, time)| draft.set_due(job, Point { time, date: None }));
+            numbered::finish(draft, options)
+        });
     built.map_err(|cause| fields.fault(node, "", cause)).ok()
 }
 
@@ -122,9 +124,8 @@ fn lists(fields: &mut Fields<'_, '_>, jobs: Node<'_>, shop: &mut Numbered, names
     if first.is_some_and(|it| !it.is_list()) {
         return bare_matrix(fields, jobs, shop);
     } else if first.is_some() && fields.options.shop.is_none() {
-        let cause = "this looks like a list of jobs, each of pairs of machine and duration; add \
-                     --format jobshop, --format flowshop or --format openshop";
-        return fields.fault(jobs, "", cause);
+        let cause = "this looks like a list of jobs, each of pairs of machine and duration";
+        return fields.fault(jobs, "", of_other_kind(cause, &["jobshop", "flowshop", "openshop"]));
     }
     let mut count = 0;
     fields.each(Some(jobs), "", |fields, job| {
@@ -164,7 +165,10 @@ fn pair(
         fields.fault(
             node,
             "",
-            format_args!("expected {PAIR}; for lists of alternative pairs, add --format flexible"),
+            of_other_kind(
+                &format!("expected {PAIR}, and not a list of alternatives"),
+                &["flexible"],
+            ),
         );
         return None;
     }
@@ -187,8 +191,7 @@ fn pair(
 
 fn bare_matrix(fields: &mut Fields<'_, '_>, matrix: Node<'_>, shop: &mut Numbered) {
     let Some(rows_are) = fields.options.rows else {
-        let cause = "this looks like a matrix of durations; add --rows jobs or --rows machines \
-            to say what a row is";
+        let cause = needing_rows("this looks like a matrix of durations");
         return fields.fault(matrix, "", cause);
     };
     let rows = rows(fields, Some(matrix), "", |fields, time| {

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use super::fields::Fields;
 use super::node::Node;
+use crate::formats::read::budget::within;
 use crate::formats::read::draft::Draft;
-use crate::formats::read::faults::{quoted, within};
 use crate::formats::read::keywords::parse_ordinal;
+use crate::formats::read::quoting::quoted;
 use crate::shop::limits::{MAX_CAPACITY, MAX_OPERATION_NEEDS, MAX_SKILLS};
 use crate::shop::{During, NeedSpec, ResourceSpec, ShiftSpec};
 

@@ -10,7 +10,7 @@ use super::index::NameIndex;
 use crate::formats::extent::{has_work_without_machine, is_of_machines_alone};
 use crate::formats::read::budget::{Budget, text_bytes};
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::faults::quoted;
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::{MAX_OPERATIONS, MAX_TOTAL_TIME};
 use crate::shop::{

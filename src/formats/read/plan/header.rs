@@ -1,9 +1,10 @@
 //! Finds a plan's header below its titles, and what each heading means.
 
 use crate::formats::plan_headings::PlanColumn;
-use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::faults::Faults;
 use crate::formats::read::names::words;
 use crate::formats::read::notation::Written;
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::sheet::{Grid, Row, is_dash};
 use crate::formats::read::unit::Unit;
 

@@ -5,8 +5,9 @@ use std::cell::OnceCell;
 use foldhash::HashMap;
 
 use crate::formats::name_escapes::unescaped;
-use crate::formats::read::decimal::{Decimal, DecimalMark};
+use crate::formats::read::decimal::Decimal;
 use crate::formats::read::names::name_key;
+use crate::formats::read::options::DecimalMark;
 
 pub struct NameIndex<'a> {
     exact: HashMap<&'a str, usize>,

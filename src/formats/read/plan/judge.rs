@@ -11,7 +11,7 @@ use super::pairing::{at_position, describe, machine_of, named, pair_by_machine};
 use super::times::shown;
 use crate::formats::Verdict;
 use crate::formats::extent::{has_irregular_ends, has_needs};
-use crate::formats::read::faults::quoted;
+use crate::formats::read::quoting::quoted;
 use crate::shop::limits::{MAX_LISTED_FAULTS, MAX_TOTAL_TIME};
 use crate::shop::{Instance, MachineId, OperationId, Schedule, Time, Timetable};
 

@@ -7,9 +7,10 @@ use super::index::NameIndex;
 use super::times::compare;
 use crate::formats::read::budget::Budget;
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::faults::Faults;
 use crate::formats::read::fraction::Fraction;
 use crate::formats::read::names::words;
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::unit::Unit;
 use crate::shop::{Instance, ResourceId, Schedule, Timetable};
 

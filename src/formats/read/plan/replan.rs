@@ -10,7 +10,9 @@ use super::pairing::{at_position, describe, machine_of, pair_by_machine};
 use super::times::shown;
 use crate::formats::extent::is_of_machines_alone;
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::faults::{Faults, quoted};
+use crate::formats::read::diagnostic::Code;
+use crate::formats::read::faults::Faults;
+use crate::formats::read::quoting::quoted;
 use crate::shop::limits::{MAX_TEXT_BYTES, MAX_WARNINGS};
 use crate::shop::{
     During, Instance, InstanceSpec, MachineId, OperationId, OperationSpec, PreviousSpec, Time, Work,
@@ -39,7 +41,7 @@ pub fn replan(mut plan: Entries<'_>, faults: &mut Faults) -> Option<Instance> {
     let has_begun =
         |start: Decimal| start.ticks_at(instance.scale()).is_some_and(|it| it < instance.now());
     if let Some(misdated) = plan.misdated.iter().find(|it| it.start.is_none_or(has_begun)) {
-        faults.add(&misdated.origin, &misdated.cause);
+        faults.add(misdated.origin.to_string(), &misdated.cause);
         return None;
     }
     if plan.known.is_empty() {
@@ -51,7 +53,7 @@ pub fn replan(mut plan: Entries<'_>, faults: &mut Faults) -> Option<Instance> {
     let paired = pair(&instance, &plan.known, &gone_machines);
     for (at, (entry, operation)) in plan.known.iter().zip(paired).enumerate() {
         let added = replan.add(entry, plan.details(at), operation, gone_machines[at].as_deref());
-        added.unwrap_or_else(|cause| faults.add(&entry.origin, cause));
+        added.unwrap_or_else(|cause| faults.add(entry.origin.to_string(), cause));
     }
     replan.settle_waiting(faults);
     if faults.count() > before {
@@ -255,7 +257,7 @@ impl<'a> Replan<'a> {
                     shown(instance, start),
                     instance.describe(blamed),
                 )),
-                None => self.pin(&begun).unwrap_or_else(|cause| faults.add(&begun.entry.origin, cause)),
+                None => self.pin(&begun).unwrap_or_else(|cause| faults.add(begun.entry.origin.to_string(), cause)),
             }
         }
     }
@@ -343,7 +345,7 @@ impl<'a> Replan<'a> {
         });
         let mut spec = InstanceSpec { jobs: jobs.collect(), ..instance.spec_without_jobs() };
         for mut note in self.notes {
-            faults.note("", &note);
+            faults.add("", Code::Convention.note(&note));
             note.truncate(note.floor_char_boundary(MAX_TEXT_BYTES));
             spec.warnings.push(note);
         }

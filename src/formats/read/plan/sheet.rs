@@ -13,9 +13,11 @@ use crate::formats::plan_headings::{
     ZONE_LABEL,
 };
 use crate::formats::read::ReadOptions;
-use crate::formats::read::faults::{Faults, quoted, within};
+use crate::formats::read::budget::within;
+use crate::formats::read::faults::Faults;
 use crate::formats::read::keywords::parse_ordinal;
 use crate::formats::read::notation::{Survey, Written};
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::sheet::{Grid, Row, is_total};
 use crate::formats::read::unit::Unit;
 use crate::shop::limits::MAX_OPERATION_NEEDS;
@@ -25,8 +27,11 @@ pub const NO_HEADER: &str = "found no JSON, and no header with the columns \"job
     \"start\"; a schedule begins with a row such as job,machine,start,end";
 
 pub fn read(grids: &[Grid], options: &ReadOptions, plans: &mut Plans<'_>, faults: &mut Faults) {
-    let (lists, others): (Vec<_>, Vec<_>) =
-        grids.iter().filter_map(Header::find).partition(|header| header.missing().is_none());
+    let (lists, others): (Vec<_>, Vec<_>) = grids
+        .iter()
+        .filter(|it| !it.is_hidden_sheet)
+        .filter_map(Header::find)
+        .partition(|header| header.missing().is_none());
     if lists.is_empty() {
         return match others.iter().find_map(|header| Some((header, header.missing()?))) {
             Some((header, role)) => {
@@ -52,7 +57,7 @@ pub fn read(grids: &[Grid], options: &ReadOptions, plans: &mut Plans<'_>, faults
 }
 
 pub fn resembles_plan(grids: &[Grid]) -> bool {
-    grids.iter().filter_map(Header::find).any(|header| {
+    grids.iter().filter(|it| !it.is_hidden_sheet).filter_map(Header::find).any(|header| {
         let has_ends = header.has(PlanColumn::End) || header.has(PlanColumn::EndAt);
         header.missing().is_none() && has_ends && header.headed("duration").next().is_none()
     })
@@ -86,7 +91,7 @@ impl<'a> Summary<'a> {
                         zone,
                     })
                 });
-            calendar.map_err(|invalid| faults.add(grid.place(None, None), invalid)).ok()
+            calendar.map_err(|invalid| faults.add(grid.place(None, None), invalid.to_string())).ok()
         });
         Some(Self { name, calendar })
     }

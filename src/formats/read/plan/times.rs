@@ -2,9 +2,10 @@
 
 use super::entries::{Entries, Misdated, Origin};
 use crate::formats::read::decimal::Decimal;
-use crate::formats::read::faults::quoted;
+use crate::formats::read::diagnostic::Diagnostic;
 use crate::formats::read::fraction::Fraction;
 use crate::formats::read::notation::{Notation, Written};
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::timeline::parse_when;
 use crate::formats::read::unit::Unit;
 use crate::shop::{Calendar, Clock, DateError, DateOrder, DayEdge, Instance, Moment, Time, When};
@@ -63,7 +64,8 @@ impl Times {
         if is_date {
             return self.date(entries, origin, side, written.text).map(Some).map_err(in_time);
         }
-        let time = number.map_err(|error| in_time(format!("{} {error}", quoted(written.text))))?;
+        let time = number
+            .map_err(|error| in_time(Diagnostic::from(error).about(written.text).to_string()))?;
         if let Some(text) = given.date.filter(|_| entries.calendar().is_some()) {
             let date = self.moment(entries, text).map_err(in_date)?;
             compare(entries, origin, side, time, date);

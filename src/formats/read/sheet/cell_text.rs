@@ -15,7 +15,10 @@ const FORMULA_ERRORS: &str = "#N/A #REF! #NAME? #VALUE! #DIV/0! #NUM! #NULL! #SP
     #NV #BEZUG! #WERT! #NOM? #VALEUR! #N/D #¡REF! #¡VALOR! #VALOR! #RIF! #VALORE! #N/D! #ADR! #ARG!";
 
 /// A row of totals is labelled with one of these, and then at most with words of the second list.
-const TOTALS: [&str; 13] = [
+const TOTALS: [&str; 16] = [
+    "ergebnis",
+    "gesamtergebnis",
+    "zwischensumme",
     "total",
     "totals",
     "subtotal",
@@ -172,4 +175,40 @@ pub fn route_steps(text: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
             None => (step, None),
         }
     })
+}
+
+/// The items of a cell such as `Saw, Mill` or `Saw|Mill`.
+pub fn list_parts(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let marks: &[char] = if text.contains('|') { &['|'] } else { &[',', ';', '\n'] };
+    text.split(marks).map(str::trim).filter(|part| !part.is_empty())
+}
+
+/// As [`list_parts`], and also of a list as programs print it: `{'a', 'b'}` or `set()`.
+pub fn link_parts(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let inside = text.strip_prefix(['[', '{', '(']).and_then(|it| it.strip_suffix([']', '}', ')']));
+    let list = inside.unwrap_or(if text == "set()" { "" } else { text });
+    list_parts(list).map(move |it| if inside.is_some() { it.trim_matches(['\'', '"']) } else { it })
+}
+
+/// A predecessor as project plans write it, such as `12FS+3h`.
+pub struct Link<'a> {
+    pub job: &'a str,
+    /// Whether it is from that job's end to this one's start.
+    pub is_end_to_start: bool,
+    /// With its sign.
+    pub lag: Option<&'a str>,
+}
+
+impl<'a> Link<'a> {
+    pub fn of(text: &'a str) -> Self {
+        let is_kind = |&at: &usize| {
+            matches!(text.get(at..at + 2), Some("FS" | "SS" | "FF" | "SF"))
+                && (text.len() == at + 2 || text[at + 2..].trim_start().starts_with(['+', '-']))
+        };
+        let Some(at) = (1..text.len().min(MAX_KEYWORD_BYTES)).find(is_kind) else {
+            return Link { job: text, is_end_to_start: true, lag: None };
+        };
+        let lag = Some(text[at + 2..].trim()).filter(|it| !it.is_empty());
+        Link { job: text[..at].trim_end(), is_end_to_start: &text[at..at + 2] == "FS", lag }
+    }
 }

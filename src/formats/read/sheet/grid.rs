@@ -1,15 +1,16 @@
 //! A sheet's cells, whatever file they came from.
 
-use std::fmt::{self, Display};
 use std::ops::{Range, RangeInclusive};
 
-use crate::formats::read::budget::Budget;
-use crate::formats::read::faults::{quoted, within};
+use crate::formats::read::budget::{Budget, within};
+use crate::formats::read::diagnostic::Location;
 use crate::formats::read::notation::Written;
+use crate::formats::read::quoting::shortened;
 use crate::shop::limits::MAX_OPERATIONS;
 
+pub const MAX_SHEETS: usize = 256;
 /// As many as Excel has.
-const MAX_COLUMNS: u32 = 16_384;
+pub const MAX_COLUMNS: u32 = 16_384;
 /// A row for each operation of the largest instance, and some for titles and totals.
 const MAX_ROWS: usize = MAX_OPERATIONS + 1_000;
 /// Those rows at eight columns.
@@ -29,12 +30,16 @@ const REREAD_TEXT_BYTES: usize = 8;
 pub struct Grid {
     /// The sheet's name in its workbook.
     pub name: Option<String>,
+    pub is_one_of_several: bool,
+    pub is_hidden_sheet: bool,
     pub is_comma_separated: bool,
     /// Whether its rows are the file's columns.
     pub is_transposed: bool,
     /// The columns that a workbook hides, and how many rows.
     pub hidden_columns: Vec<bool>,
     pub hidden_rows: usize,
+    /// The rows whose formulas add up the others, in order.
+    pub subtotals: Vec<u32>,
     /// What machines are called whose columns have no heading.
     pub default_names: Vec<String>,
     width: usize,
@@ -139,6 +144,57 @@ impl Grid {
         self.hidden_columns.get(column).is_some_and(|&is_hidden| is_hidden)
     }
 
+    pub fn is_subtotal(&self, row: u32) -> bool {
+        self.subtotals.binary_search(&row).is_ok()
+    }
+
+    /// A copy of its first rows.
+    pub fn head(&self, rows: usize, budget: &Budget) -> Result<Grid, String> {
+        let mut head = Grid {
+            hidden_columns: self.hidden_columns.clone(),
+            subtotals: self.subtotals.iter().take(rows).copied().collect(),
+            ..self.emptied()
+        };
+        for row in self.rows().take(rows) {
+            row.cells()
+                .try_for_each(|(at, cell)| head.push(row.number, at as u32, cell, budget))?;
+        }
+        Ok(head)
+    }
+
+    /// A copy in which the row at this position is joined, cell by cell, to the one below it.
+    pub fn joined(&self, upper: usize, budget: &Budget) -> Result<Grid, String> {
+        let mut grid = Grid {
+            hidden_columns: self.hidden_columns.clone(),
+            hidden_rows: self.hidden_rows,
+            subtotals: self.subtotals.clone(),
+            ..self.emptied()
+        };
+        for row in self.rows().filter(|row| row.index as usize != upper) {
+            if row.index as usize != upper + 1 {
+                row.cells()
+                    .try_for_each(|(at, cell)| grid.push(row.number, at as u32, cell, budget))?;
+                continue;
+            }
+            for at in 0..self.width {
+                let [top, bottom] =
+                    [self.row(upper), row].map(|it| it.get(at).unwrap_or_default().text);
+                let text = &format!("{top} {bottom}");
+                grid.push(row.number, at as u32, Written { text, is_typed: false }, budget)?;
+            }
+        }
+        Ok(grid)
+    }
+
+    fn emptied(&self) -> Grid {
+        let &Grid { is_one_of_several, is_hidden_sheet, is_comma_separated, .. } = self;
+        Grid {
+            is_one_of_several,
+            is_hidden_sheet,
+            ..Grid::new(self.name.clone(), is_comma_separated)
+        }
+    }
+
     /// The rows that are not blank.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
         (0..self.rows.len()).map(|index| self.row(index))
@@ -212,8 +268,7 @@ impl Grid {
             .flat_map(|(row, to)| row.cells().map(move |(from, cell)| (from as u32 + 1, to, cell)));
         let mut cells: Vec<(u32, u32, Written<'_>)> = cells.collect();
         cells.sort_by_key(|&(row, column, _)| (row, column));
-        let mut grid =
-            Grid { is_transposed: true, ..Grid::new(self.name.clone(), self.is_comma_separated) };
+        let mut grid = Grid { is_transposed: true, ..self.emptied() };
         let first = cells.first().map_or(1, |cell| cell.0);
         if let Some(text) = corner {
             grid.push(first, 0, Written { text, is_typed: false }, budget)?;
@@ -225,17 +280,11 @@ impl Grid {
     }
 
     /// Names the sheet, a row of it, or a cell under a heading, for a message.
-    pub fn place(&self, row: Option<u32>, heading: Option<&str>) -> impl Display {
-        fmt::from_fn(move |f| {
-            let [line, headed] =
-                if self.is_transposed { ["column", "row"] } else { ["row", "column"] };
-            let parts = [
-                self.name.as_deref().map(|name| format!("sheet {}", quoted(name))),
-                row.map(|row| format!("{line} {row}")),
-                heading.map(|heading| format!("{headed} {}", quoted(heading))),
-            ];
-            f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
-        })
+    pub fn place(&self, row: Option<u32>, heading: Option<&str>) -> Location {
+        let (sheet, column) = (self.name.clone(), heading.map(|it| shortened(it).to_owned()));
+        let (is_headed, is_transposed) = (heading.is_some(), self.is_transposed);
+        let is_transposed = is_transposed && (is_headed || row.is_some());
+        Location { sheet, row, column, is_headed, is_transposed, ..Location::default() }
     }
 }
 

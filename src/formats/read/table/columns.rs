@@ -1,17 +1,19 @@
 //! A sheet's columns and the rows below its header.
 
-use std::fmt::Display;
+use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::column::Column;
+use super::column::{Column, Evidence};
 use super::header;
 use super::heading::Heading;
-use crate::formats::read::account::{ColumnAccount, Shape, SheetAccount, shortened};
-use crate::formats::read::faults::quoted;
+use crate::formats::read::account::{ColumnAccount, SheetAccount};
+use crate::formats::read::diagnostic::{Diagnostic, Location};
 use crate::formats::read::names::words;
-use crate::formats::read::options::ReadOptions;
+use crate::formats::read::options::{Choice, ReadOptions, Setting};
+use crate::formats::read::quoting::shortened;
 use crate::formats::read::role::Role;
+use crate::formats::read::shape::Shape;
 use crate::formats::read::sheet::{Grid, MAX_KEYWORD_BYTES, Row, is_dash, is_total};
 use crate::formats::read::unit::Unit;
 
@@ -24,42 +26,41 @@ const SHOWN_ROWS: usize = 4;
 #[derive(Clone)]
 pub struct Table<'a> {
     pub grid: &'a Grid,
+    pub options: &'a ReadOptions,
     pub header: Option<Row<'a>>,
     pub shape: Shape,
     /// Every column that has a heading or a cell, left to right.
     pub columns: Vec<Column<'a>>,
-    pub remarks: Vec<Remark>,
+    pub remarks: Vec<Diagnostic>,
     /// The position of the first row below the header and its units.
     first_row: usize,
 }
 
-/// Something to tell the user about a sheet.
-#[derive(Clone)]
-pub struct Remark {
-    pub place: String,
-    pub text: String,
-    /// Whether it stays with the result.
-    pub is_warning: bool,
+/// One way to read a sheet.
+pub struct Reading<'a> {
+    pub table: Table<'a>,
+    /// What it lacks to be a whole reading.
+    pub fault: Option<Diagnostic>,
 }
 
 impl<'a> Table<'a> {
-    /// The columns with the roles that their headings or `--column` name.
-    pub fn new(grid: &'a Grid, options: &ReadOptions) -> Self {
+    /// The columns, none of which has a role yet.
+    pub fn new(grid: &'a Grid, options: &'a ReadOptions) -> Self {
         Self::counting(grid, usize::MAX, options)
     }
 
     /// As [`Table::new`], but only the first rows' cells are counted.
-    pub fn of_first_rows(grid: &'a Grid, options: &ReadOptions) -> Self {
+    pub fn of_first_rows(grid: &'a Grid, options: &'a ReadOptions) -> Self {
         Self::counting(grid, SAMPLE_ROWS, options)
     }
 
-    fn counting(grid: &'a Grid, rows: usize, options: &ReadOptions) -> Self {
+    fn counting(grid: &'a Grid, rows: usize, options: &'a ReadOptions) -> Self {
         let index = header::find(grid).map(|header| header.index);
         let header = index.map(|index| grid.row(index));
         let is_title = |row: &Row<'_>| row.width() == 1;
         let first_row = index.map_or_else(|| grid.rows().take_while(is_title).count(), |it| it + 1);
         let (shape, columns, remarks) = (Shape::Unread, Vec::new(), Vec::new());
-        let mut table = Table { grid, header, shape, columns, remarks, first_row };
+        let mut table = Table { grid, options, header, shape, columns, remarks, first_row };
         let is_unit = |text: &str| text.len() <= MAX_KEYWORD_BYTES && Unit::known(text).is_some();
         let are_units =
             |row: &Row<'_>| row.cells().all(|(_, it)| is_unit(it.text) || is_dash(it.text));
@@ -72,7 +73,8 @@ impl<'a> Table<'a> {
             let text = if cell.text.starts_with("Unnamed: ") { "" } else { cell.text };
             let mut column = Column::new(index, text);
             let below = || Unit::known(units?.get(index)?.text);
-            column.heading.unit = column.heading.unit.or_else(below);
+            let heading = Rc::make_mut(&mut column.heading);
+            heading.unit = heading.unit.take().or_else(below);
             columns[index] = Some(column);
         }
         for (index, cell) in table.data().take(rows).flat_map(|row| row.cells()) {
@@ -80,12 +82,37 @@ impl<'a> Table<'a> {
             column.cells.add(cell.text);
         }
         table.columns = columns.into_iter().flatten().collect();
-        for (heading, role) in &options.columns {
+        for (heading, role) in options.mapped.columns.iter().chain(&options.columns) {
             for column in table.columns.iter_mut().filter(|it| is_called(grid, it, heading)) {
-                (column.role, column.is_given) = (Some(*role), true);
+                (column.named, column.is_given) = (Some(*role), true);
+            }
+        }
+        for (heading, unit) in &options.mapped.units {
+            for column in table.columns.iter_mut().filter(|it| is_called(grid, it, heading)) {
+                Rc::make_mut(&mut column.heading).unit = Unit::named(unit);
             }
         }
         table
+    }
+
+    /// Begins a reading of the sheet in this shape, with the roles that the user has given.
+    pub fn read_as(&self, shape: Shape) -> Self {
+        let mut table = Table { shape, ..self.clone() };
+        for column in table.columns.iter_mut().filter(|it| it.is_given) {
+            column.named.into_iter().for_each(|role| column.claim(role, Evidence::Given));
+        }
+        table
+    }
+
+    pub fn claim(&mut self, at: usize, role: Role, evidence: Evidence) {
+        self.columns[at].claim(role, evidence);
+    }
+
+    /// Gives a role to the first of these columns, unless some column has it.
+    pub fn claim_first(&mut self, among: &[usize], role: Role, evidence: Evidence) {
+        if let Some(&at) = among.first().filter(|_| !self.has(role)) {
+            self.claim(at, role, evidence);
+        }
     }
 
     /// The rows below the header, without the copies of it that long printouts have.
@@ -98,7 +125,9 @@ impl<'a> Table<'a> {
 
     /// The body without rows that begin as totals do.
     pub fn data(&self) -> impl Iterator<Item = Row<'a>> + Clone + use<'a> {
-        self.body().filter(|row| !row.cells().next().is_some_and(|(_, cell)| is_total(cell.text)))
+        let grid = self.grid;
+        let is_labelled = |row: &Row<'_>| row.cells().next().is_some_and(|it| is_total(it.1.text));
+        self.body().filter(move |row| !is_labelled(row) && !grid.is_subtotal(row.number))
     }
 
     pub fn sample(&self) -> impl Iterator<Item = Row<'a>> + Clone + use<'a> {
@@ -132,24 +161,41 @@ impl<'a> Table<'a> {
         (0..self.columns.len()).filter(|&at| test(&self.columns[at])).collect()
     }
 
-    /// The positions of a role's columns, the surest first.
-    pub fn ranked(&self, role: Role) -> Vec<usize> {
-        let mut found = self.find(|column| column.is(role));
+    /// The same, of the columns that have no role yet.
+    pub fn free(&self, test: impl Fn(&Column<'a>) -> bool) -> Vec<usize> {
+        self.find(|column| column.role().is_none() && test(column))
+    }
+
+    pub fn position(&self, role: Role) -> Option<usize> {
+        self.columns.iter().position(|column| column.is(role))
+    }
+
+    /// The columns with no role yet whose headings name this one, the surest first.
+    pub fn headed(&self, role: Role) -> Vec<usize> {
+        let mut found = self.free(|column| column.is_named(role));
         found.sort_by_key(|&at| {
-            let column = &self.columns[at];
-            (
-                !column.is_given,
-                column.cells.is_empty(),
-                column.heading.rank,
-                column.heading.words.len(),
-            )
+            let Column { cells, heading, .. } = &self.columns[at];
+            (cells.is_empty(), heading.rank, heading.words.len())
         });
         found
     }
 
-    /// Gives every column of one role another, except where the user gave it.
-    pub fn reassign(&mut self, from: Role, to: Role) {
-        self.columns.iter_mut().filter(|it| it.is(from)).for_each(|it| it.assign(to));
+    /// Whether a column has this role, or has none yet and is named for it.
+    pub fn offers(&self, role: Role) -> bool {
+        self.columns.iter().any(|it| it.role().or(it.named) == Some(role))
+    }
+
+    /// Whether a cell of the column comes twice.
+    pub fn has_duplicates(&self, at: usize) -> bool {
+        let mut seen = HashSet::default();
+        self.data().filter_map(|row| self.columns[at].text(row)).any(|text| !seen.insert(text))
+    }
+
+    /// Whether a column has one value for each value of another.
+    pub fn follows(&self, at: usize, other: usize) -> bool {
+        let mut seen = HashMap::default();
+        let cells = |row| Some((self.columns[other].text(row)?, self.columns[at].text(row)?));
+        self.sample().filter_map(cells).all(|(key, own)| *seen.entry(key).or_insert(own) == own)
     }
 
     /// Whether a cell of the column comes twice, or is left blank to continue the row above.
@@ -174,53 +220,45 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn is_list_of_jobs(&self) -> bool {
-        self.shape == Shape::Jobs
-    }
-
     /// The words of the sheet's name.
     pub fn title(&self) -> Heading<'a> {
         Heading::new(self.grid.name.as_deref().unwrap_or_default())
     }
 
-    pub fn place(&self, row: Option<u32>, column: Option<&Column<'_>>) -> String {
-        let place =
-            self.grid.place(row, column.map(|it| it.heading.text).filter(|it| !it.is_empty()));
-        match (place.to_string(), column.filter(|it| it.heading.text.is_empty())) {
-            (place, None) => place,
-            (place, Some(column)) if place.is_empty() => column.label().into_owned(),
-            (place, Some(column)) => format!("{place}, {}", column.label()),
-        }
+    pub fn place(&self, row: Option<u32>, column: Option<&Column<'_>>) -> Location {
+        let label = column.map(Column::label);
+        let is_headed = column.is_some_and(|it| !it.heading.text.is_empty());
+        Location { is_headed, ..self.grid.place(row, label.as_deref()) }
     }
 
-    pub fn note(&mut self, at: usize, text: impl Display) {
-        let place = self.place(None, Some(&self.columns[at]));
-        self.remarks.push(Remark { place, text: text.to_string(), is_warning: false });
+    /// Says something of the column at this position.
+    pub fn remark(&mut self, at: usize, diagnostic: Diagnostic) {
+        self.remarks.push(diagnostic.at(self.place(None, Some(&self.columns[at]))));
     }
 
-    pub fn warn(&mut self, at: usize, text: impl Display) {
-        let place = self.place(None, Some(&self.columns[at]));
-        self.remarks.push(Remark { place, text: text.to_string(), is_warning: true });
+    /// The choice that gives the column at this position a role.
+    pub fn giving(&self, at: usize, role: Role) -> Choice {
+        self.giving_to(&self.columns[at], role)
     }
 
-    /// The flag that gives the column at this position a role.
-    pub fn flag(&self, at: usize, role: Role) -> String {
-        self.flag_for(&self.columns[at], role)
-    }
-
-    pub fn flag_for(&self, column: &Column<'_>, role: Role) -> String {
-        let label = column.label();
-        match label.chars().all(|char| char.is_alphanumeric() || char == '_') {
-            true => format!("--column {}={role}", shortened(&label)),
-            false => format!("--column {}={role}", quoted(&label)),
-        }
+    pub fn giving_to(&self, column: &Column<'_>, role: Role) -> Choice {
+        let label = column.label().split_whitespace().collect::<Vec<_>>().join(" ");
+        let label = shortened(&label);
+        Setting::Column.to(match self.grid.name.as_ref().filter(|_| self.grid.is_one_of_several) {
+            Some(sheet) => format!("{}!{label}={role}", sheet.trim()),
+            None => format!("{label}={role}"),
+        })
     }
 
     pub fn account(&self) -> SheetAccount {
         let rows: Vec<_> = self.body().take(SHOWN_ROWS).collect();
         let columns = self.columns.iter().map(|column| ColumnAccount {
             heading: column.label().into_owned(),
-            role: column.role.unwrap_or(Role::Ignore),
+            role: column.role().unwrap_or(Role::Ignore),
+            is_settled: column.evidence() > Evidence::None
+                || !column.cells.is_empty() && !column.is(Role::Ignore),
+            unit: (column.unit().map(|unit| unit.symbol().to_owned()))
+                .filter(|_| column.role().is_some_and(Role::is_read)),
             cells: (rows.iter())
                 .map(|row| row.get(column.index).map_or("", |it| shortened(it.text)).to_owned())
                 .collect(),
@@ -243,7 +281,7 @@ pub fn is_called(grid: &Grid, column: &Column<'_>, called: &str) -> bool {
         let names = [&*column.label(), column.heading.name];
         names.iter().any(|&name| name == called || (!key.is_empty() && words(name) == key))
     };
-    match (called.split_once('!'), &grid.name) {
+    match (called.rsplit_once('!'), &grid.name) {
         (Some((sheet, heading)), Some(name)) if words(sheet) == words(name) => is_heading(heading),
         _ => is_heading(called),
     }

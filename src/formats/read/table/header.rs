@@ -1,6 +1,6 @@
 //! Finds the row of a sheet's headings, below its titles.
 
-use super::heading::Heading;
+use super::heading::{Heading, UNIT_RANK};
 use crate::formats::read::role::Role;
 use crate::formats::read::sheet::{CellKind, Grid, Row};
 
@@ -51,6 +51,30 @@ pub fn find(grid: &Grid) -> Option<Candidate> {
     best.filter(|best| {
         rows[best.index].width() > 1 || widest < 2 || (widest == 2 && best.roles > 0)
     })
+}
+
+/// The upper of two rows that hold the headings together, as "Work" above "center" does.
+pub fn wrapped(grid: &Grid) -> Option<usize> {
+    let found = find(grid)?;
+    let is_wrapped = |&upper: &usize| {
+        let [top, bottom, next] = [upper, upper + 1, upper + 2].map(|at| grid.row(at));
+        let cells = |at| [top, bottom].map(|row| row.get(at).unwrap_or_default().text);
+        let pairs = (0..grid.width().min(SAMPLE_CELLS)).map(cells).filter(|it| !it.contains(&""));
+        let known = |text: &str| {
+            let heading = Heading::new(text);
+            heading.role.is_some_and(Role::is_read) && heading.rank < UNIT_RANK
+        };
+        let mut joined = pairs.map(|[top, bottom]| (known(&format!("{top} {bottom}")), known(top)));
+        top.width() > 1
+            && bottom.number == top.number + 1
+            && !has_figures(top)
+            && !has_figures(bottom)
+            && has_figures(next)
+            && joined.clone().any(|(is_known, _)| is_known)
+            && joined.all(|(is_known, was_known)| is_known || !was_known)
+    };
+    let uppers = [found.index.checked_sub(1), Some(found.index)].into_iter().flatten();
+    uppers.filter(|upper| upper + 2 < grid.rows().len()).find(is_wrapped)
 }
 
 /// The different roles that a row's cells name.

@@ -10,7 +10,8 @@ use crate::formats::read::sheet::MAX_KEYWORD_BYTES;
 use crate::formats::read::unit::Unit;
 
 /// These say that a column holds labels, as in "Order no".
-const LABELS: &str = "id ids no nr num number name code index idx ref nazwa nombre nome nom numero";
+pub const LABELS: &str =
+    "id ids no nr num number name code index idx ref nazwa nombre nome nom numero";
 /// These change nothing about a role.
 const FILLERS: &str = "planned standard std estimated est expected required needed assigned \
     requested average avg mean base nominal default must should be the of in de do da du";
@@ -21,6 +22,11 @@ const PAIR_WORDS: &str = "first second third op operation step";
 pub const CHOICE_WORDS: &str =
     "alt alternative alternatives alternate backup secondary primary option";
 const PIECES: &str = "unit piece pc pcs part item ea stk";
+/// One of these before "per hour" makes a rate of work, and not one of money.
+const OUTPUT: &str = "pieces pcs pc units parts items qty quantity stk stuck output throughput \
+    speed rate";
+/// These are a unit wherever they stand in a heading.
+const SURE_UNITS: &str = "days hours hrs minutes mins seconds secs";
 /// These end a machine's heading as its unit. A shorter word might be part of its name.
 const UNITS_WITHOUT_BRACKETS: &str = "hours hrs minutes mins min seconds secs sec";
 
@@ -36,6 +42,18 @@ static VOCABULARY: LazyLock<[HashMap<String, (Role, usize)>; 5]> = LazyLock::new
     })
 });
 
+/// The roles that each phrase names if the cells fit, as a bit for each.
+static FITTING: LazyLock<HashMap<String, u64>> = LazyLock::new(|| {
+    const { assert!(Role::ALL.len() <= u64::BITS as usize) };
+    let mut all = HashMap::default();
+    for &role in Role::ALL {
+        for phrase in role.phrases(Phrases::Fitting) {
+            *all.entry(split_words(phrase).concat()).or_default() |= 1 << role as u64;
+        }
+    }
+    all
+});
+
 /// Of the roles that a heading's words suggest, these say the most about it, in this order.
 const TELLING: [Role; 7] = {
     use Role::{Carry, Due, Machine, Quantity, Release, Setup, Unsupported};
@@ -43,9 +61,9 @@ const TELLING: [Role; 7] = {
 };
 
 /// "Run time" comes after "duration" and "processing time", and before a bare "time".
-const TIMED_RANK: usize = 4;
+pub const TIMED_RANK: usize = 4;
 /// A bare unit, such as "Minutes", comes last.
-const UNIT_RANK: usize = 1000;
+pub const UNIT_RANK: usize = 1000;
 
 #[derive(Clone, Default)]
 pub struct Heading<'a> {
@@ -65,6 +83,9 @@ pub struct Heading<'a> {
     /// The role that it has without its number, as "Machine 2" and "Alt. time" do.
     pub numbered: Option<Role>,
     pub is_per_piece: bool,
+    pub is_per_batch: bool,
+    /// The roles that it may name as it is, and those that it may without a word such as "time".
+    fitting: [u64; 2],
 }
 
 impl<'a> Heading<'a> {
@@ -84,6 +105,12 @@ impl<'a> Heading<'a> {
             (before, inside) = (before.trim_end(), "");
         }
         let (mut words, mut inner) = (split_words(before), split_words(inside));
+        if let Some(unit) = unit_of_rate(text) {
+            return Heading { words, unit: Some(unit), role: Some(Role::Rate), ..heading };
+        } else if is_symbol(inside, &words) {
+            inner.clear();
+        }
+        heading.is_per_batch = strip_per_batch(&mut words) | strip_per_batch(&mut inner);
         heading.is_per_piece =
             strip_per_piece(&mut words, before) | strip_per_piece(&mut inner, inside);
         heading.unit = Unit::known(&inner.join(" "));
@@ -94,6 +121,16 @@ impl<'a> Heading<'a> {
         }
         heading.words = words;
         heading.find_role(before);
+        let is_batched = |words: &[String]| words.len() == 1 && has(OUTPUT, &words[0]);
+        let fitting = |lists: &[&str]| {
+            let is_kept = |word: &&String| !lists.iter().any(|list| has(list, word));
+            let key: String = heading.words.iter().filter(is_kept).map(String::as_str).collect();
+            FITTING.get(&key).copied().unwrap_or(0)
+        };
+        let plain = fitting(&[]) | fitting(&[FILLERS, LABELS]);
+        let batch = u64::from(heading.is_per_batch && is_batched(&heading.words));
+        let timed = fitting(&[FILLERS, TIME_WORDS, SURE_UNITS]);
+        heading.fitting = [plain | batch << Role::BatchSize as u64, timed];
         heading
     }
 
@@ -106,6 +143,7 @@ impl<'a> Heading<'a> {
             && let [unit] = &units[..]
             && (!rest.is_empty() || (unit.chars().count() > 2 && !has("second day week", unit)))
         {
+            let rest: Vec<_> = rest.into_iter().filter(|it| !has("to until", it)).collect();
             found = look_up(&rest, true).filter(|(role, _)| {
                 role.is_length()
                     || role.is_point()
@@ -117,11 +155,18 @@ impl<'a> Heading<'a> {
         let corner = || look_up(&split_words(before.split_once(['/', '\\'])?.0), false);
         found = found.or_else(|| corner().filter(|it| matches!(it.0, Role::Job | Role::Machine)));
         if self.unit.is_none()
-            && let Some((name, last)) = self.text.rsplit_once([' ', '_'])
+            && let Some((name, last)) = self.text.rsplit_once([' ', '_', '\n'])
             && has(UNITS_WITHOUT_BRACKETS, &last.to_lowercase())
         {
             (self.name, self.unit) = (name.trim_end(), Unit::known(last));
             self.words.pop();
+        }
+        let is_length = self.has_word("time duration");
+        let inner =
+            units.first().filter(|it| has(SURE_UNITS, it) || is_length && has("min sec", it));
+        self.unit = self.unit.take().or_else(|| Unit::known(inner?));
+        if self.has_word("working work business") && self.unit == Some(Unit::Days) {
+            self.unit = Some(Unit::WorkingDays);
         }
         let [.., anywhere, ending, within] = &*VOCABULARY;
         let among = |list: &HashMap<String, (Role, usize)>| {
@@ -140,6 +185,7 @@ impl<'a> Heading<'a> {
             Some((Role::Weight, _)) if has("kg g t lb lbs", self.bracket) => (Some(Role::Carry), 0),
             Some((Role::Duration, rank)) if self.is_per_piece => (Some(Role::PerPiece), rank),
             Some((role, rank)) => (Some(role), rank),
+            None if named.is_none() && self.text.contains('%') => (Some(Role::Unsupported), 0),
             None => (named, UNIT_RANK),
         };
         let is_plain = |word: &&String| {
@@ -153,6 +199,31 @@ impl<'a> Heading<'a> {
             let bare = (plain.is_empty() && is_alternative).then_some(Role::Machine);
             self.numbered = look_up(&plain, self.unit.is_some()).map(|(role, _)| role).or(bare);
         }
+    }
+
+    /// Whether it names this role if the cells fit.
+    pub fn may_name(&self, role: Role) -> bool {
+        let [plain, timed] = self.fitting.map(|roles| roles >> role as u64 & 1 == 1);
+        if role.is_length() || role.is_point() {
+            plain || timed
+        } else {
+            plain && self.unit.as_ref().is_none_or(|unit| matches!(unit, Unit::Other(_)))
+        }
+    }
+
+    /// Whether it would name some role if the cells fitted.
+    pub fn is_suggestive(&self) -> bool {
+        self.fitting != [0; 2]
+    }
+
+    /// Whether one of its words begins as those of this role do.
+    pub fn has_stem_of(&self, role: Role) -> bool {
+        role.phrases(Phrases::Stems).any(|stem| self.words.iter().any(|it| it.starts_with(stem)))
+    }
+
+    /// Whether it ends in a word such as "id", so that its numbers are names.
+    pub fn is_of_labels(&self) -> bool {
+        self.text.ends_with('#') || self.words.last().is_some_and(|word| has(LABELS, word))
     }
 
     /// Whether it has one of these words, which are parted by spaces.
@@ -201,6 +272,32 @@ fn look_up(words: &[String], is_timed: bool) -> Option<(Role, usize)> {
         .or_else(|| (is_timed && core.is_empty()).then_some((Role::Duration, UNIT_RANK)))
 }
 
+/// The unit in "pieces per hour", "Speed (pcs/min)" or "UPH".
+fn unit_of_rate(text: &str) -> Option<Unit> {
+    match &split_words(&text.replace('/', " per "))[..] {
+        [only] if has("uph pph", only) => Some(Unit::Hours),
+        [.., output, per, unit] if has("per pro", per) && has(OUTPUT, output) => Unit::known(unit),
+        _ => None,
+    }
+}
+
+/// Textbooks follow a heading with its symbol, as in "Due date (D)", which is no unit.
+fn is_symbol(inside: &str, words: &[String]) -> bool {
+    let letter = inside.to_lowercase();
+    let is_initial = inside.len() == 1 && words.iter().any(|word| word.starts_with(&letter));
+    is_initial && (letter != inside || Unit::known(inside).is_none())
+}
+
+/// Takes a closing "per order" or "per batch" out of the words, and says whether it was the latter.
+fn strip_per_batch(words: &mut Vec<String>) -> bool {
+    let [.., per, whole] = &words[..] else { return false };
+    let is_batch = per == "per" && has("batch load cycle", whole);
+    if is_batch || per == "per" && has("lot order job run", whole) {
+        words.truncate(words.len() - 2);
+    }
+    is_batch
+}
+
 /// Takes "per unit", "/pc" or "each" out of the words of a text, and says whether it was there.
 fn strip_per_piece(words: &mut Vec<String>, text: &str) -> bool {
     let per =
@@ -208,13 +305,7 @@ fn strip_per_piece(words: &mut Vec<String>, text: &str) -> bool {
     let last = words.last().filter(|_| words.len() > 1);
     let is_last = last.is_some_and(|it| it == "each" || (text.contains('/') && has(PIECES, it)));
     let is_time = |word: &String| has(TIME_WORDS, word) || Unit::known(word).is_some();
-    // "Per batch" says that it is not.
-    let is_whole = |pair: &[String]| pair[0] == "per" && has("batch lot order job run", &pair[1]);
     match per {
-        None if words.last_chunk::<2>().is_some_and(|pair| is_whole(pair)) => {
-            words.truncate(words.len() - 2);
-            return false;
-        }
         Some(at) => drop(words.drain(at..at + 2)),
         None if is_last && words.iter().any(is_time) => drop(words.pop()),
         None => return false,

@@ -1,137 +1,130 @@
-//! Gives their roles to the columns of the sheets beside the work: jobs, machines, set-ups and
-//! downtime.
+//! Gives their roles to the columns of the lists of jobs, alternatives, machines and set-ups.
 
 use foldhash::HashSet;
 
+use super::column::{Column, Evidence};
 use super::columns::Table;
-use super::{job_column, leftovers, work};
-use crate::formats::read::account::Shape;
-use crate::formats::read::options::ReadOptions;
+use super::details::Context;
+use super::{job_column, operation_columns, work};
+use crate::formats::read::diagnostic::Diagnostic;
 use crate::formats::read::role::Role;
+use crate::formats::read::shape::Shape;
 
 /// `routed` are the names that the sheet of work gives its jobs. If a second column has them, and
 /// not the jobs' own, they are products: each job has the operations of its product.
-pub fn jobs(
-    table: &mut Table<'_>,
-    routed: &HashSet<&str>,
-    options: &ReadOptions,
-) -> Result<(), String> {
-    leftovers::check_unique(table)?;
-    work::settle_kinds(table);
-    table.shape = Shape::Jobs;
-    let key = best_match(table, routed, |role| {
-        matches!(role, None | Some(Role::Job | Role::Carry | Role::Family | Role::Route))
+pub fn jobs(table: &mut Table<'_>, routed: &HashSet<&str>) -> Result<(), Diagnostic> {
+    work::check_unique(table)?;
+    let key = best_match(table, routed, |it| {
+        matches!(it.named, None | Some(Role::Job | Role::Carry | Role::Family | Role::Route))
     });
     let job = job_column::choose(table, false).or(key).ok_or("the list has no column \"job\"")?;
-    match key.filter(|&key| key != job && !table.texts(job).any(|name| routed.contains(name))) {
-        Some(key) => table.columns[key].role = Some(Role::Product),
-        None => table.columns[job].assign(Role::Job),
+    table.claim(job, Role::Job, Evidence::Cells);
+    if !table.texts(job).any(|name| routed.contains(name)) {
+        table.claim_first(key.as_slice(), Role::Product, Evidence::Cells);
     }
-    leftovers::settle_work(table, options);
     Ok(())
+}
+
+/// The columns that name the same operations in the sheet of work and in a list of their machines.
+pub fn key_of_operations(work: &Table<'_>, list: &Table<'_>) -> Option<usize> {
+    let is_key = |it: &Column<'_>| matches!(it.named, Some(Role::Operation | Role::Step));
+    list.find(is_key).into_iter().find(|&at| {
+        let is_namesake = |it: &&Column<'_>| it.heading.words == list.columns[at].heading.words;
+        let ids = work.columns.iter().find(is_namesake).map(|it| work.values(it));
+        ids.is_some_and(|ids| list.texts(at).any(|text| ids.contains(text)))
+    })
+}
+
+pub fn alternatives(table: &mut Table<'_>, work: &Table<'_>) -> Result<(), Diagnostic> {
+    let key = key_of_operations(work, table);
+    table.claim_first(key.as_slice(), Role::Operation, Evidence::Cells);
+    for role in [Role::Machine, Role::Job] {
+        table.claim_first(&table.headed(role), role, Evidence::Heading);
+    }
+    let is_whole = operation_columns::claim_duration(table, true, &Context::default())
+        && table.has(Role::Operation)
+        && table.has(Role::Machine);
+    let cause = "alternatives need the columns \"operation\", \"machine\" and \"duration\"";
+    is_whole.then_some(()).ok_or(cause.into())
 }
 
 /// `used` are the names that the work has for its machines.
-pub fn machines(table: &mut Table<'_>, used: &HashSet<&str>) -> Result<(), String> {
-    table.shape = Shape::Machines;
-    let is_label = |role| {
-        matches!(
-            role,
-            None | Some(
-                Role::Machine
-                    | Role::Job
-                    | Role::Kind
-                    | Role::Group
-                    | Role::Operation
-                    | Role::Stage
-                    | Role::Carry
-            )
-        )
+pub fn machines(
+    table: &mut Table<'_>,
+    used: &HashSet<&str>,
+    is_work_timed: bool,
+) -> Result<(), Diagnostic> {
+    use Role::{Carry, Count, Group, Job, Kind, Machine, Operation, Rate, Stage};
+    let is_label = |it: &Column<'_>| {
+        matches!(it.named, None | Some(Machine | Job | Kind | Group | Operation | Stage | Carry))
     };
-    let matched = best_match(table, used, is_label);
-    let mut names = [table.ranked(Role::Machine), table.ranked(Role::Job)].concat();
-    names.extend(table.find(|it| it.role.is_none() && it.cells.are_mostly_words()));
-    let given = names.first().copied().filter(|&at| table.columns[at].is_given);
-    let is_own = |at: &usize| names.contains(at) && !table.repeats(*at);
-    let name = given.or(matched.filter(is_own)).or(names.first().copied());
-    let name = name
-        .or(table.ranked(Role::Group).first().copied())
-        .ok_or("the list has no column \"machine\"")?;
+    let matched = best_match(table, used, |it| it.role().is_none() && is_label(it));
+    let mut names = [table.headed(Machine), table.headed(Job)].concat();
+    names.extend(table.free(|it| it.named.is_none() && it.cells.are_mostly_words()));
+    let own = matched.filter(|at| names.contains(at) && !table.repeats(*at));
+    let names: Vec<usize> = own.into_iter().chain(names).chain(table.headed(Group)).collect();
+    table.claim_first(&names, Machine, Evidence::Heading);
+    let name = table.position(Machine).ok_or("the list has no column \"machine\"")?;
     // The operations may name a kind of machine, or a work centre, whatever its heading.
-    let group = matched
-        .filter(|&at| at != name)
-        .or(table.ranked(Role::Group).into_iter().find(|&at| at != name));
-    table.reassign(Role::Machine, Role::Ignore);
-    table.reassign(Role::Group, Role::Ignore);
-    table.reassign(Role::Quantity, Role::Count);
-    table.columns[name].assign(Role::Machine);
-    group.into_iter().for_each(|at| table.columns[at].assign(Role::Group));
-    let is_count = |at: &usize| {
-        ![Some(name), group].contains(&Some(*at)) && table.columns[*at].cells.are_mostly_times()
-    };
-    let counts = table.find(|it| {
-        it.heading.has_word("number num machines")
-            && it.heading.role.is_some_and(|role| matches!(role, Role::Machine | Role::Job))
+    let is_needed = || used.iter().any(|it| !table.texts(name).any(|own| own == *it));
+    let group = matched.filter(|&at| at != name).or_else(|| {
+        best_match(table, used, |it| it.role().is_none() && is_label(it)).filter(|_| is_needed())
     });
-    if let Some(at) = counts.into_iter().find(is_count).filter(|_| !table.has(Role::Count)) {
-        let is_counted = table.columns[at].heading.has_word("machines")
-            || !job_column::is_counting(table, table.columns[at].index);
-        table.columns[at].assign(if is_counted { Role::Count } else { Role::Ignore });
+    let groups: Vec<usize> = group.into_iter().chain(table.headed(Group)).collect();
+    table.claim_first(&groups, Group, Evidence::Cells);
+    let counts = table.free(|it| {
+        it.is_named(Job)
+            && it.heading.has_word("number num")
+            && it.cells.are_mostly_times()
+            && !job_column::is_counting(table, it.index)
+    });
+    if !table.offers(Count) {
+        table.claim_first(&counts, Count, Evidence::Hint);
     }
-    leftovers::settle_list(table, &[Role::Machine, Role::Group, Role::Count, Role::Setup]);
+    if !is_work_timed {
+        table.claim_first(&table.headed(Rate), Rate, Evidence::Heading);
+    }
     Ok(())
 }
 
-pub fn setups(table: &mut Table<'_>) -> Result<(), String> {
-    table.reassign(Role::Group, Role::Machine);
+pub fn setups(table: &mut Table<'_>) -> Result<(), Diagnostic> {
+    use Role::{Carry, Duration, Family, From, Group, Job, Machine, Setup, Times, To, Unsupported};
     if let Some(from) = matrix_rows(table) {
         table.shape = Shape::SetupMatrix;
-        for (at, column) in table.columns.iter_mut().enumerate() {
-            let is_note = column.is(Role::Carry) && !column.cells.may_be_times();
-            if at == from {
-                column.assign(Role::From);
-            } else if at > from && !is_note && !column.heading.text.is_empty() {
-                column.assign(Role::Times);
+        table.claim(from, From, Evidence::Cells);
+        for column in &mut table.columns[from + 1..] {
+            let is_note = column.is_named(Carry) && !column.cells.may_be_times();
+            if !is_note && !column.heading.text.is_empty() {
+                column.claim(Times, Evidence::Cells);
             }
         }
-        leftovers::settle_list(table, &[Role::Machine, Role::From, Role::Times]);
+    }
+    table.claim_first(
+        &[Machine, Group].map(|it| table.headed(it)).concat(),
+        Machine,
+        Evidence::Heading,
+    );
+    if table.shape == Shape::SetupMatrix {
         return Ok(());
     }
-    table.shape = Shape::SetupList;
-    table.reassign(Role::Setup, Role::Duration);
-    for column in table
-        .columns
-        .iter_mut()
-        .filter(|it| it.role.is_none_or(|role| matches!(role, Role::Carry | Role::Unsupported)))
-    {
-        if column.heading.has_word("from previous prev") {
-            column.assign(Role::From);
-        } else if column.heading.has_word("to next") {
-            column.assign(Role::To);
-        }
+    for (role, words) in [(From, "from previous prev"), (To, "to next")] {
+        let is_spare = |it: &Column<'_>| matches!(it.named, None | Some(Carry | Unsupported));
+        let hinted = table.free(|it| is_spare(it) && it.heading.has_word(words));
+        table.claim_first(&[table.headed(role), hinted].concat(), role, Evidence::Heading);
     }
-    if !table.has(Role::To) {
-        let names = [table.ranked(Role::Family), table.ranked(Role::Job)].concat();
-        let is_label =
-            |at: &usize| !table.has(Role::From) && table.columns[*at].cells.are_mostly_words();
-        let other = table.find(|it| it.heading.has_word("colour color material type"));
-        if let Some(at) = names.into_iter().chain(other).find(is_label) {
-            table.columns[at].assign(Role::To);
-        }
+    if !table.has(From) {
+        let others = table.free(|it| it.heading.has_word("colour color material type"));
+        let mut labels = [table.headed(Family), table.headed(Job), others].concat();
+        labels.retain(|&at| table.columns[at].cells.are_mostly_words());
+        table.claim_first(&labels, To, Evidence::Cells);
     }
-    if let (false, &[only]) = (
-        table.has(Role::Duration),
-        &table.find(|it| it.is_open() && it.cells.are_mostly_times())[..],
-    ) {
-        table.columns[only].assign(Role::Duration);
-    }
-    leftovers::settle_list(
-        table,
-        &[Role::Machine, Role::From, Role::To, Role::Duration, Role::Unit],
-    );
+    let mut numbers = table.free(|it| it.is_unknown() && it.cells.are_mostly_times());
+    numbers.truncate(usize::from(numbers.len() == 1));
+    let durations = [table.headed(Duration), table.headed(Setup), numbers].concat();
+    table.claim_first(&durations, Duration, Evidence::Heading);
     let cause = "set-ups need a column \"duration\", beside \"machine\", \"from\" and \"to\" as \
         wanted, or a matrix with the same families down and across";
-    table.has(Role::Duration).then_some(()).ok_or_else(|| cause.to_owned())
+    table.has(Duration).then_some(()).ok_or(cause.into())
 }
 
 /// The column whose cells are the headings to its right, as in a matrix of set-ups.
@@ -144,56 +137,14 @@ pub fn matrix_rows(table: &Table<'_>) -> Option<usize> {
     })
 }
 
-pub fn downtime(table: &mut Table<'_>) -> Result<(), String> {
-    table.shape = Shape::Downtime;
-    for (from, to) in
-        [(Role::From, Role::Start), (Role::To, Role::End), (Role::Group, Role::Machine)]
-    {
-        if !table.has(to) {
-            table.reassign(from, to);
-        }
-    }
-    for column in table.columns.iter_mut().filter(|it| !it.cells.are_mostly_words()) {
-        if column.heading.has_word("start from begin") {
-            column.assign(Role::Start);
-        } else if column.heading.has_word("end to until finish") {
-            column.assign(Role::End);
-        }
-    }
-    // With no column of machines every machine would stop, so any other names are taken for them.
-    let names =
-        table.find(|it| matches!(it.role, None | Some(Role::Job)) && it.cells.are_mostly_words());
-    if let (false, false, Some(&at)) =
-        (table.has(Role::Machine), table.title().has_word("holiday holidays"), names.first())
-    {
-        table.columns[at].assign(Role::Machine);
-    }
-    if table.has(Role::End) {
-        table.reassign(Role::Duration, Role::Ignore);
-    }
-    for role in [Role::Start, Role::End] {
-        if table.with_role(role).count() > 1 {
-            return Err(format!("two columns give the {role}; write its date and time in one"));
-        }
-    }
-    leftovers::settle_list(
-        table,
-        &[Role::Machine, Role::Start, Role::End, Role::Date, Role::Duration],
-    );
-    let has_end = table.has(Role::End) || table.has(Role::Duration);
-    let is_whole = if table.has(Role::Start) { has_end } else { table.has(Role::Date) && !has_end };
-    let cause = "downtime needs the columns \"start\" and \"end\", or \"start\" and \"duration\"";
-    is_whole.then_some(()).ok_or_else(|| cause.to_owned())
-}
-
-/// The column that has the most of these names, among those whose role passes the test.
+/// The column that has the most of these names, among those that pass the test.
 pub fn best_match(
     table: &Table<'_>,
     names: &HashSet<&str>,
-    may_be: impl Fn(Option<Role>) -> bool,
+    may_be: impl Fn(&Column<'_>) -> bool,
 ) -> Option<usize> {
     let candidates =
-        table.find(|it| may_be(it.role) && (it.role.is_some() || it.cells.are_mostly_words()));
+        table.find(|it| may_be(it) && (it.named.is_some() || it.cells.are_mostly_words()));
     let shared = |at: usize| {
         table.texts(at).filter(|text| names.contains(text)).collect::<HashSet<_>>().len()
     };

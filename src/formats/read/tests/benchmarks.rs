@@ -95,7 +95,10 @@ fn a_collection_gives_each_instance_its_name() {
 #[test]
 fn the_kind_of_shop_is_never_guessed() {
     for text in ["2 2\n5 6\n7 8\n", "# instance a\n1 2\n1 3 0 4\n"] {
-        assert_has(&refusal(text), "add --format jobshop, --format flowshop or --format openshop");
+        assert_has(
+            &refusal(text),
+            "add --format jobshop or --format flowshop or --format openshop",
+        );
     }
 }
 

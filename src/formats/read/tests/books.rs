@@ -1,7 +1,9 @@
 //! Workbooks and folders whose sheets make up one instance together.
 
 use super::xlsx::of_csv;
-use super::{assert_has, options, read, read_with, refusal, told, with_columns, work, work_with};
+use super::{
+    assert_has, options, read, read_with, refusal, told, warned, with_columns, work, work_with,
+};
 use crate::formats::read::{ReadOptions, Role, instances_at};
 use crate::shop::{GroupSpec, InstanceSpec, Objective};
 
@@ -61,8 +63,8 @@ fn machines_form_groups_by_name_or_by_count() {
         let spec = spec(&[("Machines", machines)]);
         assert_eq!((&spec.groups[..], &spec.warnings[..]), (&groups[..], &[][..]), "{machines}");
     }
-    let shifts = spec(&[("Machines", "Machine,Capacity\nSaw,8\nBooth,16")]);
-    assert_has(&shifts.warnings[0], "--column Capacity=count");
+    let hours = of_csv(&[OPERATIONS, ("Machines", "Machine,Capacity\nSaw,8\nBooth,16")]);
+    assert_has(&warned(hours, &ReadOptions::default()), "--column 'Machines!Capacity=count'");
 }
 
 #[test]
@@ -152,6 +154,8 @@ fn routes_and_times_may_be_two_matrices() {
         ("Times", "Job,Saw,Mill\nA,5,6\nB,7,"),
     ];
     assert_eq!(work(of_csv(&by_machine)), "A: Mill 6, Saw 5; B: Saw 7");
+    let sorted = [("Routes", "Job,O1,O10,O2\nA,1,3,2"), ("Times", "Job,O1,O10,O2\nA,5,7,6")];
+    assert_eq!(work(of_csv(&sorted)), "A: 1 5, 2 6, 3 7");
     let bare = [("Order", "2,1\n1,2"), ("Times", "5,6\n7,8")];
     assert_eq!(work(of_csv(&bare)), "J1: 2 5, 1 6; J2: 1 7, 2 8");
 }
@@ -161,12 +165,12 @@ fn a_sheet_that_is_not_read_is_named_and_one_of_rules_earns_a_warning() {
     let book = of_csv(&[
         ("Read me", "Fill in the next sheet"),
         OPERATIONS,
-        ("Shifts", "Machine,Start,End\nSaw,6:00,14:00"),
+        ("Stock", "Bar,Metres\nRound,14"),
     ]);
     assert_has(&told(&book, &ReadOptions::default()), "sheet \"Read me\": not read");
     assert_eq!(
         read(&book).to_spec().warnings,
-        ["sheet \"Shifts\": the plan does not honour this sheet"]
+        ["sheet \"Stock\": is not understood, so the plan takes no notice of it"]
     );
 }
 

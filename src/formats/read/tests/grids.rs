@@ -1,8 +1,8 @@
 //! Sheets with a row for each job.
 
 use super::{
-    assert_all_read_as, assert_has, options, read, read_with, refusal, told, with_columns, work,
-    work_with,
+    assert_all_read_as, assert_has, options, read, read_with, refusal, told, warned, with_columns,
+    work, work_with,
 };
 use crate::formats::read::{ReadOptions, Role, Rows, ShopKind};
 use crate::shop::{DateOrder, Objective};
@@ -74,7 +74,7 @@ fn a_machine_may_have_a_name_that_is_a_heading_elsewhere() {
         "A: Cut 5, Machine 6, Pack 7"
     );
     assert_has(&read("Job,Setup time,Cut\nA,5,6").to_spec().warnings[0], "a machine of its own");
-    assert_has(&read("Job,Cut,Target\nA,5,60").to_spec().warnings[0], "--column Target=due");
+    assert_has(&warned("Job,Cut,Target\nA,5,60", &ReadOptions::default()), "--column Target=due");
 }
 
 #[test]
@@ -159,11 +159,11 @@ fn a_bare_matrix_may_number_its_rows() {
 
 #[test]
 fn a_reading_that_the_owner_may_well_not_mean_earns_a_warning() {
-    let warnings = |sheet| read(sheet).to_spec().warnings.concat();
+    let warnings = |sheet| warned(sheet, &ReadOptions::default());
     assert_has(&warnings("job,duration\nA,5"), "for a single machine, add --machines");
     assert_has(&told("job,Saw,Mill\nA,NaN,6\nB,5,6", &ReadOptions::default()), "the job skips");
     assert_has(&warnings("job,M1,M10,M2\nA,5,6,7"), "flow jobs go left to right");
-    assert_has(&warnings("job,Slot,Saw\nA,8:20,6"), "if these are times of day");
+    assert_has(&warnings("job,Slot,Saw (min)\nA,8:20,6"), "if these are times of day");
     assert_eq!(warnings("job,kind,duration\nA,flow,5") + &warnings("job,M2,M1\nA,5,6"), "");
 }
 
@@ -219,7 +219,7 @@ fn dates_become_working_time() {
 #[test]
 fn dates_need_a_start_but_due_dates_under_the_makespan_only_earn_a_note() {
     let sheet = "job,Due,Saw (min)\nA,05/01/2027,5";
-    assert_has(&told(sheet, &ReadOptions::default()), "add --start and --objective");
+    assert_has(&told(sheet, &ReadOptions::default()), "--objective total_tardiness");
     assert_eq!(read(sheet).to_spec().attributes[0].values, ["05/01/2027"]);
     let late = options(|it| it.objective = Some(Objective::TardyJobs));
     assert_has(&work_with(sheet, &late), "--start");

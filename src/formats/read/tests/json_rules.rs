@@ -100,7 +100,10 @@ fn the_options_override_the_objective_and_make_groups() {
     let instance = &read_with(text, &options("doctor")).unwrap()[0];
     assert_eq!(instance.machines(), ["Doctor 1", "Doctor 2"]);
     assert_eq!(instance.to_spec().objective, Objective::TotalFlowTime);
-    assert_has(&read_with(text, &options("Nurse")).unwrap_err(), "--group names \"Nurse\"");
+    assert_has(
+        &read_with(text, &options("Nurse")).unwrap_err(),
+        "--group: the shop has no machine \"Nurse\"",
+    );
 }
 
 #[test]

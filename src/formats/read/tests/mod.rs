@@ -1,15 +1,21 @@
 //! The readers, against instances that are built through the shop's own constructors.
 
+mod accounting;
 mod benchmarks;
 mod book_round_trip;
 mod books;
 mod damage;
+mod erp_exports;
 mod grids;
+mod hours;
 mod json;
 mod json_rules;
 mod limits;
+mod mappings;
 mod operation_rows;
+mod people;
 mod plans;
+mod progress;
 mod research;
 mod round_trips;
 mod samples;
@@ -17,7 +23,7 @@ mod sheets;
 mod workbooks;
 mod xlsx;
 
-use super::{ReadOptions, Role, Source};
+use super::{ReadOptions, Role, Setting, Severity, Source};
 use crate::shop::{Instance, InstanceSpec, JobKind, JobSpec, OperationSpec, Scale, Time, Work};
 
 fn source(bytes: impl AsRef<[u8]>) -> Source {
@@ -42,9 +48,39 @@ fn with_columns(roles: &[(&str, Role)]) -> ReadOptions {
 /// All that the user is told of a file that is read.
 #[track_caller]
 fn told(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> String {
-    let reading = super::instances(source(bytes), options).unwrap();
-    let lines = reading.account.lines().chain(reading.notes).chain(reading.warnings);
-    lines.collect::<Vec<_>>().join("\n")
+    let account = super::instances(source(bytes), options).unwrap().account;
+    let remarks = [Severity::Note, Severity::Warning].into_iter().flat_map(|it| account.said(it));
+    account.lines().chain(remarks).collect::<Vec<_>>().join("\n")
+}
+
+/// The warnings of a file that is read, with their remedies.
+#[track_caller]
+fn warned(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> String {
+    let account = super::instances(source(bytes), options).unwrap().account;
+    account.said(Severity::Warning).collect::<Vec<_>>().join("\n")
+}
+
+/// The options of settings such as `start 2027-01-04`.
+fn set(settings: &[&str]) -> ReadOptions {
+    options(|options| {
+        for (key, value) in settings.iter().map(|it| it.split_once(' ').unwrap()) {
+            let setting = Setting::ALL.iter().find(|it| it.as_str() == key).unwrap();
+            options.set(*setting, value).unwrap();
+        }
+    })
+}
+
+/// The first instance, which has to earn no warning.
+#[track_caller]
+fn quiet(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> InstanceSpec {
+    let spec = read_with(bytes, options).unwrap()[0].to_spec();
+    assert_eq!(spec.warnings, [""; 0]);
+    spec
+}
+
+fn operations(spec: &InstanceSpec) -> impl Iterator<Item = OperationSpec> {
+    let instance = Instance::new(spec.clone()).unwrap();
+    instance.jobs().flat_map(|job| job.operation_specs()).collect::<Vec<_>>().into_iter()
 }
 
 /// The first instance's work, as in `A: Saw 5, Old 3|New 2; B: Saw 7`, or else the refusal.
@@ -90,7 +126,11 @@ fn read(bytes: impl AsRef<[u8]>) -> Instance {
 /// The file's only instance, without what is only carried along or warned of.
 #[track_caller]
 fn read_plain(bytes: impl AsRef<[u8]>) -> Instance {
-    let spec = read(bytes).to_spec();
+    plain(&read(bytes))
+}
+
+fn plain(instance: &Instance) -> Instance {
+    let spec = instance.to_spec();
     Instance::new(InstanceSpec { attributes: Vec::new(), warnings: Vec::new(), ..spec }).unwrap()
 }
 

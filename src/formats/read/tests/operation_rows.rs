@@ -1,8 +1,8 @@
 //! Sheets with a row for each operation.
 
 use super::{
-    assert_all_read_as, assert_has, options, read, read_with, refusal, told, with_columns, work,
-    work_with,
+    assert_all_read_as, assert_has, options, read, read_with, refusal, told, warned, with_columns,
+    work, work_with,
 };
 use crate::formats::read::{ReadOptions, Role, ShopKind};
 use crate::shop::JobKind;
@@ -63,7 +63,7 @@ fn jobs_of_one_operation_each_show_their_machines_by_sharing_them() {
     }
     let with_kinds = "job,kind,Site,duration\nA,flow,East,5\nB,open,East,6";
     assert_has(&work(with_kinds), "A: M1 5, M2 5, M3 5");
-    assert_has(&told(with_kinds, &ReadOptions::default()), "--column Site=machine");
+    assert_has(&told(with_kinds, &ReadOptions::default()), "carried along \"Site\"");
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn only_a_flow_jobs_steps_make_alternatives() {
     assert_eq!(work_with(sheet, &with_columns(&[("step", Role::Ignore)])), "A: Saw 4, Mill 6");
 
     let named = "job,operation,machine,time\nA,Cut,Saw,4\nA,Cut,Laser,6";
-    assert_has(&read(named).to_spec().warnings[0], "--column operation=step");
+    assert_has(&warned(named, &ReadOptions::default()), "--column operation=step");
     assert_eq!(work_with(named, &with_columns(&[("Operation", Role::Step)])), "A: Saw 4|Laser 6");
 }
 
@@ -162,15 +162,13 @@ fn times_for_one_piece_are_multiplied_and_set_ups_added() {
 #[test]
 fn a_rule_that_cannot_be_honoured_stays_with_the_instance() {
     for (heading, first, second) in [
-        ("Operator", "Kim", "Lee"),
         ("workers_required", "1", "2"),
         ("Required skill", "CNC", "CNC"),
-        ("Assigned to", "Kim", "Lee"),
-        ("Tool no", "7", "8"),
+        ("Operator needed", "yes", "no"),
         ("Max wait (min)", "5", "5"),
         ("Priority", "1", "1"),
         ("Predecessor op", "", "1"),
-        ("Cleaning time", "5", "9"),
+        ("Queue time", "5", "9"),
         ("Start", "0", "4"),
     ] {
         let sheet = format!("job,machine,time,{heading}\nA,Saw,4,{first}\nA,Mill,6,{second}");
@@ -222,7 +220,7 @@ fn names_that_differ_only_in_case_are_two_jobs_with_a_warning() {
 #[test]
 fn what_cannot_be_told_is_refused_with_the_flag_that_tells() {
     for (sheet, cause) in [
-        ("product,machine,rate_per_hour\nA,Saw,30\nA,Mill,20", "no column \"duration\""),
+        ("product,machine,rate_per_hour\nA,Saw,30\nA,Mill,20", "needs a column \"quantity\""),
         ("job,machine,start,end\nA,Saw,0,4", "this looks like a plan"),
         (
             "job,step,machine,time\nA,1,Saw,4\nA,,Mill,6\nA,3,Saw,1",
@@ -234,7 +232,7 @@ fn what_cannot_be_told_is_refused_with_the_flag_that_tells() {
         assert_has(&refusal(sheet), cause);
     }
     let absent = work_with("job,time\nA,1", &with_columns(&[("Hue", Role::Ignore)]));
-    assert_has(&absent, "--column names \"Hue\", but no column has that heading");
+    assert_has(&absent, "--column: no column is headed \"Hue\"");
 }
 
 #[test]
@@ -246,14 +244,13 @@ fn angle_brackets_in_a_machines_name_make_no_route() {
 #[test]
 fn dates_and_job_names_under_an_unknown_heading_earn_a_warning_that_stays() {
     let warnings = |column: &str, [a, b]: [&str; 2], options: &ReadOptions| {
-        let sheet = format!("job,machine,time,{column}\nA,Saw,4,{a}\nB,Saw,6,{b}");
-        read_with(sheet, options).unwrap()[0].warnings().join("\n")
+        warned(format!("job,machine,minutes,{column}\nA,Saw,4,{a}\nB,Saw,6,{b}"), options)
     };
     let (dates, usual) = (["", "2027-01-05 08:00"], ReadOptions::default());
-    assert_has(&warnings("Steel in", dates, &usual), "--column \"Steel in\"=release");
+    assert_has(&warnings("Steel in", dates, &usual), "--column 'Steel in=release' --start");
     assert_has(&warnings("Behind", ["", "A"], &usual), "--column Behind=after");
     assert_eq!(warnings("Steel in", dates, &with_columns(&[("Steel in", Role::Carry)])), "");
-    for (column, cells) in [("Order date", dates), ("Alias", ["A", "B"]), ("Bay", ["", "West"])] {
+    for (column, cells) in [("Created", dates), ("Alias", ["A", "B"]), ("Bay", ["", "West"])] {
         assert_eq!(warnings(column, cells, &usual), "", "{column}");
     }
 }

@@ -59,7 +59,7 @@ fn a_file_in_another_layout_is_told_which() {
         &work_as("2 3\n1 1 1 5 9\n1 1 3 8\n", Flexible),
         "line 2: expected the end of the line",
     );
-    assert_has(&work_as("0 5 1 6\n1 7 0 8\n", Jobshop), "no line of sizes");
+    assert_has(&work_as("0 5 3 6\n1 7 0 8\n", Jobshop), "no line of sizes");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::samples::{MACHINES, Shape, as_json, delimited, for_all, shaped, workbook_parts};
-use super::{instance, job, read_with, utf16, with_machines, xlsx};
+use super::{instance, job, plain, read_with, utf16, with_machines, xlsx};
 use crate::formats::read::{DecimalMark, ReadOptions, ShopKind};
 use crate::shop::{JobKind, Time};
 
@@ -23,11 +23,12 @@ fn delimited_text_reads_back_the_same() {
         let machines = with_machines(if shape == Shape::Wide { &[] } else { &MACHINES });
         // Without the flag it may be refused as ambiguous, but is never read as something else.
         match read_with(&bytes, &machines) {
-            Ok(read) => assert_eq!(read[0], instance),
+            Ok(read) => assert_eq!(plain(&read[0]), instance),
             Err(message) => assert!(message.contains("is ambiguous"), "{message}"),
         }
         let options = ReadOptions { decimal_mark: Some(mark), ..machines };
-        assert_eq!(read_with(&bytes, &options), Ok(vec![instance]));
+        let read = read_with(&bytes, &options).unwrap();
+        assert_eq!(read.iter().map(plain).collect::<Vec<_>>(), [instance]);
     });
 }
 

@@ -1,6 +1,6 @@
 use super::{
     assert_has, encodings, instance, job, pair, read, read_plain, read_with, refusal, source, told,
-    with_machines,
+    with_machines, work_with,
 };
 use crate::formats::read::{DecimalMark, ReadOptions, instances};
 use crate::shop::JobKind::{Flow, Open, Staged};
@@ -41,7 +41,7 @@ fn names_stay_as_typed_in_every_encoding() {
 fn another_code_page_is_noted_and_can_be_named() {
     let bytes = encoding_rs::WINDOWS_1251.encode("job,kind,duration\nВал,open,1\n").0;
     let guessed = instances(source(&bytes), &ReadOptions::default()).unwrap();
-    assert_has(&guessed.notes[0], "--encoding");
+    assert_has(&guessed.account.diagnostics[0].to_string(), "--encoding");
     let options = ReadOptions { encoding: Some(encoding_rs::WINDOWS_1251), ..Default::default() };
     assert_eq!(read_with(&bytes, &options).unwrap()[0].jobs().next().unwrap().name(), "Вал");
 }
@@ -142,13 +142,14 @@ fn brackets_that_hold_no_unit_belong_to_a_machines_name() {
 
 #[test]
 fn the_account_of_a_sheet_names_every_column() {
-    let sheet = "job,Machine,Minutes,Customer,Operator,Total\nA,Saw,1,North,Kim,1";
+    let sheet = "job,Machine,Minutes,Customer,Overlap,Total\nA,Saw,1,North,5,1";
     assert_eq!(
         told(sheet, &ReadOptions::default()),
         "week.x: a row for each operation; job \"job\"; machine \"Machine\"; duration \"Minutes\"; \
-         carried along \"Customer\"; not honoured \"Operator\"; passed over \"Total\"\n\
+         carried along \"Customer\"; not honoured \"Overlap\"; passed over \"Total\"\n\
          week.x: 1 flow job on Saw; times in min\n\
-         week.x, column \"Operator\": the plan does not honour this column"
+         week.x, column \"Overlap\": the plan does not honour this column; if it is only a \
+         label, add --column Overlap=carry"
     );
 }
 
@@ -174,9 +175,8 @@ fn totals_and_planning_columns_are_not_taken_for_work() {
     ] {
         assert_eq!(read_plain(sheet), expected, "{sheet}");
     }
-    let settled =
-        read_with("job,kind,Saw,Mill,Duration\nA,flow,1,2,4", &with_machines(&["Saw", "Mill"]));
-    assert_eq!(settled.unwrap(), [expected]);
+    let picked = with_machines(&["Saw", "Mill"]);
+    assert_eq!(work_with("job,kind,Saw,Mill,Duration\nA,flow,1,2,4", &picked), "A: Saw 1, Mill 2");
 }
 
 #[test]
@@ -192,7 +192,7 @@ fn a_number_that_may_have_been_meant_otherwise_is_noted() {
         ("job,kind,Saw,Mill,notes\nA,flow,1,5,2,", "row 2, column \"notes\": this number is read"),
         ("job,kind,Saw,Mill\nA,flow,1:30,1.5", "read as minutes"),
     ] {
-        assert_has(&instances(source(sheet), &ReadOptions::default()).unwrap().notes[0], remark);
+        assert_has(&told(sheet, &ReadOptions::default()), remark);
     }
 }
 
@@ -232,9 +232,13 @@ fn a_sheet_that_could_be_misread_is_refused() {
         ("job,kind,durration\n", "A,flow,1", "\"durration\" would be the only machine"),
         ("job,kind,duration,Duration\n", "A,flow,1,2", "two columns are headed"),
         ("job,kind,machine,length\n", "A,flow,Saw,1", "no column \"duration\""),
-        ("job,kind,Saw,Mill,Duration\n", "A,flow,1,2,4", "\"Saw\" and \"Mill\" look like machines"),
+        (
+            "job,kind,Saw,Mill,Duration\n",
+            "A,flow,1,2,4",
+            "machines \"Saw\", \"Mill\"; for the first, add --machines M1; for the second, add --machines Saw,Mill",
+        ),
         ("job,kind,machne,duration\n", "A,flow,Saw,1", "\"machne\" is not read"),
-        ("job,kind,Saw (days),Mill (h)\n", "A,flow,1,2", "row 1: the units \"days\" and \"h\""),
+        ("job,kind,Saw (weeks),Mill (h)\n", "A,flow,1,2", "row 1: the units \"weeks\" and \"h\""),
         ("", "A,flow,1", "no header"),
         ("", " \n", "the file is empty"),
     ] {

@@ -1,7 +1,9 @@
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use super::xlsx::{CLOCK, DATE, ELAPSED, FOUR_DIGITS, number, parts, row, text, workbook, zipped};
-use super::{assert_has, pair, read, read_with, refusal, told, with_columns, work, work_with};
+use super::{
+    assert_has, pair, read, read_plain, read_with, refusal, told, with_columns, work, work_with,
+};
 use crate::formats::read::{ReadOptions, Role};
 
 /// A title, and then jobs A and B with these cells for durations.
@@ -74,7 +76,7 @@ fn a_formula_that_gives_0_counts_only_if_it_was_calculated() {
     for (_, xml) in &mut saved {
         *xml = xml.replace("</sheets>", r#"</sheets><calcPr calcId="191029"/>"#);
     }
-    assert_eq!(read(zipped(&saved)), pair(0, "", 0, 0));
+    assert_eq!(read_plain(zipped(&saved)), pair(0, "", 0, 0));
 }
 
 #[test]
@@ -89,7 +91,7 @@ fn a_hidden_column_is_no_machine_unless_the_user_says_so() {
     assert_eq!(work(&hidden), "A: Saw 4; B: Saw 5");
     assert_has(
         &told(&hidden, &ReadOptions::default()),
-        "column \"Mill\": passed over, as it is hidden",
+        "column \"Mill\": is passed over, as it is hidden",
     );
     let asked = with_columns(&[("Mill", Role::Machine)]);
     assert_eq!(work_with(&hidden, &asked), "A: Saw 4, Mill 70; B: Saw 5, Mill 70");
@@ -112,9 +114,12 @@ fn each_visible_sheet_with_a_header_is_an_instance() {
 fn a_format_tells_a_number_from_a_time_and_a_date() {
     // 46,391 is Monday, 4 January 2027.
     for (code, value, shown) in [
-        ("0.0 \"days\"", 1.5, "1.5"),
-        ("0.00E+00;[Red]d", 1.5, "1.5"),
-        ("[Red]General\\h", 1.5, "1.5"),
+        ("0.0 \"days\"", 1.5, "1.5 days"),
+        ("0.00", 7.1, "7.10"),
+        ("0%", 0.8, "80%"),
+        ("yyyy-mm-dd", 20_270_105.0, "20270105"),
+        ("0.0E+00;[Red]d", 1.5, "1.5"),
+        ("[Red]General\\h", 1.5, "1.5 h"),
         ("[$-409]h:mm AM/PM", 0.5, "12:00"),
         ("[mm]:ss", 1.5, "36:00"),
         ("[$-F800]dddd, mmmm dd, yyyy", 46_391.0, "2027-01-04"),
@@ -125,6 +130,55 @@ fn a_format_tells_a_number_from_a_time_and_a_date() {
         let names = with_columns(&[("Job", Role::Job)]);
         assert_eq!(work_with(book, &names), format!("{shown}: Saw 4; B: Saw 5"), "{code}");
     }
+}
+
+#[test]
+fn a_strict_workbook_stores_its_dates_and_times_as_text() {
+    let stored = |text: &str, style: u8| format!(r#"<c t="d" s="{style}"><v>{text}</v></c>"#);
+    let lengths = book(stored("01:30:00.000", CLOCK), stored("1899-12-30T00:45:00Z", CLOCK));
+    assert_eq!(read(lengths), pair(0, "min", 90, 45));
+    assert_eq!(read(book(stored("PT26H", ELAPSED), number(1, 0))), pair(0, "min", 1560, 1));
+    assert_has(
+        &refusal(book(stored("2027-01-05T00:00:00.000", DATE), number(1, 0))),
+        "\"2027-01-05\" is a date",
+    );
+}
+
+#[test]
+fn a_computed_time_may_have_a_fraction_of_a_second() {
+    let book = book(number(90.25 / 86_400.0, ELAPSED), number(0.0625, CLOCK));
+    assert_eq!(read(book), pair(2, "s", 9025, 540_000));
+}
+
+#[test]
+fn a_row_of_subtotals_is_no_job_whatever_it_is_called() {
+    let total = || "<c><f>SUBTOTAL(109,B2:B3)</f><v>9</v></c>".to_owned();
+    let rows = [["job", "Saw"], ["A", "4"], ["B", "5"]].map(|it| row(it.map(text))).concat();
+    let book = workbook(&[(r#"name="Plan""#, &(rows + &row([text("Yhteensä"), total()])))]);
+    assert_eq!(work(book), "A: Saw 4; B: Saw 5");
+}
+
+#[test]
+fn an_open_document_repeats_cells_and_rows_and_keeps_comments_apart() {
+    let word =
+        |text: &str| format!(r#"<table-cell value-type="string"><p>{text}</p></table-cell>"#);
+    let ods = |repeats: u32| {
+        let content = format!(
+            r#"<document><table name="Plan"><table-row>{}</table-row>
+            <table-row number-rows-repeated="9"><table-cell number-columns-repeated="16000"/></table-row>
+            <table-row number-rows-repeated="{repeats}">
+            <table-cell value-type="string"><annotation><p>Rush</p></annotation><p>Lot<s/>1</p></table-cell>
+            <table-cell value-type="float" value="1.5" number-columns-repeated="2"><p>1,5 h</p></table-cell>
+            <table-cell value-type="time" time-value="PT00H20M00S"><p>00:20</p></table-cell>
+            </table-row></table></document>"#,
+            ["job", "Saw", "Mill", "Oven"].map(word).concat()
+        );
+        zipped(&[("mimetype".into(), String::new()), ("content.xml".into(), content)])
+    };
+    assert_eq!(work(ods(1)), "Lot 1: Saw 90, Mill 90, Oven 20");
+    assert_has(&refusal(ods(2)), "row 12, column \"job\": job \"Lot 1\" appears twice");
+    let tight = ReadOptions { allowance: Some(1 << 20), ..Default::default() };
+    assert_has(&work_with(ods(u32::MAX), &tight), "over its limit");
 }
 
 #[test]

@@ -1,23 +1,24 @@
-//! Excel workbooks (xlsx).
+//! Workbooks: Excel's xlsx, and beside it ods and xls.
 //!
 //! The parts are streamed, and only what gives a cell its value is kept. Libraries build every
 //! style and name before anything can be counted, and some of those multiply.
 
 mod number_formats;
+mod ods;
 mod package;
 mod texts;
 mod worksheet;
+mod xls;
 
 use foldhash::HashMap;
 
-use super::grid::Grid;
-use crate::formats::read::budget::Budget;
-use crate::formats::read::faults::within;
+use super::grid::{Grid, MAX_SHEETS};
+use crate::formats::read::budget::{Budget, within};
 use number_formats::NumberFormats;
 use package::{Package, Piece, attribute, damaged, is_set};
 use texts::SharedTexts;
 
-pub const MAX_SHEETS: usize = 256;
+pub use xls::read as old_workbook;
 
 /// What all sheets of a workbook refer to.
 struct Shared {
@@ -36,9 +37,12 @@ struct Relationship {
     part: String,
 }
 
-/// The visible sheets.
+/// The sheets of an xlsx or ods file.
 pub fn workbook(bytes: &[u8], budget: &Budget) -> Result<Vec<Grid>, String> {
     let mut package = Package::new(bytes, budget)?;
+    if package.has(ods::CONTENT) && package.has("mimetype") {
+        return ods::read(&mut package, budget);
+    }
     let root = relationships(&mut package, "", budget)?;
     let book = root.into_values().filter(|it| it.kind == "officeDocument").map(|it| it.part).min();
     let book = book.unwrap_or("xl/workbook.xml".to_owned());
@@ -53,10 +57,12 @@ pub fn workbook(bytes: &[u8], budget: &Budget) -> Result<Vec<Grid>, String> {
             Piece::Start("sheet", it) => {
                 let part = attribute(it, "id").and_then(|id| parts.get(&*id));
                 let part = part.ok_or_else(|| damaged("a sheet is missing"))?;
-                let is_visible = attribute(it, "state").is_none_or(|state| state == "visible");
-                if is_visible && part.kind == "worksheet" {
+                let is_hidden = attribute(it, "state").is_some_and(|state| state != "visible");
+                if part.kind == "worksheet" {
                     let name = attribute(it, "name").unwrap_or_default();
-                    sheets.push((texts::limited(&name)?.to_owned(), &part.part));
+                    let mut grid = Grid::new(Some(texts::limited(&name)?.to_owned()), false);
+                    grid.is_hidden_sheet = is_hidden;
+                    sheets.push((grid, &part.part));
                 }
             }
             // Extensions have elements of the same name.
@@ -74,8 +80,8 @@ pub fn workbook(bytes: &[u8], budget: &Budget) -> Result<Vec<Grid>, String> {
         is_1904,
         is_calculated,
     };
-    let read = |(name, part): (_, &String)| match package.has(part) {
-        true => worksheet::read(&mut package, part, name, &shared, budget),
+    let read = |(grid, part): (_, &String)| match package.has(part) {
+        true => worksheet::read(&mut package, part, grid, &shared, budget),
         false => Err(damaged("a sheet is missing")),
     };
     sheets.into_iter().map(read).collect()

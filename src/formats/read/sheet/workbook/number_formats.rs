@@ -2,19 +2,27 @@
 
 use foldhash::HashMap;
 use jiff::SignedDuration;
-use jiff::civil::{Time, date};
+use jiff::civil::{DateTime, Time, date};
 
 use super::package::{Package, Piece, attribute, number};
 use crate::formats::read::budget::Budget;
+use crate::formats::read::unit::Unit;
 
 /// A number of days with a clock's format is a date from here on: no operation takes three years.
 const LEAST_DATE: f64 = 1000.0;
+const SUFFIXES: [&str; 7] = ["", "%", " s", " min", " h", " days", " working days"];
 const DAY_MILLIS: f64 = 86_400_000.0;
 
 #[derive(Clone, Copy)]
 pub enum NumberFormat {
-    /// With zeros before it up to so many digits, as `0000` shows 42 as 0042.
-    Plain(u8),
+    Plain {
+        /// With zeros before it up to so many digits, as `0000` shows 42 as 0042.
+        width: u8,
+        /// With zeros after a fraction up to so many places, as `0.00` shows 7.1 as 7.10.
+        places: u8,
+        /// A unit of time or a percent sign, by its position among [`SUFFIXES`].
+        suffix: u8,
+    },
     /// Hours that go on past 24, as in `[h]:mm`.
     Elapsed,
     Moment {
@@ -54,25 +62,51 @@ impl NumberFormats {
     }
 
     pub fn of_style(&self, style: usize) -> NumberFormat {
-        self.0.get(style).copied().unwrap_or(NumberFormat::Plain(0))
+        self.0.get(style).copied().unwrap_or(NumberFormat::GENERAL)
     }
 }
 
 impl NumberFormat {
-    fn built_in(id: u32) -> Self {
+    pub const GENERAL: Self = Self::Plain { width: 0, places: 0, suffix: 0 };
+
+    pub fn built_in(id: u32) -> Self {
         match id {
             14..=17 | 27..=36 | 47 | 50..=58 => Self::Moment { has_date: true, has_clock: false },
             18..=21 | 45 => Self::Moment { has_date: false, has_clock: true },
             22 => Self::Moment { has_date: true, has_clock: true },
             46 => Self::Elapsed,
-            _ => Self::Plain(0),
+            9 | 10 => Self::plain("0", "%"),
+            2 | 4 => Self::plain("0.00", ""),
+            _ => Self::GENERAL,
         }
     }
 
-    fn of(code: &str) -> Self {
-        if code.len() <= 32 && code.bytes().all(|byte| byte == b'0') {
-            return Self::Plain(code.len() as u8);
-        }
+    /// The format that shows a number as this text, such as `0042` or `2.5 h`.
+    pub fn showing(text: &str) -> Self {
+        let (number, after) = text
+            .split_at(text.rfind(char::is_numeric).map_or(0, |at| text.ceil_char_boundary(at + 1)));
+        let is_padded = number.starts_with('0') || number.contains('.');
+        Self::plain(&number.replace(|it: char| is_padded && it.is_ascii_digit(), "0"), after)
+    }
+
+    /// `zeros` are the format's digits, and `after` is the text that it shows behind them.
+    fn plain(zeros: &str, after: &str) -> Self {
+        let count =
+            |digits: &str| digits.bytes().take_while(|&byte| byte == b'0').count().min(32) as u8;
+        let width = if zeros.bytes().all(|byte| byte == b'0') { count(zeros) } else { 0 };
+        // An "m" alone is as likely a metre.
+        let unit = Unit::known(after).filter(|_| after.trim() != "m");
+        let word = unit.as_ref().map_or(after.trim(), Unit::symbol);
+        let suffix = SUFFIXES.iter().position(|it| it.trim() == word).unwrap_or(0) as u8;
+        Self::Plain { width, places: zeros.split_once('.').map_or(0, |it| count(it.1)), suffix }
+    }
+
+    pub fn of(code: &str) -> Self {
+        let first = code.split(';').next().unwrap_or_default();
+        let digits =
+            first.rfind(['0', '#']).map(|at| at + 1).or(first.find("General").map(|at| at + 7));
+        let (zeros, after) = first.split_at(digits.unwrap_or(first.len()));
+        let plain = Self::plain(zeros, &after.replace(['"', '\\'], ""));
         let code = code.to_ascii_lowercase();
         let mut rest = code.as_str();
         // The first section is for positive numbers, and its first field tells what they are.
@@ -103,17 +137,22 @@ impl NumberFormat {
                 _ => after,
             };
         }
-        Self::Plain(0)
+        plain
     }
 
     /// What a person would type for the number that a cell stores.
     pub fn text(self, value: f64, is_1904: bool) -> String {
         match self {
-            Self::Plain(width) => digits(value, width.into()),
+            Self::Plain { width, places, suffix } => {
+                let suffix = SUFFIXES[usize::from(suffix)];
+                let value = if suffix == "%" { value * 100.0 } else { value };
+                digits(value, width.into(), places.into()) + suffix
+            }
             Self::Moment { has_date, has_clock }
                 if value >= LEAST_DATE || (has_date && value >= 1.0) =>
             {
-                moment(value, has_clock, is_1904).unwrap_or_else(|| "#NUM!".to_owned())
+                // A number such as 20270105 is past the last date, and was typed as one itself.
+                moment(value, has_clock, is_1904).unwrap_or_else(|| digits(value, 0, 0))
             }
             _ => clock(value),
         }
@@ -122,11 +161,29 @@ impl NumberFormat {
 
 /// A workbook stores a double, of which Excel keeps 15 digits: past them lies only the noise of
 /// sums such as 0.1 + 0.2.
-fn digits(value: f64, width: usize) -> String {
+fn digits(value: f64, width: usize, places: usize) -> String {
     if value.fract() != 0.0 {
-        return format!("{value:.14e}").parse().unwrap_or(value).to_string();
+        let text = format!("{value:.14e}").parse().unwrap_or(value).to_string();
+        let shown = text.split_once('.').map_or(places, |it| it.1.len());
+        return text + &"0".repeat(places.saturating_sub(shown));
     }
     format!("{value:0width$}")
+}
+
+/// The days that a workbook counts for a date, a time or a length that is stored as ISO 8601 has it.
+pub fn from_iso(text: &str) -> Option<f64> {
+    let local = text.trim_end_matches('Z');
+    let since = if let Ok(length) = text.parse::<SignedDuration>() {
+        length
+    } else if let Ok(moment) = local.parse::<DateTime>() {
+        // Times of day are stored on either of the days that are counted as 0.
+        let day_zero =
+            if moment.date() == date(1899, 12, 31) { moment.date() } else { date(1899, 12, 30) };
+        moment.duration_since(day_zero.at(0, 0, 0, 0))
+    } else {
+        local.parse::<Time>().ok()?.duration_since(Time::midnight())
+    };
+    Some(since.as_secs_f64() * 1000.0 / DAY_MILLIS)
 }
 
 /// A date, with its time of day if it has or shows one. `None` past the year 9999.

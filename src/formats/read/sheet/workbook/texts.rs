@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use super::package::{Package, Piece, attribute};
-use crate::formats::read::budget::Budget;
-use crate::formats::read::faults::within;
+use crate::formats::read::budget::{Budget, within};
 
 /// Excel's 32,767 characters, at their longest in UTF-8.
 const MAX_CELL_BYTES: usize = 128 << 10;

@@ -7,11 +7,12 @@ use std::collections::BTreeMap;
 use quick_xml::events::BytesStart;
 
 use super::Shared;
+use super::number_formats::{NumberFormat, from_iso};
 use super::package::{Package, Piece, attribute, attributes, damaged, is_set, number};
 use super::texts::{Runs, limited, unescaped};
 use crate::formats::read::budget::Budget;
-use crate::formats::read::faults::quoted;
 use crate::formats::read::notation::Written;
+use crate::formats::read::quoting::quoted;
 use crate::formats::read::sheet::cell_text::UNCALCULATED;
 use crate::formats::read::sheet::grid::{Grid, Region};
 
@@ -42,6 +43,7 @@ struct Cell {
     kind: Kind,
     style: usize,
     has_formula: bool,
+    is_in_formula: bool,
     is_in_value: bool,
 }
 
@@ -60,12 +62,11 @@ enum Kind {
 pub fn read(
     package: &mut Package<'_>,
     part: &str,
-    name: String,
+    grid: Grid,
     shared: &Shared,
     budget: &Budget,
 ) -> Result<Grid, String> {
     let (next, cell, value, runs, hidden, merged, zeros) = Default::default();
-    let grid = Grid::new(Some(name), false);
     let mut sheet =
         Worksheet { shared, budget, grid, next, cell, value, runs, hidden, merged, zeros };
     package.read(part, |piece| sheet.add(&piece))?;
@@ -77,7 +78,16 @@ impl Worksheet<'_> {
         match (piece, &mut self.cell) {
             (Piece::Start("c", element), _) => self.begin_cell(element)?,
             (Piece::End("c"), _) => self.end_cell()?,
-            (Piece::Start("f", _), Some(cell)) => cell.has_formula = true,
+            (Piece::Start("f", _), Some(cell)) => {
+                (cell.has_formula, cell.is_in_formula) = (true, true)
+            }
+            (Piece::End("f"), Some(cell)) => cell.is_in_formula = false,
+            (Piece::Text(text), Some(Cell { is_in_formula: true, position: (row, _), .. })) => {
+                let is_new = self.grid.subtotals.last().is_none_or(|last| last < row);
+                self.grid
+                    .subtotals
+                    .extend((is_new && text.starts_with("SUBTOTAL(")).then_some(*row));
+            }
             (Piece::Start("v", _), Some(cell)) => cell.is_in_value = true,
             (Piece::End("v"), Some(cell)) => cell.is_in_value = false,
             (Piece::Text(text), Some(Cell { is_in_value: true, .. })) => {
@@ -121,7 +131,8 @@ impl Worksheet<'_> {
         };
         let style = style.and_then(|it| it.parse().ok()).unwrap_or(0);
         self.next.1 = position.1.saturating_add(1);
-        self.cell = Some(Cell { position, kind, style, has_formula: false, is_in_value: false });
+        let (has_formula, is_in_formula, is_in_value) = (false, false, false);
+        self.cell = Some(Cell { position, kind, style, has_formula, is_in_formula, is_in_value });
         self.value.clear();
         self.runs.text.clear();
         Ok(())
@@ -163,7 +174,14 @@ impl Worksheet<'_> {
                 ("FALSE".into(), false)
             }
             Kind::Boolean => ("TRUE".into(), false),
-            Kind::Date => (value.into(), true),
+            Kind::Date => match (from_iso(value), self.shared.formats.of_style(style)) {
+                (Some(days), NumberFormat::Plain { .. }) => {
+                    let format = NumberFormat::Moment { has_date: days >= 1.0, has_clock: false };
+                    (format.text(days, false).into(), true)
+                }
+                (Some(days), format) => (format.text(days, false).into(), true),
+                (None, _) => (value.into(), true),
+            },
             Kind::Text | Kind::InlineText | Kind::Error => (unescaped(value), false),
         };
         self.grid.push(row, column, Written { text: &text, is_typed }, self.budget)
