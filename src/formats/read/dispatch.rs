@@ -113,8 +113,8 @@ fn numbers(text: &str, options: &ReadOptions, found: &mut Collection, faults: &m
                     benchmark::instances(&format!("{sizes}\n{pairs}"), shop, options, found, faults)
                 }
                 _ => {
-                    let cause = "this is a matrix with no line of sizes above it, and its rows are not \
-                             pairs of machine and duration that visit every machine";
+                    let cause = "this is a matrix with no line of sizes above it, and its rows \
+                                 are not pairs of machine and duration that visit every machine";
                     faults.add("", numbered::of_other_kind(cause, &["flowshop", "openshop"]));
                 }
             }

@@ -46,7 +46,9 @@ fn formulas_merged_cells_hidden_parts_and_long_texts_survive_each_format() {
     let sheet = book.add_worksheet().set_name("Work").unwrap();
     sheet.write_row(0, 0, ["Job", "Saw (min)", "Mill (min)", "Lathe (min)"]).unwrap();
     // The names fill several records of an old workbook, in letters of both widths.
-    let name = |row: u32| format!("{} {row}", if row % 2 == 0 { "Größe" } else { "Вал" }.repeat(9));
+    let name = |row: u32| {
+        format!("{} {row}", if row.is_multiple_of(2) { "Größe" } else { "Вал" }.repeat(9))
+    };
     for row in 1..=400 {
         sheet.write(row, 0, name(row)).unwrap().write(row, 3, 99).unwrap();
         sheet.write_formula(row, 1, Formula::new("=3/2").set_result("1.5")).unwrap();

@@ -188,8 +188,9 @@ pub fn doubt_series(table: &Table<'_>, first: usize, draft: &Draft, cells: &mut 
         (gaps.len() > 1 && is_even).then(|| series[gaps.len()].1.saturating_add(gap))
     });
     if next.min().is_some_and(|next| cells.timeline.is_wall_clock() || next < latest_end()) {
-        let doubt = "these stops repeat, but the plan has none after the last row, and the work may \
-                     go on past that; add further rows, or a column \"repeat\" that says daily or weekly";
+        let doubt = "these stops repeat, but the plan has none after the last row, and the work \
+                     may go on past that; add further rows, or a column \"repeat\" that says \
+                     daily or weekly";
         cells.remark(|| table.place(None, None), Code::Ambiguous.warning(doubt));
     }
 }

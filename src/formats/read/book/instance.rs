@@ -222,7 +222,8 @@ fn ensure_families(shop: &Shop<'_>, draft: &mut Draft, cells: &mut Cells<'_, '_>
     let mut families =
         of_jobs.chain(draft.operations().filter_map(|it| it.rules().family.as_ref()));
     if !named.is_empty() && !families.any(is_named) {
-        let doubt = "the set-ups name no family that a job has; give the column that has them the role family";
+        let doubt = "the set-ups name no family that a job has; give the column that has them \
+                     the role family";
         cells.remark(Location::default, Code::NotHonoured.warning(doubt));
     }
 }

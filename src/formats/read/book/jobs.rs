@@ -202,7 +202,8 @@ fn add<'a>(
     if state != State::Done && !ways.is_empty() && ways.iter().all(is_down) {
         let name = quoted(ways[0].machine.as_deref().unwrap_or_default());
         let cause = format_args!(
-            "only {name} can do this, and it is out of service; give it downtime in place of that status"
+            "only {name} can do this, and it is out of service; give it downtime in place of \
+             that status"
         );
         cells.faults.add(work.table.place(Some(row.number), None), cause);
     } else if state != State::Done {
@@ -292,21 +293,30 @@ fn remark_on_pieces(
             return cells.faults.add(Setting::PerPiece, "this needs a column \"quantity\"");
         }
         (false, None, _) if !is_headed => return,
-        (false, ..) => (base, Code::NotHonoured.warning(
-            "the times are for one piece, and no column has a quantity, so each job is planned as one piece",
-        )),
+        (false, ..) => {
+            let doubt = "the times are for one piece, and no column has a quantity, so each job \
+                         is planned as one piece";
+            (base, Code::NotHonoured.warning(doubt))
+        }
         (true, _, Some(_)) if is_each || base.is_some() => {
-            (batch, Code::NotHonoured.warning("the times go by the piece, so the plan takes no notice of batches"))
+            let doubt = "the times go by the piece, so the plan takes no notice of batches";
+            (batch, Code::NotHonoured.warning(doubt))
         }
         (true, Some(_), _) => (base, Code::Convention.note("each duration is for so many pieces")),
         (true, _, Some((table, column))) => {
             let cause = "each duration is taken to be for one batch of this size";
-            let is_said = column.is_given || work.duration.is_some_and(|it| it.heading.is_per_batch);
-            let doubt = if is_said { Code::Convention.note(cause) } else { Code::Guess.warning(cause) };
-            let [yes, no] = [Role::BatchSize, Role::Carry].map(|it| (!is_said).then(|| table.giving_to(column, it)));
+            let is_said =
+                column.is_given || work.duration.is_some_and(|it| it.heading.is_per_batch);
+            let doubt =
+                if is_said { Code::Convention.note(cause) } else { Code::Guess.warning(cause) };
+            let [yes, no] = [Role::BatchSize, Role::Carry]
+                .map(|it| (!is_said).then(|| table.giving_to(column, it)));
             (batch, doubt.or("if it is", yes).or("if it is for the whole quantity", no))
         }
-        _ if is_each => (quantity, Code::Convention.note("each duration is for one piece, and is multiplied by this")),
+        _ if is_each => {
+            let cause = "each duration is for one piece, and is multiplied by this";
+            (quantity, Code::Convention.note(cause))
+        }
         _ => {
             let remark = Code::Convention.note("each duration is taken for the whole quantity");
             (quantity, remark.or("if it is for one piece", [Setting::PerPiece.to(true)]))

@@ -146,8 +146,8 @@ pub fn order_steps<'a>(
     let mut order = Vec::new();
     while let Some(Reverse(at)) = ready.pop() {
         if !ready.is_empty() && work.column(Role::Step).is_none() {
-            let doubt = "steps of a job that do not wait for each other are still planned one after \
-                         the other, from the top";
+            let doubt = "steps of a job that do not wait for each other are still planned one \
+                         after the other, from the top";
             cells.remark(place, Code::NotHonoured.warning(doubt));
         }
         order.push(at);

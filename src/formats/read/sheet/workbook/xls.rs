@@ -33,7 +33,8 @@ const BEGIN: u16 = 0x809;
 /// What a cell or a text takes while its sheet is put in order.
 const CELL_BYTES: usize = 128;
 
-const UNREADABLE: &str = "not a readable xls workbook, or an encrypted one; save it as xlsx without a password, or as CSV";
+const UNREADABLE: &str = "not a readable xls workbook, or an encrypted one; save it as xlsx \
+                          without a password, or as CSV";
 
 /// What is left of a record, and the records after it, which may continue it.
 #[derive(Clone, Copy)]
