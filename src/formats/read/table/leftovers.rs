@@ -295,7 +295,8 @@ fn not_honoured(table: &Table<'_>, at: usize) -> Diagnostic {
             doubt.or("if this is the duration", giving(role))
         }
         Some(role) if role.is_single() && table.has(role) => {
-            doubt.or("if it holds in place of the other", giving(role))
+            let other = table.column(role).map(|it| table.giving_to(it, Role::Carry));
+            doubt.with("if it holds in place of the other", giving(role).into_iter().chain(other))
         }
         _ if heading.has_word("priority prio urgency penalty") => {
             doubt.or("if a larger number counts for more", giving(Role::Weight))
