@@ -32,6 +32,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .extern_path(".mixshop.v1", "crate::api::v1")
         .extern_path(".mixshop.v1.SubmitBatchRequest", "crate::api::wire::Undecoded")
         .extern_path(".mixshop.v1.SolveRequest", "crate::api::wire::Undecoded")
+        .extern_path(".mixshop.v1.ParseFileRequest", "crate::api::wire::Undecoded")
         .compile_fds(compiler.file_descriptor_set())?;
     Ok(())
 }

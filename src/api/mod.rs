@@ -29,7 +29,7 @@ mod error;
 pub(crate) mod server;
 mod wire;
 
-pub use client::{Client, ClientError, ClientOptions, Watch};
+pub use client::{Client, ClientError, ClientOptions, ParsedFile, Watch};
 
 /// The newest version of the model that these messages hold. [`Client`] sends it as the
 /// `model_version` of its requests, and a user of the bare client should too.

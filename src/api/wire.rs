@@ -12,6 +12,8 @@ pub mod number {
     pub const SOLVE_INSTANCE: u32 = 1;
     pub const SOLVE_LABELS: u32 = 3;
     pub const SOLVE_INCLUDE_TIMETABLE: u32 = 6;
+    pub const FILE_CONTENT: u32 = 2;
+    pub const FILE_MAPPING: u32 = 3;
     pub const INSTANCE_MACHINES: u32 = 2;
     pub const INSTANCE_JOBS: u32 = 3;
     pub const JOB_OPERATIONS: u32 = 4;

@@ -3,6 +3,7 @@
 mod chunks;
 mod connect;
 mod error;
+mod parsed_file;
 mod solve;
 mod submission;
 mod watch;
@@ -18,6 +19,7 @@ use tonic_prost::ProstCodec;
 
 pub use connect::ClientOptions;
 pub use error::ClientError;
+pub use parsed_file::ParsedFile;
 pub use watch::Watch;
 
 use super::wire::Undecoded;
@@ -260,6 +262,14 @@ impl Client {
     pub async fn delete_batch(&self, batch_id: &str) -> Result<(), ClientError> {
         call!(self, delete_batch, v1::DeleteBatchRequest { batch_id: batch_id.to_owned() })
             .map(drop)
+    }
+
+    /// Has the daemon read a planner's file. A file that it refuses is no error of the call.
+    pub async fn parse_file(
+        &self,
+        request: v1::ParseFileRequest,
+    ) -> Result<ParsedFile, ClientError> {
+        join!(self, parse_file, request, ParsedFile::add)
     }
 
     fn stub(&self) -> Stub {

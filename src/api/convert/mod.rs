@@ -1,5 +1,6 @@
 //! Between the protocol's messages and mixshop's own types.
 
+mod diagnostic;
 mod duration;
 mod instance;
 mod job;

@@ -11,6 +11,7 @@ mod gate;
 mod generated;
 mod model_version;
 mod paging;
+mod parse_file;
 mod results;
 mod scheduler;
 mod size;

@@ -11,7 +11,7 @@ use super::generated::scheduler_service_server::SchedulerService;
 use super::model_version::ModelVersion;
 use super::results::{MAX_INLINE_BYTES, run_result};
 use super::watch::Watcher;
-use super::{paging, solve, submission, timetable};
+use super::{paging, parse_file, solve, submission, timetable};
 use crate::api::wire::Undecoded;
 use crate::api::{MODEL_VERSION, v1};
 use crate::service::{
@@ -211,6 +211,18 @@ impl SchedulerService for Scheduler {
         let (owner, v1::DeleteBatchRequest { batch_id }) = open(request)?;
         self.service.delete_batch(&owner, &batch_id).await?;
         Ok(Response::new(v1::DeleteBatchResponse {}))
+    }
+
+    type ParseFileStream = Chunks<v1::ParseFileResponse>;
+
+    async fn parse_file(&self, request: Request<Undecoded>) -> Reply<Self::ParseFileStream> {
+        let to = recipient(&request)?;
+        let receipt = request.extensions().get::<Arc<Receipt>>().cloned();
+        let Undecoded(bytes) = request.into_inner();
+        let download = parse_file::stream(&self.service, &to, bytes).await;
+        // The request counted as an upload while it waited for its share of memory.
+        drop(receipt);
+        chunked(download)
     }
 }
 

@@ -24,9 +24,9 @@ pub async fn receive(
     request: Request<Body>,
 ) -> Result<Request<Body>> {
     let (mut parts, body) = request.into_parts();
-    let is_submission =
-        matches!(parts.uri.path().rsplit('/').next(), Some("SubmitBatch" | "Solve"));
-    let limit = if is_submission { MAX_REQUEST_BYTES } else { MAX_SMALL_REQUEST_BYTES };
+    let is_large =
+        matches!(parts.uri.path().rsplit('/').next(), Some("SubmitBatch" | "Solve" | "ParseFile"));
+    let limit = if is_large { MAX_REQUEST_BYTES } else { MAX_SMALL_REQUEST_BYTES };
     let receipt = service.receive(owner);
     let (mut pieces, mut message) = (receipt.charged(body.into_data_stream()), Vec::new());
     while let Some(piece) = pieces.try_next().await? {

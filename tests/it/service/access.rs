@@ -64,6 +64,7 @@ async fn each_call_is_closed_to_no_token_a_wrong_token_and_another_owner(site: S
         let others = [
             stranger.submit_batch(submission.clone()).await.map(drop),
             stranger.solve(solve_request(small(1))).await.map(drop),
+            stranger.parse_file(Default::default()).await.map(drop),
             stranger.list_batches(Default::default()).await.map(drop),
             stranger.list_runs(Default::default()).await.map(drop),
         ];

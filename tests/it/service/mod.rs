@@ -42,6 +42,7 @@ mod memory;
 mod monitoring;
 mod no_schedule;
 mod old_clients;
+mod parsing;
 mod people;
 mod postgres_setup;
 mod release;
