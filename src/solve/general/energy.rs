@@ -17,6 +17,10 @@ const FADING: f64 = 0.2;
 /// Under a largest cost, jobs count from this many mean durations below the best value found.
 const MARGIN: f64 = 0.5;
 
+/// Where work pauses, a largest cost falls only in steps of a night. The pull, the load and the margin
+/// are then this many times as large, so that the whole plan is drawn together.
+const STEEPER: f64 = 12.0;
+
 /// Under a count, a job that is only just late costs this share of its weight, and half of the
 /// rest once it is late by this many mean durations.
 const STEP: f64 = 0.3;
@@ -85,6 +89,7 @@ pub struct Energy {
     allowance: Time,
     mean_duration: f64,
     mean_weight: f64,
+    steepness: f64,
     pull: f64,
     load: f64,
 }
@@ -102,18 +107,33 @@ impl Energy {
             since.map_or((0, 0.0), |since| (since, weight(terms) / mean_weight / mean_duration))
         };
         let terms = jobs.map(term).collect();
-        Self { objective, terms, allowance: 0, mean_duration, mean_weight, pull: 0.0, load: 0.0 }
+        Self {
+            objective,
+            terms,
+            allowance: 0,
+            mean_duration,
+            mean_weight,
+            steepness: 1.0,
+            pull: 0.0,
+            load: 0.0,
+        }
+    }
+
+    /// The same for a shop in which work pauses.
+    #[must_use]
+    pub fn with_pauses(self) -> Self {
+        Self { steepness: if self.objective.is_sum() { 1.0 } else { STEEPER }, ..self }
     }
 
     pub fn set_temperature(&mut self, temperature: f64) {
-        let strength = (temperature / FADING).min(1.0) / self.mean_duration;
+        let strength = self.steepness * (temperature / FADING).min(1.0) / self.mean_duration;
         (self.pull, self.load) = (PULL * strength, LOAD * strength);
     }
 
     /// Aims under this value.
     pub fn aim_under(&mut self, value: i64) {
         if !self.objective.is_sum() {
-            self.allowance = value - 1 - (MARGIN * self.mean_duration) as Time;
+            self.allowance = value - 1 - (self.steepness * MARGIN * self.mean_duration) as Time;
         }
     }
 

@@ -174,7 +174,7 @@ impl Duties for OnMachines<'_> {
         let Totals { iterations, time, .. } = self.improver.tabu.totals;
         if is_due && self.incumbent.relaxation.is_none() {
             ties::break_ties(self.incumbent);
-        } else if !is_due && iterations > 0 {
+        } else if !is_due && time.as_nanos() > SOLO.into() {
             let per_second = (iterations as f64 / time.as_secs_f64()) as u64;
             tracing::info!(thread = self.thread, iterations, per_second, "tabu search ended");
         }

@@ -58,6 +58,11 @@ impl Budget {
         let has_groups_alone =
             problem.has_choices() && (0..ops).all(|op| problem.ways(op).len() == 1);
         let slowdown = if problem.has_choices() || is_sum { SLOWDOWN } else { 1.0 };
+        let slowdown = if problem.is_plain() || run.is_some() {
+            slowdown
+        } else {
+            slowdown.max(tabu::LAG_SLOWDOWN as f64)
+        };
         let iteration = tabu::iteration_work(ops, ops / 8) as f64 * slowdown * 1e-9;
         let iterations = epoch.seconds * threads as f64 / iteration;
         let is_brief = is_sum || has_groups_alone || run.is_some();

@@ -25,7 +25,7 @@ const COLD: f64 = 0.25;
 const REMOVAL_SCALE: usize = 120;
 
 /// Enough for dozens of rounds between two members of a population.
-const WANDER_SLICES: u32 = 6;
+const BRIEF_SLICES: u32 = 6;
 
 struct Sequence {
     legs: Vec<Leg>,
@@ -101,8 +101,8 @@ impl<'a> Greedy<'a> {
     }
 
     /// A good schedule some way from the last, and the work that it took. There must be a last.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> (Plan, Work) {
-        let work = (0..WANDER_SLICES).map(|_| self.run(incumbent, COLD)).sum();
+    pub fn next_start(&mut self, incumbent: &Incumbent<'_>) -> (Plan, Work) {
+        let work = (0..BRIEF_SLICES).map(|_| self.run(incumbent, COLD)).sum();
         (self.shop.plan(incumbent.problem, self.accepted.legs.iter().copied()), work)
     }
 

@@ -113,7 +113,7 @@ impl<'a> JobOrder<'a> {
     }
 
     /// A good schedule some way from the last, and the work that it took.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> (Plan, Work) {
+    pub fn next_start(&mut self, incumbent: &Incumbent<'_>) -> (Plan, Work) {
         let work = self.run(incumbent, COLD);
         self.trial.clone_from(&self.order);
         (self.plan(), work)

@@ -111,9 +111,9 @@ pub struct Improver<'a> {
     pub tabu: Tabu<'a>,
     /// The plans that the next search is to start from.
     starts: Vec<Plan>,
-    /// The epoch in which the last search began, and how many of its results the population is owed.
+    /// The epoch in which the last search began, and how many of its results are not in the population yet.
     began: u32,
-    owed: usize,
+    unadmitted: usize,
     /// The epoch for which `whole_jobs` was chosen.
     epoch: Option<u32>,
     whole_jobs: Option<WholeJobs<'a>>,
@@ -152,7 +152,7 @@ impl<'a> Improver<'a> {
             tabu,
             starts: Vec::new(),
             began: 0,
-            owed: 0,
+            unadmitted: 0,
             epoch: None,
             whole_jobs: None,
             misses: 0,
@@ -211,7 +211,7 @@ impl<'a> Improver<'a> {
         let budget = Budget::new(problem, run.as_deref(), epoch, threads);
         let results = run.as_deref().map_or(slice::from_ref(&self.tabu.best), BriefRun::results);
         let mut work = 0;
-        if let Some(last) = self.owed.checked_sub(1) {
+        if let Some(last) = self.unadmitted.checked_sub(1) {
             let (plan, (fitness, judging)) = (&results[last], incumbent.judge(&results[last]));
             population.admit(
                 Elite::new(problem, plan.clone(), fitness),
@@ -220,14 +220,14 @@ impl<'a> Improver<'a> {
                 budget.spacing,
             );
             work += judging;
-            self.owed = last;
+            self.unadmitted = last;
         }
-        if self.owed > 0 {
+        if self.unadmitted > 0 {
             return work;
         }
         let child = evolution::breed(population, problem, (epoch, &budget), &mut self.rng);
         let start = child.map(|plan| (plan, 0)).or_else(|| match &mut self.whole_jobs {
-            Some(search) => search.wander(incumbent),
+            Some(search) => search.next_start(incumbent),
             None => dispatch_randomly(problem, MEMBER_NOISE, &mut self.rng, || {
                 incumbent.search.should_stop()
             }),
@@ -240,7 +240,7 @@ impl<'a> Improver<'a> {
                 Some(run) => run.start(starts, budget.annealing),
                 None => self.tabu.start_from(problem, &starts[0], budget.patience),
             }
-            (self.began, self.owed) = (epoch.number, budget.width);
+            (self.began, self.unadmitted) = (epoch.number, budget.width);
         }
         work + building + START_WORK * problem.ops.len() as Work
     }

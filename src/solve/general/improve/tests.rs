@@ -160,5 +160,5 @@ fn prices_find_the_one_order_in_which_long_jobs_leave_no_machine_idle() {
     let search = Search::new(&instance, &options, &control, None);
     let incumbent = Incumbent::new(&search, &problem, serial_plan(&problem));
     let mut prices = Prices::new(&problem, optimum, 1.0, rng).unwrap();
-    assert_eq!(prices.wander(&incumbent).unwrap().0.makespan, optimum);
+    assert_eq!(prices.next_start(&incumbent).unwrap().0.makespan, optimum);
 }

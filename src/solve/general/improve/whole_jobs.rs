@@ -100,11 +100,11 @@ impl<'a> WholeJobs<'a> {
     }
 
     /// A good schedule some way from the last, and the work that it took.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
+    pub fn next_start(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
         match self {
-            Self::Greedy(greedy) => Some(greedy.wander(incumbent)),
-            Self::JobOrder(job_order) => Some(job_order.wander(incumbent)),
-            Self::Prices(prices) => prices.wander(incumbent),
+            Self::Greedy(greedy) => Some(greedy.next_start(incumbent)),
+            Self::JobOrder(job_order) => Some(job_order.next_start(incumbent)),
+            Self::Prices(prices) => prices.next_start(incumbent),
         }
     }
 }

@@ -30,7 +30,7 @@ pub fn rules(instance: &Instance) -> Vec<Rule> {
     // Enough jobs that a machine or a person who comes free usually finds one waiting.
     let busy = 2 * instance.machines().len().max(instance.resources().len()).max(1);
     let widths = match instance.operations().len() <= MAX_JOB_BY_JOB {
-        true => vec![1, busy / 2, 2 * busy],
+        true => vec![1, busy / 2, busy / 6 + 1, 2 * busy],
         false => vec![busy, 4 * busy],
     };
     let factors: &[f64] =

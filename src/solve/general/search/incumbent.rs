@@ -36,7 +36,12 @@ impl<'a> Incumbent<'a> {
         let instance = self.workload.instance;
         let total: f64 = instance.operations().iter().map(|op| op.duration as f64).sum();
         let mean = (total / instance.operations().len() as f64).max(1.0);
-        Energy::new(goal.objective(instance.objective()), instance.jobs().map(Job::terms), mean)
+        let energy = Energy::new(
+            goal.objective(instance.objective()),
+            instance.jobs().map(Job::terms),
+            mean,
+        );
+        if instance.has_pauses() { energy.with_pauses() } else { energy }
     }
 
     /// An engine on which to place a whole plan.

@@ -38,11 +38,16 @@ use crate::shop::{Objective, Rule};
 /// ends of shifts make a cost jump by many of those, so shops with pauses need more heat.
 const LARGEST_COST: [f64; 2] = [0.2, 0.02];
 const SUM: [f64; 2] = [0.6, 0.06];
-const PAUSE_FACTOR: f64 = 2.0;
+const PAUSE_FACTOR: f64 = 2.5;
 
 /// Ruin and recreate makes fewer moves by far. It has half of an epoch in which each operation gets
 /// this much time, and less of a shorter one.
 const RECREATE_SECONDS: f64 = 0.02;
+
+/// A run has this many legs. From the second on, a thread that ends one more than this share behind
+/// another takes over that one's plan.
+const LEGS: f64 = 8.0;
+const BEHIND: f64 = 0.02;
 
 /// The search that follows a proof, for a shorter plan or for a nearer miss: so much work for each
 /// pair of operations, and the most in all. On more operations than this, that would gain nothing.
@@ -94,6 +99,10 @@ pub struct Annealing<'a> {
     searches: [Box<dyn LocalSearch + 'a>; 2],
     /// The epoch, and the position of the search that is running.
     running: Option<(u32, usize)>,
+    /// The legs of its run that have ended.
+    legs: u32,
+    /// The value of the plan from which it last started.
+    origin: i64,
 }
 
 impl<'a> Improver<'a> {
@@ -110,6 +119,8 @@ impl<'a> Improver<'a> {
             incumbent,
             searches: [Box::new(annealer), Box::new(recreator)],
             running: None,
+            legs: 0,
+            origin: i64::MAX,
         })
     }
 
@@ -140,7 +151,15 @@ impl Annealing<'_> {
             if position == 0 { epoch.part(0.0, turn.min(1.0)) } else { epoch.part(turn, 1.0) };
         let (search, stop) = (&mut self.searches[position], &|| incumbent.search.should_stop());
         let before = search.work();
-        if self.running.replace((epoch.number, position)) != Some((epoch.number, position)) {
+        let is_new =
+            self.running.replace((epoch.number, position)) != Some((epoch.number, position));
+        let legs = (part.progress * LEGS) as u32;
+        let is_behind = || {
+            let lead = incumbent.search.value();
+            lead < self.origin && lead as f64 * (1.0 + BEHIND) < search.best().score.value as f64
+        };
+        if is_new | (std::mem::replace(&mut self.legs, legs) != legs && legs > 1 && is_behind()) {
+            self.origin = incumbent.search.value();
             search.start(&incumbent.best(), stop);
         }
         let range = if instance.objective().is_sum() { SUM } else { LARGEST_COST };

@@ -57,9 +57,9 @@ const DIFFUSION: f64 = 0.0003;
 const MAX_SPREAD: f64 = 0.25;
 
 /// A brief run for a member of a population has this share of the first run's rounds, within these limits.
-const WANDER_SHARE: f64 = 0.13;
-const FEWEST_WANDER_ROUNDS: f64 = 40.0;
-const MOST_WANDER_ROUNDS: f64 = 400.0;
+const BRIEF_SHARE: f64 = 0.13;
+const FEWEST_BRIEF_ROUNDS: f64 = 40.0;
+const MOST_BRIEF_ROUNDS: f64 = 400.0;
 
 /// A brief run with fewer rounds than this could not settle, and so starts that much nearer to its end.
 const SETTLING_ROUNDS: f64 = 300.0;
@@ -150,10 +150,10 @@ impl<'a> Prices<'a> {
 
     /// The plan that a brief run ends with, and the work that it took. The run starts from the
     /// last one's prices. Gives up when told to stop.
-    pub fn wander(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
+    pub fn next_start(&mut self, incumbent: &Incumbent<'_>) -> Option<(Plan, Work)> {
         let first_rounds = *self.first_rounds.get_or_insert(self.rounds);
-        let rounds = WANDER_SHARE * f64::from(first_rounds);
-        let rounds = rounds.clamp(FEWEST_WANDER_ROUNDS, MOST_WANDER_ROUNDS);
+        let rounds = BRIEF_SHARE * f64::from(first_rounds);
+        let rounds = rounds.clamp(FEWEST_BRIEF_ROUNDS, MOST_BRIEF_ROUNDS);
         let (first, mut work) = (self.rounds, 0);
         while let progress @ ..1.0 = f64::from(self.rounds.wrapping_sub(first)) / rounds {
             if incumbent.search.should_stop() {

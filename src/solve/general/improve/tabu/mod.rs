@@ -152,7 +152,8 @@ impl<'a> Tabu<'a> {
                 }
                 None => self.neighbourhood.survey(&self.graph, &mut self.rng),
             }
-            work += iteration_work(self.graph.order.ops.len(), self.neighbourhood.moves.len());
+            let plain = iteration_work(self.graph.order.ops.len(), self.neighbourhood.moves.len());
+            work += plain * if self.graph.rules.is_some() { LAG_SLOWDOWN } else { 1 };
             if self.best.value <= target || !self.iterate() {
                 self.patience = 0;
             }
@@ -259,6 +260,9 @@ impl<'a> Tabu<'a> {
         self.improved_at = self.iteration;
     }
 }
+
+/// How much longer an iteration takes with set-ups, waits or downtime.
+pub const LAG_SLOWDOWN: Work = 2;
 
 /// The further work for each node when the objective is a sum.
 const SUM_WORK: Work = 10;

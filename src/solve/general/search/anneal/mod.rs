@@ -10,7 +10,7 @@ mod units;
 
 use fastrand::Rng;
 
-use self::list::List;
+use self::list::AssignedList;
 use self::moves::Moves;
 use super::choices::Choices;
 use super::{Incumbent, LocalSearch};
@@ -40,7 +40,7 @@ const MOVE_WORK: Work = 500;
 const DRAWS: usize = 256;
 
 pub struct Annealer<'a> {
-    list: List<'a>,
+    list: AssignedList<'a>,
     moves: Moves,
     energy: Energy,
     violation: i128,
@@ -53,7 +53,7 @@ pub struct Annealer<'a> {
 impl<'a> Annealer<'a> {
     pub fn new(incumbent: &'a Incumbent<'a>, choices: &'a Choices<'a>, rng: Rng) -> Self {
         Self {
-            list: List::new(&incumbent.pins, choices, rng),
+            list: AssignedList::new(&incumbent.pins, choices, rng),
             moves: Moves::default(),
             energy: incumbent.energy(Goal::Improve),
             violation: 0,

@@ -1,6 +1,6 @@
 //! Random changes to a list, most of them where a costly job is held up.
 
-use super::list::{Choosing, List, Node, id};
+use super::list::{AssignedList, Choosing, Node, id};
 use crate::solve::general::place::Subset;
 use crate::solve::general::setup_table::NO_FAMILY;
 
@@ -13,7 +13,7 @@ const OPERATIONS_PER_MOVE: usize = 4;
 /// The shares of the kinds of move, each among the moves for which it is possible.
 const JOB_SHIFT_SHARE: f64 = 0.04;
 const REASSIGN_SHARE: f64 = 0.12;
-const EXCHANGE_SHARE: f64 = 0.6;
+const EXCHANGE_SHARE: f64 = 0.55;
 const FAMILY_SHARE: f64 = 0.2;
 const JUMP_SHARE: f64 = 0.4;
 
@@ -22,7 +22,10 @@ const FURTHER: f64 = 0.4;
 const CHOOSE_SHARE: f64 = 0.5;
 
 /// The share of exchanges that are with a later operation. The one at hand is mostly wanted sooner.
-const LATER_SHARE: f64 = 0.3;
+const LATER_SHARE: f64 = 0.2;
+
+/// The share of them in which it has to give up something that it has.
+const FORCED_SHARE: f64 = 0.3;
 
 /// A job is shifted by between these shares of the list, and takes along so many that are linked to it.
 const LEAST_SHIFT: f64 = 0.01;
@@ -45,7 +48,7 @@ impl Moves {
     }
 
     /// Notes the operations on a longest path to an operation that a move could start sooner.
-    pub fn follow(&mut self, list: &mut List<'_>, mut op: u32) {
+    pub fn follow(&mut self, list: &mut AssignedList<'_>, mut op: u32) {
         self.path.clear();
         let mut length = 0;
         while !list.is_job(op) {
@@ -69,7 +72,7 @@ impl Moves {
         self.path_uses = 1 + length / OPERATIONS_PER_MOVE;
     }
 
-    pub fn propose(&mut self, list: &mut List<'_>) {
+    pub fn propose(&mut self, list: &mut AssignedList<'_>) {
         self.path_uses = self.path_uses.saturating_sub(1);
         let among = if chance(list, CRITICAL_SHARE) && !self.path.is_empty() {
             &self.path
@@ -97,7 +100,7 @@ impl Moves {
     }
 
     /// Moves an operation's job along the list: the whole of it, or its part up to or from there.
-    fn shift_job(&mut self, list: &mut List<'_>, op: u32) {
+    fn shift_job(&mut self, list: &mut AssignedList<'_>, op: u32) {
         let (is_later, is_whole) = (list.rng.bool(), list.rng.bool());
         let (job, workload) = (list.nodes[op as usize].job, list.workload);
         let step = |node: &Node| if is_later { node.previous } else { node.next };
@@ -127,26 +130,26 @@ impl Moves {
     }
 }
 
-fn chance(list: &mut List<'_>, share: f64) -> bool {
+fn chance(list: &mut AssignedList<'_>, share: f64) -> bool {
     list.rng.f64() < share
 }
 
 /// A position on one side of an operation that its job leaves open to it. Near ones are likelier.
-fn draw_position(list: &mut List<'_>, op: u32, is_later: bool) -> usize {
+fn draw_position(list: &mut AssignedList<'_>, op: u32, is_later: bool) -> usize {
     let ([first, last], at) = (list.room(op), list.position(op));
     let most = if is_later { last - at } else { at - first };
-    let distance = ((most as f64 * list.rng.f64().powi(2)) as usize + 1).min(most);
+    let distance = ((most as f64 * list.rng.f64().powi(3)) as usize + 1).min(most);
     if is_later { at + distance } else { at - distance }
 }
 
-fn choose_again(list: &mut List<'_>, op: u32) {
+fn choose_again(list: &mut AssignedList<'_>, op: u32) {
     if list.has_choice(op) {
         list.change(op).chooses = Choosing::All;
     }
 }
 
 /// The position of the operation that this one waits for.
-fn blocker(list: &mut List<'_>, op: u32) -> Option<usize> {
+fn blocker(list: &mut AssignedList<'_>, op: u32) -> Option<usize> {
     let (takes, free, at) =
         (list.nodes[op as usize].takes, list.times[op as usize].free, list.position(op));
     let found = (at.saturating_sub(MAX_LOOK)..at).rev().find(|&it| {
@@ -162,7 +165,7 @@ fn blocker(list: &mut List<'_>, op: u32) -> Option<usize> {
 
 /// The nearest position in one direction whose operation is `wanted`.
 fn find(
-    list: &mut List<'_>,
+    list: &mut AssignedList<'_>,
     from: usize,
     is_later: bool,
     wanted: impl Fn(&Node) -> bool,
@@ -178,7 +181,7 @@ fn find(
 }
 
 /// Takes an operation past the one that it waits for, and perhaps past more, or that one past it.
-fn resequence(list: &mut List<'_>, op: u32) {
+fn resequence(list: &mut AssignedList<'_>, op: u32) {
     let (at, node) = (list.position(op), list.nodes[op as usize]);
     let times = list.times[op as usize];
     let rival = if times.free + times.setup > times.ready { blocker(list, op) } else { None };
@@ -211,7 +214,7 @@ fn resequence(list: &mut List<'_>, op: u32) {
 }
 
 /// Swaps an operation with one that has something which it could take.
-fn exchange(list: &mut List<'_>, op: u32) {
+fn exchange(list: &mut AssignedList<'_>, op: u32) {
     let (at, options) = (list.position(op), list.choices.subset(id(op)));
     let options = if options.machines != 0 && list.rng.bool() {
         Subset { resources: 0, ..options }
@@ -226,11 +229,12 @@ fn exchange(list: &mut List<'_>, op: u32) {
     list.relocate(op, there);
     list.relocate(other, at);
     choose_again(list, other);
-    list.change(op).chooses = if list.rng.bool() { Choosing::All } else { Choosing::Other };
+    let chooses = if chance(list, FORCED_SHARE) { Choosing::Other } else { Choosing::All };
+    list.change(op).chooses = chooses;
 }
 
 /// Takes an operation to a near one of its family, on any machine that it could take.
-fn join_family(list: &mut List<'_>, op: u32) {
+fn join_family(list: &mut AssignedList<'_>, op: u32) {
     let (at, node, is_later) = (list.position(op), list.nodes[op as usize], list.rng.bool());
     let options = list.choices.subset(id(op));
     let is_kin = |it: &Node| it.family == node.family && it.takes.machines & options.machines != 0;

@@ -2,7 +2,7 @@
 //!
 //! Each goes to what would be done soonest, and would least hold up its next work.
 
-use super::{Choosing, List, Node, id};
+use super::{AssignedList, Choosing, Node, id};
 use crate::shop::{During, MachineId, Need, ResourceId, Time};
 use crate::solve::general::place::{Mode, Subset};
 
@@ -14,7 +14,7 @@ const MAX_AHEAD: usize = 96;
 const NOISE: f64 = 0.2;
 
 /// Holding up other work costs this many times as much as waiting, since it spreads.
-const PUSH_WEIGHT: Time = 3;
+const PUSH_WEIGHT: Time = 2;
 
 /// The work of weighing one of them.
 const WEIGHING_WORK: u64 = 60;
@@ -43,7 +43,7 @@ struct Estimate {
     begin: Time,
 }
 
-impl List<'_> {
+impl AssignedList<'_> {
     /// Gives the operation at a position its mode and its crew. The state must be that before it.
     #[inline(never)]
     pub(super) fn choose(&mut self, position: usize, ready: Time) {

@@ -58,7 +58,7 @@ pub struct Times {
     pub miss: Time,
 }
 
-pub struct List<'a> {
+pub struct AssignedList<'a> {
     pub workload: &'a Workload<'a>,
     pub choices: &'a Choices<'a>,
     pub rng: Rng,
@@ -104,7 +104,7 @@ pub struct Trial {
     pub violation: i128,
 }
 
-impl<'a> List<'a> {
+impl<'a> AssignedList<'a> {
     pub fn position(&self, op: u32) -> usize {
         self.positions[op as usize] as usize
     }

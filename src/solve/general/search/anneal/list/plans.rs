@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Choosing, List, Node, Times, id};
+use super::{AssignedList, Choosing, Node, Times, id};
 use crate::shop::{During, MachineId, OperationId, Time};
 use crate::solve::general::Work;
 use crate::solve::general::place::{Engine, Placement, Plan, Standing, Subset};
@@ -19,7 +19,7 @@ const STATE_PER_POSITION: usize = 4;
 /// Crews that the plan no longer uses are forgotten once there are this many.
 const MAX_SPARE_CREWS: usize = 20_000;
 
-impl<'a> List<'a> {
+impl<'a> AssignedList<'a> {
     /// It is of no use until it has been loaded. `pins` holds the pinned operations.
     pub fn new(pins: &Engine<'a>, choices: &'a Choices<'a>, rng: Rng) -> Self {
         let (workload, instance) = (pins.workload, pins.workload.instance);

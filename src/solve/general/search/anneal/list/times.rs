@@ -1,6 +1,6 @@
 //! Works out the times that a trial changes, and no further than it has to.
 
-use super::{Choosing, List, Node, Times, id};
+use super::{AssignedList, Choosing, Node, Times, id};
 use crate::shop::Time;
 use crate::shop::limits::{MAX_PAUSES, MAX_TOTAL_TIME};
 use crate::solve::general::Work;
@@ -16,7 +16,7 @@ const TIMING_WORK: Work = 120;
 const WEEKS_AHEAD: Time = 4;
 const LENGTHS_AHEAD: Time = 64;
 
-impl List<'_> {
+impl AssignedList<'_> {
     /// Starts to work out the times that the trial changes. False if it has changed nothing.
     pub fn begin_sweep(&mut self) -> bool {
         let (first, size) = (self.trial.first / self.block, self.state.len());
