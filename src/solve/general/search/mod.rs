@@ -40,6 +40,12 @@ const LARGEST_COST: [f64; 2] = [0.2, 0.02];
 const SUM: [f64; 2] = [0.6, 0.06];
 const PAUSE_FACTOR: f64 = 2.5;
 
+/// Under a largest cost, getting a plan to end before a weekend takes a fresh start more than polish.
+/// So a run with pauses is hotter in proportion once it has this much time for each squared
+/// operation, up to so many times.
+const AMPLE_SECONDS: f64 = 6e-5;
+const MAX_AMPLE: f64 = 12.0;
+
 /// Ruin and recreate makes fewer moves by far. It has half of an epoch in which each operation gets
 /// this much time, and less of a shorter one.
 const RECREATE_SECONDS: f64 = 0.02;
@@ -162,8 +168,11 @@ impl Annealing<'_> {
             self.origin = incumbent.search.value();
             search.start(&incumbent.best(), stop);
         }
-        let range = if instance.objective().is_sum() { SUM } else { LARGEST_COST };
-        let factor = if instance.has_pauses() { PAUSE_FACTOR } else { 1.0 };
+        let ample =
+            (seconds / instance.operations().len() as f64 / AMPLE_SECONDS).clamp(1.0, MAX_AMPLE);
+        let (range, for_time) =
+            if instance.objective().is_sum() { (SUM, 1.0) } else { (LARGEST_COST, ample) };
+        let factor = if instance.has_pauses() { PAUSE_FACTOR * for_time } else { 1.0 };
         search.advance(SLICE, factor * temperature(range, part.progress), stop);
         incumbent.offer_plan(search.best());
         search.work() - before

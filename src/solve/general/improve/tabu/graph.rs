@@ -47,7 +47,7 @@ pub struct Graph<'a> {
     pub rules: Option<&'a Problem<'a>>,
     /// By node: its machine, the lags from the nodes before it, and its delay by downtime.
     machines: Vec<u32>,
-    lags: Vec<[Time; 2]>,
+    pub lags: Vec<[Time; 2]>,
     delays: Vec<Time>,
 }
 
@@ -156,12 +156,23 @@ impl Graph<'_> {
     }
 
     /// An operation's end if on one side it followed a node that ends then.
-    #[inline]
-    pub fn end_after(&self, op: u32, side: Side, (from, end): (u32, Time)) -> Time {
+    #[inline(always)]
+    pub fn end_after(&self, op: u32, side: Side, before: (u32, Time)) -> Time {
         let node = &self.nodes[op as usize];
-        let Some(problem) = self.rules else {
-            return end.max(self.ends[node.previous[1 - side] as usize]) + node.duration;
-        };
+        match self.rules {
+            None => before.1.max(self.ends[node.previous[1 - side] as usize]) + node.duration,
+            Some(problem) => self.lagged_end_after(problem, op, side, before),
+        }
+    }
+
+    fn lagged_end_after(
+        &self,
+        problem: &Problem,
+        op: u32,
+        side: Side,
+        (from, end): (u32, Time),
+    ) -> Time {
+        let node = &self.nodes[op as usize];
         let (mut ends, mut lags) =
             (node.previous.map(|it| self.ends[it as usize]), self.lags[op as usize]);
         (ends[side], lags[side]) = (end, self.lag(side, from, op));

@@ -76,7 +76,7 @@ impl Neighbourhood {
         loop {
             self.path.push(op);
             let previous = graph.nodes[op as usize].previous;
-            let [on_machine, in_job] = [MACHINE, JOB].map(|side| graph.end_before(op, side));
+            let [on_machine, in_job] = [graph.end_before(op, MACHINE), graph.end_before(op, JOB)];
             coins = coins.rotate_left(1);
             let via = if in_job + (coins & 1) as Time > on_machine { JOB } else { MACHINE };
             let earlier = previous[via];

@@ -85,7 +85,10 @@ impl SumMoves {
         for (lane, &(_, step)) in moves.iter().enumerate() {
             self.push(graph, step, lane);
         }
-        self.propagate(graph);
+        match graph.rules {
+            None => self.propagate(graph, |_| [0; 2]),
+            Some(_) => self.propagate(graph, |op| graph.lags[op]),
+        }
         let changes = self.changes(graph);
         for ((estimate, _), change) in moves.iter_mut().zip(changes) {
             let scale = 1 << (self.time_bits + self.weight_bits).min(62);
@@ -106,7 +109,7 @@ impl SumMoves {
             && std::mem::replace(&mut self.seen[op as usize], self.surveys) != self.surveys
         {
             let previous = graph.nodes[op as usize].previous;
-            let [on_machine, in_job] = [MACHINE, JOB].map(|side| graph.end_before(op, side));
+            let [on_machine, in_job] = [graph.end_before(op, MACHINE), graph.end_before(op, JOB)];
             let side = if on_machine > in_job { MACHINE } else { JOB };
             let (mut first, ready) = (previous[side], on_machine.min(in_job));
             let can_pass = |other: u32| {
@@ -158,11 +161,12 @@ impl SumMoves {
         }
     }
 
-    fn propagate(&mut self, graph: &Graph) {
+    fn propagate(&mut self, graph: &Graph, lags: impl Fn(usize) -> [Time; 2]) {
         for op in graph.order.ops.iter().map(|&op| op as usize) {
-            let [a, b] = graph.nodes[op].previous.map(|node| node as usize);
+            let ([a, b], [setup, wait]) =
+                (graph.nodes[op].previous.map(|node| node as usize), lags(op));
             // One of the two holds the operation up, and the other has slack.
-            let lead = graph.end_before(op as u32, MACHINE) - graph.end_before(op as u32, JOB);
+            let lead = graph.ends[a] + setup - graph.ends[b] - wait;
             let (tight, loose) = std::hint::select_unpredictable(lead >= 0, (a, b), (b, a));
             let slack = in_lane(lead.abs(), self.time_bits);
             let (tight, loose, pushes) =
